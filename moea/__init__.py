@@ -1,0 +1,1 @@
+"""Multi-objective optimisation with ε-dominance."""

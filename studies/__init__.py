@@ -1,0 +1,1 @@
+"""Studies that join the tuner and the optimisers."""

@@ -1,0 +1,1 @@
+"""Tune the parameters of any algorithm or program."""
