@@ -1,0 +1,6 @@
+"""`python -m studies` is the `epstune` command."""
+
+from studies.cli import main
+
+if __name__ == "__main__":
+    main()

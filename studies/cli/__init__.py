@@ -1,0 +1,59 @@
+"""The `epstune` command. Each subcommand is a module with a function `command`.
+
+These modules import nothing heavy at the top, so that `--help` is instant.
+"""
+
+import io
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from studies.cli.frame import framed
+
+__all__ = ["main"]
+
+_COMMANDS = ("solve", "tune", "compare", "epsilon", "configure", "report", "reproduce")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"epstune {version('epstune')}")
+        raise typer.Exit
+
+
+def _top(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Find ε for ε-dominance optimisers, and tune any other algorithm or program."""
+
+
+def build_app() -> typer.Typer:
+    """The application with all its commands."""
+    app = typer.Typer(
+        callback=_top,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    for name in _COMMANDS:
+        if find_spec(f"studies.cli.{name}"):
+            app.command(name)(framed(import_module(f"studies.cli.{name}").command))
+    return app
+
+
+def main() -> None:
+    """Run the command in `sys.argv`, and exit with its code."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # not every code page has an ε
+    build_app()(prog_name="epstune")

@@ -1,0 +1,85 @@
+"""What happens around every command: JSON output, and errors turned into exit codes."""
+
+import functools
+import json
+import math
+import os
+import sys
+import traceback
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext, redirect_stdout
+from typing import Any
+
+import typer
+
+from studies.cli.common import note
+
+Command = Callable[..., Mapping[str, Any]]
+
+MISTAKE, INTERRUPTED = 2, 130
+
+# Named and not imported, so that a command loads only the package that it uses.
+_MISTAKES = {"moea.errors.InputError", "tuning.errors.InputError", "builtins.OSError"}
+_USERS_CODE = {"moea.errors.EvaluationError", "tuning.failures.Abort"}
+
+
+def framed(command: Command) -> Callable[..., None]:
+    """Wrap a command that has an `as_json` option and returns its JSON object."""
+
+    @functools.wraps(command)
+    def run(**options: Any) -> None:
+        try:
+            with _stdout_to_stderr() if options["as_json"] else nullcontext():
+                result = command(**options)
+        except KeyboardInterrupt:
+            resumable = options.get("out") and ("budget" in options or "runs" in options)
+            note("Interrupted." + (" The same command goes on from here." if resumable else ""))
+            raise typer.Exit(INTERRUPTED) from None
+        except BrokenPipeError:
+            raise
+        except Exception as error:
+            kinds = {f"{kind.__module__}.{kind.__name__}" for kind in type(error).__mro__}
+            if not kinds & (_MISTAKES | _USERS_CODE):
+                raise
+            if kinds & _USERS_CODE and error.__cause__ is not None:
+                note("".join(traceback.format_exception(error.__cause__)).rstrip())
+            note(f"Error: {_message(error)}")
+            raise typer.Exit(MISTAKE) from None
+        if options["as_json"]:
+            print(json.dumps(plain(result), allow_nan=False))
+
+    return run
+
+
+def plain(value: Any) -> Any:
+    """A value as strict JSON holds it: arrays as lists, paths as text, NaN and infinity as null."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"cannot use {error.filename}: {error.strerror}"
+    return str(error)
+
+
+@contextmanager
+def _stdout_to_stderr() -> Iterator[None]:
+    """Divert the descriptor too: users' models print from C code and from worker processes."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)

@@ -1,0 +1,118 @@
+"""Rank tests, effect sizes and mean ranks. Larger values are better throughout."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+ALPHA = 0.05
+
+Outcome = Literal["win", "tie", "loss"]
+
+
+class Tally(NamedTuple):
+    """How often one side won, tied and lost."""
+
+    wins: int
+    ties: int
+    losses: int
+
+    def __str__(self) -> str:
+        return f"{self.wins}/{self.ties}/{self.losses}"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A two-sided rank-sum test, seen from its first sample.
+
+    `effect` is Vargha and Delaney's A12: the chance that a value of the first sample beats one of
+    the second, with ties counted as half.
+    """
+
+    p_value: float
+    effect: float
+    alpha: float = ALPHA
+
+    @property
+    def outcome(self) -> Outcome:
+        """A tie, unless the difference is significant."""
+        if self.p_value >= self.alpha:
+            return "tie"
+        return "win" if self.effect > 0.5 else "loss"
+
+    def reversed(self) -> "Verdict":
+        """The same test, seen from the second sample."""
+        return Verdict(self.p_value, 1 - self.effect, self.alpha)
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Friedman's mean ranks (1 is best), its p-value, and Nemenyi's critical difference."""
+
+    mean_ranks: dict[str, float]
+    p_value: float
+    critical_difference: float
+
+
+def rank_sum(first: ArrayLike, second: ArrayLike, *, alpha: float = ALPHA) -> Verdict:
+    """Wilcoxon's rank-sum test, as `scipy.stats.mannwhitneyu` makes it. NaN ranks last."""
+    from scipy.stats import mannwhitneyu
+
+    a, b = _nan_last(first), _nan_last(second)
+    if (a == a[0]).all() and (b == a[0]).all():
+        return Verdict(1.0, 0.5, alpha)
+    test = mannwhitneyu(a, b)
+    return Verdict(float(test.pvalue), float(test.statistic) / (a.size * b.size), alpha)
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Holm's step-down adjusted p-values, in the order given."""
+    p = np.asarray(p_values, dtype=float)
+    order = np.argsort(p)
+    adjusted = np.empty_like(p)
+    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(p.size, 0, -1))
+    return np.minimum(adjusted, 1.0).tolist()
+
+
+def tally(verdicts: Iterable[Verdict]) -> Tally:
+    """Count wins, ties and losses."""
+    outcomes = [verdict.outcome for verdict in verdicts]
+    return Tally(outcomes.count("win"), outcomes.count("tie"), outcomes.count("loss"))
+
+
+def runs_needed(alpha: float = ALPHA, tests: int = 1) -> int:
+    """The fewest runs with which two samples that do not overlap differ significantly.
+
+    `tests` is the size of the family under Holm's correction.
+    """
+    runs = 2
+    while rank_sum(range(runs), range(runs, 2 * runs)).p_value * tests >= alpha:
+        runs += 1
+    return runs
+
+
+def friedman(scores: ArrayLike, names: Sequence[str], *, alpha: float = ALPHA) -> Ranking:
+    """Rank the columns of `scores` (a row a problem, a column a name) within each row."""
+    from scipy.stats import chi2, rankdata, studentized_range
+
+    ranks = rankdata(-_nan_last(scores), axis=1)
+    n, k = ranks.shape
+    means = ranks.mean(axis=0)
+    mean_ranks = dict(zip(names, means.tolist(), strict=True))
+    if k < 2:
+        return Ranking(mean_ranks, 1.0, 0.0)
+    # This form of the statistic allows for ties, and unlike scipy's it takes two columns.
+    middle = (k + 1) / 2
+    spread = ((ranks - middle) ** 2).sum()
+    statistic = (k - 1) * n**2 * ((means - middle) ** 2).sum() / spread if spread else 0.0
+    q = studentized_range.ppf(1 - alpha, k, np.inf) / math.sqrt(2)
+    difference = q * math.sqrt(k * (k + 1) / (6 * n))
+    return Ranking(mean_ranks, float(chi2.sf(statistic, k - 1)), float(difference))
+
+
+def _nan_last(values: ArrayLike) -> NDArray[np.float64]:
+    array = np.asarray(values, dtype=float)
+    return np.where(np.isnan(array), -np.inf, array)
