@@ -1,0 +1,201 @@
+"""EVOCA as published: Algorithm 2 of the paper."""
+
+import math
+from collections.abc import Generator, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from tuning.errors import InputError
+from tuning.parameters import MAX_DIGITS, Integer, Parameter, Real
+from tuning.space import Config
+from tuning.tuners.base import Key, Request, Search, Tuner, key_of
+
+_SMALLEST_POPULATION = 10
+_ATTEMPTS = 100  # at making an allowed configuration
+
+
+@dataclass(frozen=True)
+class Gene:
+    """A position on a parameter's scale and, for a real, the precision to which it is read."""
+
+    unit: float
+    precision: int
+
+
+@dataclass(frozen=True)
+class Individual:
+    """Genes for all parameters, active or not; the configuration they spell; its mean cost."""
+
+    genes: dict[str, Gene]
+    config: Config
+    cost: float = math.inf
+
+
+def domain_size(parameter: Parameter, precision: int) -> float:
+    """How many values a parameter takes at a precision."""
+    if parameter.bound_names:
+        return math.inf
+    if not isinstance(parameter, Real):
+        return parameter.size
+    if parameter.log:
+        decades = math.log10(parameter.high) - math.log10(parameter.low)
+        return min(parameter.size, 1 + math.floor(9 * 10 ** (precision - 1) * decades))
+    return min(parameter.size, parameter.grid_size(precision))
+
+
+def first_precision(parameter: Parameter, precision: int) -> int:
+    """The given precision, raised for a real so narrow that it would have under three values."""
+    while precision < MAX_DIGITS and domain_size(parameter, precision) < 3 <= _size(parameter):
+        precision += 1
+    return precision
+
+
+def _size(parameter: Parameter) -> float:
+    return math.inf if parameter.bound_names else parameter.size
+
+
+def spread(parameter: Parameter, precision: int, count: int) -> list[float]:
+    """Positions spread evenly over the domain, and cycled if it has fewer than `count` values."""
+    distinct = int(max(1, min(count, domain_size(parameter, precision))))
+    if isinstance(parameter, Integer) and distinct == _size(parameter):
+        units = [parameter.to_unit(parameter.low + step) for step in range(distinct)]
+    else:
+        units = np.linspace(0, 1, distinct).tolist()
+    return [units[index % distinct] for index in range(count)]
+
+
+def wheel(costs: Sequence[float]) -> np.ndarray:
+    """Roulette probabilities, which follow quality but not the costs' offset or scale.
+
+    A share grows linearly from the worst cost to the best. The worst keeps a small one, and a
+    failed configuration has none.
+    """
+    values = np.array(costs) / 2  # differences cannot overflow
+    sound = np.isfinite(values)
+    if not sound.any():
+        return np.full(len(values), 1 / len(values))
+    worst, best = values[sound].max(), values[sound].min()
+    weights = np.zeros(len(values))
+    weights[sound] = (worst - values[sound]) / (worst - best or 1.0) + 1 / len(values)
+    return weights / weights.sum()
+
+
+class Evoca(Tuner):
+    """A steady-state population, with wheel crossover and hill-climbing mutation.
+
+    Options: `population` is its largest size, `repeats` the runs that score a configuration (the
+    paper's R), and `precision` the decimals of the initial reals (pc).
+    """
+
+    OPTIONS: ClassVar[dict[str, int]] = {"population": 20, "repeats": 10, "precision": 1}
+
+    def _prepare(self) -> None:
+        largest, precision = self._options["population"], self._options["precision"]
+        if largest < 3:
+            raise InputError(f"population must be at least 3, got {largest}")
+        if precision > MAX_DIGITS:
+            raise InputError(f"precision must be at most {MAX_DIGITS}, got {precision}")
+        space = self._space
+        self._precision = {name: first_precision(space[name], precision) for name in space}
+        widest = max(domain_size(space[name], self._precision[name]) for name in space)
+        size = int(min(max(widest, _SMALLEST_POPULATION), largest))
+        self._size = max(size, len(self._initial))
+        self._repeats = int(min(self._options["repeats"], self._most_pairs))
+        self._population: list[Individual] = []
+        self.minimum_budget = self._size * self._repeats
+
+    def _search(self) -> Search:
+        self._population = yield from self._evaluate(self._first_population())  # line 1
+        while True:
+            (child,) = yield from self._evaluate([self._crossover()])  # lines 3 and 4
+            worst, second_worst = self._worst_first()[:2]
+            self._population[worst] = child  # line 5
+            mutant = yield from self._hill_climb(child)  # lines 6 to 8
+            if mutant is not None:
+                self._population[second_worst] = mutant  # line 9
+
+    def _ranking(self) -> Iterable[Key]:
+        return [key_of(each.config) for each in sorted(self._population, key=lambda i: i.cost)]
+
+    def _worst_first(self) -> list[int]:
+        return sorted(range(self._size), key=lambda index: -self._population[index].cost)
+
+    def _evaluate(
+        self, individuals: list[Individual]
+    ) -> Generator[list[Request], list[float], list[Individual]]:
+        pairs = [self._random_pairs(self._repeats) for _ in individuals]
+        costs = yield from self._score([each.config for each in individuals], pairs)
+        return [replace(each, cost=cost) for each, cost in zip(individuals, costs, strict=True)]
+
+    def _first_population(self) -> list[Individual]:
+        population = [self._adopt(config) for config in self._initial]
+        count = self._size - len(population)
+        columns = {
+            name: self._rng.permutation(spread(self._space[name], precision, count)).tolist()
+            for name, precision in self._precision.items()
+        }
+        for row in range(count):
+            genes = {name: Gene(columns[name][row], self._precision[name]) for name in columns}
+            population.append(self._express(genes) or self._random_individual())
+        return population
+
+    def _crossover(self) -> Individual:
+        """One spin of the wheel for each parameter."""
+        shares = wheel([each.cost for each in self._population])
+        for _ in range(_ATTEMPTS):
+            parents = self._rng.choice(self._size, len(self._space), p=shares)
+            child = self._express(
+                {
+                    name: self._population[parent].genes[name]
+                    for name, parent in zip(self._space, parents, strict=True)
+                }
+            )
+            if child is not None and key_of(child.config) not in self._failed:
+                return child
+        return self._random_individual()
+
+    def _hill_climb(
+        self, child: Individual
+    ) -> Generator[list[Request], list[float], Individual | None]:
+        """Redraw one active parameter, a decimal finer, until the cost first improves."""
+        names = [name for name in child.config if _size(self._space[name]) > 1]
+        if not names:
+            return None
+        name = names[self._rng.integers(len(names))]
+        precision = min(child.genes[name].precision + 1, MAX_DIGITS)
+        for _ in range(int(min(domain_size(self._space[name], precision), self._size))):
+            mutant = self._express(child.genes | {name: Gene(self._rng.random(), precision)})
+            if mutant is not None and mutant.config != child.config:
+                (mutant,) = yield from self._evaluate([mutant])
+                if mutant.cost < child.cost:
+                    return mutant
+        return None
+
+    def _express(self, genes: dict[str, Gene]) -> Individual | None:
+        def value(name: str, parameter: Parameter) -> Any:
+            if isinstance(parameter, Real):
+                return parameter.from_unit(genes[name].unit, genes[name].precision)
+            return parameter.from_unit(genes[name].unit)
+
+        config = self._space._build(value)
+        return None if config is None else Individual(genes, config)
+
+    def _adopt(self, config: Config) -> Individual:
+        """An individual for a given configuration, whose values are inherited unrounded."""
+        genes = {
+            name: self._random_gene(name) if math.isnan(unit) else Gene(unit, MAX_DIGITS - 3)
+            for name, unit in zip(self._space, self._space._encode(config), strict=True)
+        }
+        return Individual(genes, config)
+
+    def _random_gene(self, name: str) -> Gene:
+        return Gene(self._rng.random(), self._precision[name])
+
+    def _random_individual(self) -> Individual:
+        for _ in range(_ATTEMPTS):
+            individual = self._express({name: self._random_gene(name) for name in self._space})
+            if individual is not None:
+                return individual
+        return self._adopt(self._space._draw(self._rng))

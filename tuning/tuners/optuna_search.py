@@ -1,0 +1,118 @@
+"""Optuna's samplers behind the ask-and-tell interface."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from typing import Any, ClassVar
+
+from tuning.errors import InputError
+from tuning.parameters import Categorical, Integer, Ordinal, Parameter
+from tuning.space import Config
+from tuning.tuners.base import BATCH_RUNS, SEED_LIMIT, Search, key_of
+from tuning.tuners.trials import TrialTuner
+
+# name: (Optuna's class, the package that it needs besides)
+SAMPLERS: dict[str, tuple[str, str | None]] = {
+    "tpe": ("TPESampler", None),
+    "cmaes": ("CmaEsSampler", "cmaes"),
+    "gp": ("GPSampler", "torch"),
+    "nsgaii": ("NSGAIISampler", None),
+    "qmc": ("QMCSampler", None),
+    "random": ("RandomSampler", None),
+}
+_REFUSALS = 10  # wasted proposals in a row, before a random configuration is tried instead
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Silence Optuna's log and warnings, and leave its settings as they were."""
+    import optuna
+
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    finally:
+        optuna.logging.set_verbosity(verbosity)
+
+
+class OptunaSearch(TrialTuner):
+    """One Optuna trial a configuration.
+
+    Options: `repeats` is the runs a trial, `batch` the fewest runs a batch. A failed or forbidden
+    trial is reported with an infinite cost, since Optuna learns nothing from one marked as failed.
+    """
+
+    OPTIONS: ClassVar[dict[str, int]] = {"repeats": 3, "batch": BATCH_RUNS}
+    sampler = "tpe"
+
+    def use(self, sampler: str) -> None:
+        """Pick one of SAMPLERS, before the first batch."""
+        package = SAMPLERS[sampler][1]
+        if package is not None and find_spec(package) is None:
+            raise InputError(f"optuna:{sampler} needs a package: pip install {package}")
+        self.sampler = sampler
+
+    def _search(self) -> Search:
+        import optuna
+
+        with _quiet():
+            kind = getattr(optuna.samplers, SAMPLERS[self.sampler][0])
+            study = optuna.create_study(sampler=kind(seed=int(self._rng.integers(SEED_LIMIT))))
+            batch = [self._impose(study, config) for config in self._initial]
+        while True:
+            with _quiet():
+                batch += [self._propose(study) for _ in range(self._trials_a_batch - len(batch))]
+            costs = yield from self._run_trials([config for _, config in batch])
+            with _quiet():
+                for (trial, _), cost in zip(batch, costs, strict=True):
+                    study.tell(trial, cost)
+            batch = []
+
+    def _propose(self, study: Any) -> tuple[Any, Config]:
+        for _ in range(_REFUSALS):
+            trial = study.ask()
+            config = self._suggest(trial)
+            if config is None or key_of(config) in self._failed:
+                study.tell(trial, math.inf)
+            elif self._deterministic and key_of(config) in self._scores:
+                study.tell(trial, self._scores[key_of(config)])
+            else:
+                return trial, config
+        return self._impose(study, self._untried())
+
+    def _impose(self, study: Any, config: Config) -> tuple[Any, Config]:
+        """A trial of a configuration that Optuna did not choose."""
+        values = {}
+        for name, unit in zip(self._space, self._space._encode(config), strict=True):
+            parameter = self._space[name]
+            if name not in config:
+                continue
+            if isinstance(parameter, Categorical | Ordinal):
+                values[name] = parameter.values.index(config[name])
+            else:
+                values[name] = min(max(unit, 0.0), 1.0) if parameter.bound_names else config[name]
+        study.enqueue_trial(values)
+        trial = study.ask()
+        self._suggest(trial)
+        return trial, config
+
+    def _suggest(self, trial: Any) -> Config | None:
+        def value(name: str, parameter: Parameter) -> Any:
+            if isinstance(parameter, Categorical):
+                indices = range(len(parameter.values))
+                return parameter.values[trial.suggest_categorical(name, indices)]
+            if isinstance(parameter, Ordinal):
+                return parameter.values[trial.suggest_int(name, 0, len(parameter.values) - 1)]
+            if self._space[name].bound_names:  # Optuna models only ranges that stay the same
+                return parameter.from_unit(trial.suggest_float(name, 0, 1))
+            if isinstance(parameter, Integer):
+                return trial.suggest_int(name, parameter.low, parameter.high, log=parameter.log)
+            real = trial.suggest_float(name, parameter.low, parameter.high, log=parameter.log)
+            return parameter.from_unit(parameter.to_unit(real))
+
+        return self._space._build(value)

@@ -1,0 +1,21 @@
+"""Random search, the baseline that any tuner must beat."""
+
+from typing import ClassVar
+
+from tuning.tuners.base import BATCH_RUNS, Search
+from tuning.tuners.trials import TrialTuner
+
+
+class RandomSearch(TrialTuner):
+    """Uniform draws on each parameter's own scale.
+
+    Options: `repeats` is the runs that score a configuration, `batch` the fewest runs a batch.
+    """
+
+    OPTIONS: ClassVar[dict[str, int]] = {"repeats": 5, "batch": BATCH_RUNS}
+
+    def _search(self) -> Search:
+        if self._initial:
+            yield from self._run_trials(self._initial)
+        while True:
+            yield from self._run_trials([self._untried() for _ in range(self._trials_a_batch)])

@@ -1,0 +1,44 @@
+"""What random search and Optuna share: a fixed number of runs a trial."""
+
+import math
+from collections.abc import Generator, Iterable
+
+from tuning.space import Config
+from tuning.tuners.base import BATCH_RUNS, Key, Pair, Request, Tuner, key_of
+
+
+class TrialTuner(Tuner):
+    """Scores each trial by its mean cost over `repeats` runs, and recommends the lowest.
+
+    Each trial gets fresh seeds. Its instances are the same as every other trial's, or a trial
+    could win by drawing easy ones.
+    """
+
+    def _prepare(self) -> None:
+        self._repeats = int(min(self._options["repeats"], self._most_pairs))
+        self._trials_a_batch = math.ceil(self._options.get("batch", BATCH_RUNS) / self._repeats)
+        self._shared_pairs = self._random_pairs(self._repeats)
+        self._scores: dict[Key, float] = {}
+        self._leader: Key | None = None
+        self.minimum_budget = self._repeats * max(1, len(self._initial))
+
+    def _run_trials(
+        self, configs: list[Config]
+    ) -> Generator[list[Request], list[float], list[float]]:
+        costs = yield from self._score(configs, [self._trial_pairs() for _ in configs])
+        for key in map(key_of, configs):
+            self._scores[key] = self._mean_cost(key)
+            if self._leader is None or key == self._leader:
+                self._leader = min(self._scores, key=self._scores.__getitem__)
+            elif self._scores[key] < self._scores[self._leader]:
+                self._leader = key
+        return costs
+
+    def _trial_pairs(self) -> list[Pair]:
+        fresh = self._random_pairs(self._repeats)
+        return [(old[0], new[1]) for old, new in zip(self._shared_pairs, fresh, strict=True)]
+
+    def _ranking(self) -> Iterable[Key]:
+        if self._leader is not None:
+            yield self._leader
+            yield from sorted(self._scores, key=self._scores.__getitem__)
