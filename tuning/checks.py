@@ -1,0 +1,42 @@
+"""Checks of the numbers that describe a job."""
+
+import math
+import numbers
+from typing import Any
+
+from tuning.errors import InputError
+
+MAX_JOBS = 1024
+
+
+def whole_number(name: str, value: Any, minimum: int) -> int:
+    """Return `value` as an int; 1e3 is as good as 1000."""
+    if not _is_finite(value) or value != int(value) or value < minimum:
+        raise InputError(f"{name} must be a whole number of at least {minimum}, not {value!r}")
+    return int(value)
+
+
+def job_count(jobs: Any) -> int:
+    """The number of workers; None and -1 stand for all the cores that this process may use."""
+    if jobs is None or jobs == -1:
+        import joblib
+
+        return int(joblib.cpu_count())
+    if (count := whole_number("jobs", jobs, 1)) > MAX_JOBS:
+        raise InputError(f"jobs must be at most {MAX_JOBS}, not {count}")
+    return count
+
+
+def time_limit(timeout: Any) -> float | None:
+    """A timeout in seconds, or None for no limit."""
+    if timeout is None:
+        return None
+    if not _is_finite(timeout) or timeout <= 0:
+        raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
+    return float(timeout)
+
+
+def _is_finite(value: Any) -> bool:
+    if isinstance(value, numbers.Integral):
+        return not isinstance(value, bool)
+    return isinstance(value, numbers.Real) and math.isfinite(value)

@@ -1,0 +1,109 @@
+"""Run a target on (configuration, instance, seed): in parallel, once, and remembered."""
+
+import contextlib
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from typing import Any, Protocol, Self
+
+from tuning.checks import job_count, time_limit
+from tuning.errors import InputError, unknown
+from tuning.records import Reply, Run, Target, Task, config_key
+from tuning.store import Store
+from tuning.worker import Work
+
+
+class Backend(Protocol):
+    """Where runs are made."""
+
+    def run(self, tasks: Sequence[Task]) -> Generator[tuple[int, Reply], None, None]:
+        """Yield (index, reply) as runs finish."""
+
+    def close(self) -> None:
+        """End all work."""
+
+
+class _InProcess:
+    def __init__(self, work: Work) -> None:
+        self._work = work
+
+    def run(self, tasks: Sequence[Task]) -> Generator[tuple[int, Reply], None, None]:
+        for index, task in enumerate(tasks):
+            yield index, self._work.run(task)
+
+    def close(self) -> None:
+        pass
+
+
+class Evaluator:
+    """Makes the runs that `store` lacks, and stores each as it finishes.
+
+    With one job and no timeout the target runs in this process, unless `isolate` is set.
+    `scheduler` is the address of a Dask scheduler. `progress(n)` is called whenever `n` more runs
+    are done, stored ones included.
+    """
+
+    def __init__(
+        self,
+        target: Target,
+        instances: Mapping[str, Any],
+        *,
+        store: Store,
+        jobs: int | None = 1,
+        timeout: float | None = None,
+        scheduler: str | None = None,
+        progress: Callable[[int], object] | None = None,
+        isolate: bool = False,
+    ) -> None:
+        if not callable(target):
+            raise InputError(f"the target must be a function, not {target!r}")
+        self.store = store
+        self.progress = progress
+        self._instances = instances
+        work, jobs, timeout = Work(target, instances), job_count(jobs), time_limit(timeout)
+        self._backend: Backend
+        if scheduler is not None:
+            from tuning.cluster import Cluster
+
+            self._backend = Cluster(work, scheduler, timeout)
+        elif jobs > 1 or timeout is not None or isolate:
+            from tuning.pool import Pool
+
+            self._backend = Pool(work, jobs, timeout)
+        else:
+            self._backend = _InProcess(work)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """End the workers. The store stays open."""
+        self._backend.close()
+
+    def run(self, tasks: Iterable[Task]) -> list[Run]:
+        """Return a run for each (configuration, instance key, seed), in the same order."""
+        runs: dict[int, Run] = {}
+        missing: list[Task] = []
+        places: dict[tuple[str, str, int], list[int]] = {}
+        for place, (config, instance, seed) in enumerate(tasks):
+            if instance not in self._instances:
+                raise unknown("instance", instance, list(self._instances))
+            if stored := self.store.find(config, instance, seed):
+                runs[place] = stored
+                continue
+            same = places.setdefault((config_key(config), instance, seed), [])
+            if not same:
+                missing.append((config, instance, seed))
+            same.append(place)
+        self._advance(len(runs))
+        wanted = list(places.values())
+        with contextlib.closing(self._backend.run(missing)) as replies:
+            for index, reply in replies:
+                runs.update(dict.fromkeys(wanted[index], self.store.add(*missing[index], reply)))
+                self._advance(len(wanted[index]))
+        return [runs[place] for place in range(len(runs))]
+
+    def _advance(self, count: int) -> None:
+        if count and self.progress:
+            self.progress(count)

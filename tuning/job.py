@@ -1,0 +1,190 @@
+"""`tune`: a whole job, from checking its settings to the final test."""
+
+import dataclasses
+import os
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from tuning.checks import job_count, time_limit, whole_number
+from tuning.errors import InputError
+from tuning.evaluator import Evaluator
+from tuning.programs import Program
+from tuning.records import Config, Target, Task
+from tuning.search import TuneResult, check_budget, drive
+from tuning.settings import describe_function, describe_value
+from tuning.space import Space
+from tuning.store import Store
+from tuning.tuners import DEFAULT_TUNER, make_tuner
+from tuning.tuners.base import SEED_LIMIT
+
+KIND = "tuning"
+_INPUTS = ("target", "instances", "test_instances")
+
+
+def tune(
+    target: Target,
+    space: Space,
+    *,
+    tuner: str = DEFAULT_TUNER,
+    tuner_options: Mapping[str, Any] | None = None,
+    budget: int = 1000,
+    instances: Iterable[Any] | None = None,
+    test_instances: Iterable[Any] | None = None,
+    test_repeats: int | None = None,
+    initial: Iterable[Mapping[str, Any]] = (),
+    maximize: bool = False,
+    deterministic: bool = False,
+    seed: int = 1,
+    jobs: int | None = 1,
+    timeout: float | None = None,
+    out: str | os.PathLike[str] | None = None,
+    force_resume: bool = False,
+    scheduler: str | None = None,
+    progress: Callable[[int], object] | None = None,
+) -> TuneResult:
+    """Find the configuration in `space` with the best `target(config, instance, seed)`.
+
+    Args:
+        target: Returns a cost. It gets a dict of the active parameters, one of the instances
+            (None if there are none) and a seed. A run that raises, returns NaN or infinity,
+            crashes its worker or times out counts as failed, and the job goes on.
+        tuner: A name from `TUNERS`; `tuner_options` are its own settings.
+        budget: The most runs that the search may make. The final test is extra.
+        instances: What to tune on: a list of anything, or a dict from names to anything.
+        test_instances: The best configuration is run on these at the end, with unseen seeds.
+        test_repeats: Runs on each test instance (default 1). Given without `test_instances`, it
+            asks for a final test on the training instances, with unseen seeds.
+        initial: Configurations to try first.
+        deterministic: The target ignores its seed, so one run on an instance is enough.
+        jobs: Runs at a time; None or -1 for all cores. The result does not depend on it.
+        timeout: Seconds after which a run is killed, with its child processes.
+        out: A folder in which runs are stored. The same call resumes the job there, and a larger
+            budget extends it.
+        force_resume: Reuse the runs in `out` although the target's code or the instances changed.
+        scheduler: The address of a Dask scheduler to send the runs to.
+        progress: Called with `n` whenever `n` more runs are done.
+    """
+    if not callable(target):
+        raise InputError(f"the target must be a function, not {target!r}")
+    for name, flag in (("maximize", maximize), ("deterministic", deterministic)):
+        if not isinstance(flag, bool | np.bool_):
+            raise InputError(f"{name} must be True or False, not {flag!r}")
+    jobs, timeout = job_count(jobs), time_limit(timeout)
+    train = {"": None} if instances is None else _keyed("instances", instances)
+    test, repeats = _final_test(train, test_instances, test_repeats)
+    initial = [initial] if isinstance(initial, Mapping) else list(initial or ())
+    proposer = make_tuner(
+        tuner,
+        space,
+        n_instances=len(train),
+        seed=seed,
+        initial=initial,
+        deterministic=deterministic,
+        options=tuner_options,
+    )
+    budget = check_budget(budget, proposer, tuner)
+    settings = {
+        "tuner": tuner,
+        "tuner_options": tuner_options or {},
+        "budget": budget,
+        "seed": seed,
+        "maximize": maximize,
+        "deterministic": deterministic,
+        "timeout": timeout,
+        "space": space.describe(),
+        "initial": [space.validate(config) for config in initial],
+        "test_repeats": repeats,
+    }
+    if out is not None:
+        settings |= _describe_inputs(target, train, test)
+    with (
+        Store.open(out, KIND, settings, may_change=_INPUTS if force_resume else ()) as store,
+        Evaluator(
+            target,
+            train | test,
+            store=store,
+            jobs=jobs,
+            timeout=timeout,
+            scheduler=scheduler,
+            progress=progress,
+            isolate=isinstance(target, Program),
+        ) as evaluator,
+    ):
+        result = drive(proposer, evaluator, list(train), budget=budget, maximize=maximize)
+        tested = evaluator.run(_test_tasks(result.best, list(test) * repeats, seed))
+        result = dataclasses.replace(result, test=tested)
+        store.put("result", summary(result))
+    return result
+
+
+def summary(result: TuneResult) -> dict[str, Any]:
+    """A result without its history, as JSON data."""
+    return {
+        "best": result.best,
+        "cost": result.cost,
+        "runs": result.runs,
+        "failures": result.failures,
+        "trace": [step._asdict() for step in result.trace],
+        "test_cost": result.test_cost,
+        "test": [
+            {"instance": run.instance, "seed": run.seed, "cost": run.cost, "error": run.error}
+            for run in result.test
+        ],
+    }
+
+
+def _keyed(what: str, instances: Any, prefix: str = "") -> dict[str, Any]:
+    """Instances under their keys in the store: their names if they have any, else their places."""
+    if isinstance(instances, str | bytes | set | frozenset) or not isinstance(instances, Iterable):
+        raise InputError(f"{what} must be a list or a dict, not a {type(instances).__name__}")
+    items = list(instances.values() if isinstance(instances, Mapping) else instances)
+    if not items:
+        raise InputError(f"{what} is empty; leave it out if there are none")
+    labels = list(instances) if isinstance(instances, Mapping) else items
+    names = [
+        str(label) if isinstance(label, str | int | float | os.PathLike) else f"#{place}"
+        for place, label in enumerate(labels, 1)
+    ]
+    if len(set(names)) < len(names) or not all(n.isprintable() and len(n) < 500 for n in names):
+        names = [f"#{place}" for place in range(1, len(items) + 1)]
+    return {prefix + name: item for name, item in zip(names, items, strict=True)}
+
+
+def _final_test(train: dict[str, Any], instances: Any, repeats: Any) -> tuple[dict[str, Any], int]:
+    count = 1 if repeats is None else whole_number("test_repeats", repeats, 1)
+    if instances is None:
+        return ({}, 0) if repeats is None else (train, count)
+    prefix = "test:"
+    while any(key.startswith(prefix) for key in train):
+        prefix += ":"
+    test = _keyed("test_instances", instances, prefix)
+    seen = {_identity(item) for item in train.values()}
+    if shared := sum(_identity(item) in seen for item in test.values()):
+        message = f"{shared} of the {len(test)} test instances are also training instances"
+        warnings.warn(message, stacklevel=3)
+    return test, count
+
+
+def _identity(item: Any) -> Any:
+    try:
+        hash(item)
+    except TypeError:
+        return ("object", id(item))
+    return item
+
+
+def _describe_inputs(target: Target, train: dict[str, Any], test: dict[str, Any]) -> dict[str, Any]:
+    if isinstance(target, Program):
+        described, describe = target.describe(), target.describe_instance
+    else:
+        described, describe = describe_function(target), describe_value
+    lists = ([[key, describe(item)] for key, item in part.items()] for part in (train, test))
+    return dict(zip(_INPUTS, (described, *lists), strict=True))
+
+
+def _test_tasks(config: Config, keys: list[str], seed: int) -> list[Task]:
+    seeds = SEED_LIMIT + np.random.default_rng([seed, 1]).choice(SEED_LIMIT, len(keys), False)
+    return [(config, key, int(each)) for key, each in zip(keys, seeds, strict=True)]

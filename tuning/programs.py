@@ -1,0 +1,170 @@
+"""External programs as targets. No shell is ever involved."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from tuning.errors import InputError
+from tuning.failures import RunFailed
+from tuning.processes import describe_exit, pause_if_killed
+from tuning.records import Config
+from tuning.settings import describe_value, digest
+
+KEPT_OUTPUT = 2**20  # bytes at each end of a stream in which a cost can be found
+_SHOWN_OUTPUT = 1500
+_CHECKED_BYTES = 2**16
+
+
+@dataclass(frozen=True)
+class Finished:
+    """A program that has run."""
+
+    code: int
+    stdout: str
+    stderr: str
+    seconds: float
+
+    def failure(self, cause: str) -> RunFailed:
+        """The error for this run, with the end of its output."""
+        streams = (("standard error", self.stderr), ("standard output", self.stdout))
+        shown = (f"{name}:\n{text.strip()[-_SHOWN_OUTPUT:]}" for name, text in streams if text)
+        return RunFailed("\n".join([cause, *shown]))
+
+    def bad_exit(self) -> RunFailed:
+        """The error for a run that ended with the wrong status."""
+        pause_if_killed(self.code)
+        return self.failure(f"the program ended with {describe_exit(self.code)}")
+
+
+class Program:
+    """A target that starts a program. It always runs in a worker, which is killed with it."""
+
+    def __call__(self, config: Config, instance: Any, seed: int) -> Any:
+        """Run the program once and return its cost."""
+        raise NotImplementedError
+
+    def arguments(self, config: Config, instance: Any, seed: int) -> list[str]:
+        """The command of one run."""
+        raise NotImplementedError
+
+    def command_line(self, config: Config) -> str:
+        """A configuration in the program's own terms, quoted so that it can be pasted."""
+        raise NotImplementedError
+
+    def describe(self) -> Any:
+        """What a resumed job must find unchanged, as JSON data."""
+        raise NotImplementedError
+
+    def describe_instance(self, instance: Any) -> Any:
+        """The same for an instance."""
+        if isinstance(instance, str | os.PathLike):
+            return describe_file(instance)
+        return describe_value(instance)
+
+
+def execute(arguments: list[str], folder: Path) -> Finished:
+    """Run a command to its end.
+
+    Output goes to files, not pipes: a flood then costs no memory, and a child left in the
+    background cannot keep the run open.
+    """
+    with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
+        start = time.perf_counter()
+        try:
+            code = subprocess.call(
+                arguments, cwd=folder, stdin=subprocess.DEVNULL, stdout=out, stderr=err
+            )
+        except OSError as error:
+            raise RunFailed(f"cannot start {arguments[0]}: {error}") from None
+        seconds = time.perf_counter() - start
+        return Finished(code, _both_ends(out), _both_ends(err), seconds)
+
+
+def _both_ends(file: IO[bytes]) -> str:
+    size = file.seek(0, os.SEEK_END)
+    file.seek(0)
+    if size <= 2 * KEPT_OUTPUT:
+        data = file.read(size)
+    else:  # whole lines only: half a number would read as another number
+        data = file.read(KEPT_OUTPUT).rpartition(b"\n")[0] + b"\n"
+        file.seek(size - KEPT_OUTPUT)
+        data += file.read(KEPT_OUTPUT).partition(b"\n")[2]
+    return data.decode(errors="replace").replace("\r\n", "\n")
+
+
+def find_executable(name: str, folder: Path) -> str:
+    """The path of a program, or the reason why it cannot be started.
+
+    A bare name is looked for on PATH, and any other is relative to `folder`.
+    """
+    path = os.path.abspath(folder / os.path.expanduser(name))
+    if not os.path.dirname(name):
+        if found := shutil.which(name):
+            path = os.path.abspath(found)
+        else:
+            hint = f"; for the file in this folder write ./{name}" if os.path.isfile(path) else ""
+            raise InputError(f"the program {name!r} is not on PATH{hint}")
+    if not os.path.isfile(path):
+        raise InputError(f"{path} {'is a folder' if os.path.isdir(path) else 'does not exist'}")
+    if not os.access(path, os.X_OK):
+        raise InputError(f"{path} is not executable; run chmod +x on it")
+    _check_first_line(path)
+    return path
+
+
+def _check_first_line(path: str) -> None:
+    """Name the faults of a script that the system would report as a missing file."""
+    if os.name != "posix" or not os.access(path, os.R_OK):
+        return
+    with open(path, "rb") as file:
+        line = file.readline(256)
+    if line.startswith(b"\xef\xbb\xbf#!"):
+        raise InputError(f"{path} begins with a byte-order mark; save it without one")
+    if not line.startswith(b"#!"):
+        return
+    if line.endswith(b"\r\n"):
+        raise InputError(f"{path} has Windows line ends; save it with Unix ones")
+    interpreter = os.fsdecode(b"".join(line[2:].split()[:1]))
+    if not os.access(interpreter, os.X_OK):
+        raise InputError(f"{path} needs the interpreter {interpreter!r}, which does not exist")
+
+
+def describe_file(path: str | os.PathLike[str]) -> str:
+    """A file's name, size and a checksum of both its ends; other text stays as it is."""
+    if not (os.path.isfile(path) and os.access(path, os.R_OK)):
+        return os.fspath(path)
+    with open(path, "rb") as file:
+        data, size = file.read(_CHECKED_BYTES), os.path.getsize(path)
+        file.seek(max(len(data), size - _CHECKED_BYTES))
+        return f"{os.path.basename(path)} ({size} bytes, {digest(data + file.read())})"
+
+
+def spell(value: Any) -> str:
+    """A value as a program's argument: numbers in full, with no exponent and no trailing zeros."""
+    return np.format_float_positional(value, trim="-") if isinstance(value, float) else str(value)
+
+
+def switch_arguments(switches: Mapping[str, str], config: Config) -> list[str]:
+    """Each active parameter's switch and value, joined and then split into words, as in irace.
+
+    A value stays one word unless it looks like options of its own, such as "--pre -k 3".
+    """
+    words: list[str] = []
+    for name, switch in switches.items():
+        if name not in config:
+            continue
+        value = spell(config[name])
+        if value.lstrip().startswith("-") or not switch.strip():
+            words += (switch + value).split()
+            continue
+        *before, last = (switch + "\0").split()
+        words += [*before, last[:-1] + value] if last[:-1] + value else before
+    return words

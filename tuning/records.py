@@ -1,0 +1,61 @@
+"""What a target returns, and what is remembered of a run."""
+
+import json
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Config = dict[str, Any]
+Target = Callable[[Config, Any, int], Any]
+Task = tuple[Config, str, int]  # configuration, key of the instance, seed
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A cost, with numeric `arrays` and JSON-able `info` to store beside it."""
+
+    cost: float
+    arrays: Mapping[str, np.ndarray] = field(default_factory=dict)
+    info: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    """One run of the target: a `cost` in the target's own sign, or else an `error`."""
+
+    config: Config
+    instance: str
+    seed: int
+    cost: float | None
+    error: str | None = None
+    seconds: float = field(default=0.0, compare=False)
+    info: dict[str, Any] = field(default_factory=dict, compare=False)
+
+
+class Reply(NamedTuple):
+    """A finished run as plain values, ready to cross a pipe and to be stored."""
+
+    cost: float | None
+    error: str | None
+    seconds: float
+    info: str = "{}"
+    arrays: tuple[tuple[str, str, str, bytes], ...] = ()  # name, dtype, shape, data
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return dict(value)
+    raise TypeError(f"a {type(value).__name__} cannot be stored as JSON")
+
+
+to_json = json.JSONEncoder(separators=(",", ":"), default=_plain).encode
+
+# Equal configurations have equal keys, whatever the order of their parameters.
+config_key = json.JSONEncoder(separators=(",", ":"), default=_plain, sort_keys=True).encode

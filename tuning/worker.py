@@ -1,0 +1,118 @@
+"""A worker process: it gets the target once, then answers one run after another."""
+
+import contextlib
+import os
+import pickle
+import signal
+import sys
+import traceback
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from typing import Any
+
+from tuning.errors import InputError
+from tuning.failures import Abort, attempt
+from tuning.records import Reply, Target, Task
+
+READY = "ready"
+
+_THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMBA_NUM_THREADS",
+    "NUMEXPR_NUM_THREADS",
+)
+
+
+@dataclass(frozen=True)
+class Work:
+    """A target and its instances."""
+
+    target: Target
+    instances: Mapping[str, Any]
+
+    def run(self, task: Task) -> Reply:
+        """Make one run in this process."""
+        config, key, seed = task
+        return attempt(self.target, config, self.instances[key], seed)
+
+    def pack(self) -> bytes:
+        """Pickle for another process; lambdas and notebook functions go by value."""
+        import cloudpickle
+
+        try:
+            return bytes(cloudpickle.dumps(self))
+        except Exception as error:
+            raise InputError(
+                f"the target or its instances cannot be sent to a worker process: {error}. "
+                "Create such objects inside the target, or use one job and no timeout."
+            ) from error
+
+
+@dataclass(frozen=True)
+class Stop:
+    """An exception on its way from a worker to the coordinator, which raises it."""
+
+    error: BaseException
+    cause: BaseException | None = None  # pickling an exception drops its __cause__
+
+
+def single_thread_environment() -> dict[str, str]:
+    """Variables that keep numerical libraries to one thread, where the user has set none."""
+    return {name: os.environ.get(name, "1") for name in _THREAD_VARIABLES}
+
+
+def serve(connection: Connection, work: Work | None, inherited: Iterable[Any] = ()) -> None:
+    """The main function of a worker. A forked one has `work`; any other is sent it."""
+    _detach(connection, inherited)
+    with contextlib.suppress(EOFError, OSError):  # the coordinator has gone
+        if work is None:
+            packed = connection.recv_bytes()
+            try:
+                work = pickle.loads(packed)
+            except Exception as error:
+                cause = f"{type(error).__name__}: {error}"
+                connection.send(Stop(InputError(f"a worker could not load the target: {cause}")))
+                return
+        connection.send(READY)
+        while True:
+            task = connection.recv()
+            try:
+                message: Reply | Stop = work.run(task)
+            except (Abort, KeyboardInterrupt) as error:
+                message = _portable(error)
+            sys.stderr.flush()
+            connection.send(message)
+
+
+def _detach(connection: Connection, inherited: Iterable[Any]) -> None:
+    """Leave the terminal's Ctrl-C, and standard output, to the coordinator."""
+    for pipe in inherited:
+        pipe.close()
+    if sys.platform != "win32":
+        os.setsid()
+        os.set_inheritable(connection.fileno(), False)
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # drops a Ctrl-C that came while starting
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr = open(2, "w", buffering=1, errors="replace", closefd=False)  # noqa: SIM115
+    os.environ.update(single_thread_environment())
+    if random := sys.modules.get("numpy.random"):
+        random.seed()  # forked workers would otherwise all draw the same "noise"
+
+
+def _portable(error: BaseException) -> Stop:
+    """The exception as far as it survives pickling, with its traceback as a note."""
+    cause = error.__cause__
+    origin = cause or error
+    origin.add_note("In the worker:\n" + "".join(traceback.format_tb(origin.__traceback__)))
+    for stop in (Stop(error, cause), Stop(error)):
+        with contextlib.suppress(Exception):
+            pickle.loads(pickle.dumps(stop))
+            return stop
+    return Stop(Abort(str(error)))
