@@ -1,0 +1,40 @@
+"""CSV files that pandas, R and spreadsheets all read as they were meant."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+_NUMBER = re.compile(r"[+-](\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
+# Where a list separator is the semicolon, a spreadsheet starts a new cell after each one.
+_FORMULA = re.compile(r"(^|[;\t\r\n])(?= *[=+\-@])")
+
+
+def write_csv(path: Path | str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a table. Numbers keep every digit; None and NaN become empty cells.
+
+    Text that a spreadsheet would run as a formula gets a leading apostrophe. A file with
+    characters beyond ASCII gets a byte-order mark, without which Excel garbles them.
+    """
+    text = to_csv(header, rows)
+    Path(path).write_text(text, encoding="ascii" if text.isascii() else "utf-8-sig", newline="")
+
+
+def to_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """The text that `write_csv` writes."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(map(_cell, header))
+    writer.writerows(map(_cell, row) for row in rows)
+    return buffer.getvalue()
+
+
+def _cell(value: object) -> str:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    text = str(value)
+    if isinstance(value, int | float) or _NUMBER.fullmatch(text):
+        return text
+    return _FORMULA.sub(r"\1'", text)

@@ -1,0 +1,99 @@
+"""Write a page as one HTML file, with each table and figure as files beside it."""
+
+import base64
+from collections.abc import Iterator, Sequence
+from importlib.resources import files
+from pathlib import Path
+
+import jinja2
+import matplotlib.figure
+
+from studies.report import style, tables, text
+from studies.report.csv import write_csv
+from studies.report.parts import Figure, Page, Section, Table
+
+PAGE = "report.html"
+
+
+def write_page(page: Page, folder: Path | str) -> Path:
+    """Write `report.html`, `tables.tex`, `tables/` and `figures/`, and return the page's path."""
+    folder = Path(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    parts = list(_leaves(page.sections))
+    stems = _stems(parts)
+    images = {}
+    for part in parts:
+        if isinstance(part, Table):
+            _write_table(part, folder / "tables" / stems[id(part)])
+        else:
+            images[id(part)] = _write_figure(part, folder / "figures" / stems[id(part)])
+    _write_latex([stems[id(part)] for part in parts if isinstance(part, Table)], folder)
+
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    source = files("studies.report").joinpath("page.html").read_text(encoding="utf-8")
+    html = environment.from_string(source).render(
+        page=page,
+        kind=lambda part: type(part).__name__,
+        stem=lambda part: stems[id(part)],
+        image=lambda part: images[id(part)],
+        slug=text.slug,
+    )
+    (folder / PAGE).write_text(html, encoding="utf-8", errors="replace")
+    return folder / PAGE
+
+
+def _leaves(parts: Sequence[object]) -> Iterator[Table | Figure]:
+    for part in parts:
+        if isinstance(part, Section):
+            yield from _leaves(part.parts)
+        elif isinstance(part, Table | Figure):
+            yield part
+
+
+def _stems(parts: Sequence[Table | Figure]) -> dict[int, str]:
+    """A file name for each part. Names that differ only in case or signs get a number."""
+    stems: dict[int, str] = {}
+    taken = set()
+    for part in parts:
+        stem, count = text.slug(part.name), 1
+        while (type(part), stem) in taken:
+            count += 1
+            stem = f"{text.slug(part.name)}-{count}"
+        taken.add((type(part), stem))
+        stems[id(part)] = stem
+    return stems
+
+
+def _write_table(table: Table, stem: Path) -> None:
+    stem.parent.mkdir(exist_ok=True)
+    write_csv(stem.with_suffix(".csv"), table.header, tables.to_rows(table))
+    stem.with_suffix(".tex").write_text(tables.to_latex(table), encoding="ascii")
+    stem.with_suffix(".md").write_text(tables.to_markdown(table), encoding="utf-8")
+
+
+def _write_figure(figure: Figure, stem: Path) -> str:
+    """Save the figure as PDF and SVG, and return the SVG in base 64."""
+    stem.parent.mkdir(exist_ok=True)
+    with style.style():
+        canvas = matplotlib.figure.Figure(figsize=figure.size, layout="constrained")
+        figure.draw(canvas)
+        style.save(canvas, stem.with_suffix(".svg"))
+        canvas.set_layout_engine(None)  # the first drawing has placed everything
+        style.save(canvas, stem.with_suffix(".pdf"))
+    return base64.b64encode(stem.with_suffix(".svg").read_bytes()).decode()
+
+
+def _write_latex(stems: Sequence[str], folder: Path) -> None:
+    if not stems:
+        return
+    lines = [
+        r"\documentclass{article}",
+        r"\usepackage[margin=2cm]{geometry}",
+        r"\usepackage{booktabs,graphicx}",
+        r"\begin{document}",
+        *(f"\\input{{tables/{stem}}}\\clearpage" for stem in stems),
+        r"\end{document}",
+    ]
+    (folder / "tables.tex").write_text("\n".join(lines) + "\n", encoding="ascii")

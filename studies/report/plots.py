@@ -1,0 +1,86 @@
+"""Plots of fronts: a scatter up to three objectives, parallel coordinates beyond."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from studies.report.style import GREY, colour, save, style
+from studies.report.text import shorten
+
+_MOST_BACKGROUND_POINTS = 2000
+
+
+def save_front(
+    F: ArrayLike,
+    names: Sequence[str],
+    path: Path | str,
+    *,
+    title: str = "",
+    background: ArrayLike | None = None,
+) -> None:
+    """Plot a front to a .png, .pdf or .svg file, over the `background` points in grey."""
+    front = np.asarray(F, dtype=float).reshape(-1, len(names))
+    behind = front[:0] if background is None else np.asarray(background, dtype=float)
+    limits = front_limits([front, behind])
+    with style():
+        figure = Figure(figsize=(max(6.4, 0.9 * len(names)), 4.8), layout="constrained")
+        axes = figure.add_subplot(projection="3d" if len(names) == 3 else None)
+        frame_front(axes, names, limits)
+        if len(behind):
+            step = -(-len(behind) // _MOST_BACKGROUND_POINTS)
+            draw_front(axes, behind[::step], limits, GREY, size=4)
+        draw_front(axes, front, limits, colour(0), size=16)
+        axes.set_title(title)
+        save(figure, Path(path))
+
+
+def front_limits(fronts: Sequence[np.ndarray]) -> np.ndarray:
+    """The lowest and the highest value of each objective, as two rows that always differ."""
+    points = np.concatenate(fronts)
+    if not len(points):
+        points = np.zeros((1, points.shape[1]))
+    low, high = points.min(axis=0), points.max(axis=0)
+    margin = np.where(high > low, 0, np.where(low != 0, np.abs(low) / 10, 1))
+    return np.array([low - margin, high + margin])
+
+
+def frame_front(axes: Any, names: Sequence[str], limits: np.ndarray) -> None:
+    """Set up axes for `draw_front`. Three objectives need axes with the 3d projection."""
+    labels = [shorten(name, 24) for name in names]
+    if len(names) in (2, 3):
+        for axis, label, (low, high) in zip("xyz", labels, limits.T, strict=False):
+            margin = (high - low) * 0.04
+            axes.set(**{f"{axis}label": label, f"{axis}lim": (low - margin, high + margin)})
+        axes.locator_params(nbins=4)
+        if len(names) == 3:
+            axes.computed_zorder = False
+            axes.view_init(elev=25, azim=45)
+            axes.set_box_aspect(None, zoom=0.85)
+        return
+    axes.set(xlim=(-0.4, len(names) - 0.6), ylim=(-0.1, 1.1), yticks=[])
+    slanted = sum(map(len, labels)) > 40
+    axes.set_xticks(range(len(names)), labels, rotation=25 * slanted)
+    axes.spines[:].set_visible(False)
+    axes.tick_params(length=0)
+    axes.vlines(range(len(names)), 0, 1, color="black", linewidth=0.6, zorder=3)
+    for position, (low, high) in enumerate(limits.T):
+        axes.text(position, -0.02, f"{low:.4g}", ha="center", va="top", size=7)
+        axes.text(position, 1.02, f"{high:.4g}", ha="center", va="bottom", size=7)
+
+
+def draw_front(
+    axes: Any, front: np.ndarray, limits: np.ndarray, color: str, *, size: float = 8
+) -> None:
+    """Draw the points on axes that `frame_front` has set up."""
+    n_obj = front.shape[1]
+    if n_obj in (2, 3):
+        axes.scatter(*front.T, s=size, color=color, linewidths=0)
+        return
+    heights = (front - limits[0]) / (limits[1] - limits[0])
+    lines = np.stack([np.broadcast_to(np.arange(n_obj), heights.shape), heights], axis=2)
+    axes.add_collection(LineCollection(list(lines), colors=color, linewidths=size / 16, alpha=0.5))

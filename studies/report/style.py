@@ -1,0 +1,69 @@
+"""The look that all plots share, and how they become files."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import matplotlib.style
+from matplotlib.figure import Figure
+from tuning.errors import InputError
+
+# Okabe and Ito's colours, which readers with any common colour blindness tell apart.
+_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
+_MARKERS = "os^DvPX*"
+_DASHES = ("-", "--", "-.", ":")
+GREY = "#BBBBBB"
+FORMATS = (".png", ".pdf", ".svg")
+
+_SETTINGS: dict[Any, Any] = {
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.formatter.useoffset": False,
+    "axes.titlesize": 10,
+    "font.size": 9,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "savefig.dpi": 150,
+    "svg.fonttype": "none",  # the browser then has a font for every script
+    "svg.hashsalt": "epstune",
+    "text.parse_math": False,  # a $ in a user's name is a dollar
+}
+
+
+def colour(index: int) -> str:
+    """The colour of the series at `index`."""
+    return _COLOURS[index % len(_COLOURS)]
+
+
+def marker(index: int) -> str:
+    """The marker of the series at `index`, so that colour is never the only cue."""
+    return _MARKERS[index % len(_MARKERS)]
+
+
+def dashes(index: int) -> Any:
+    """The line style of the series at `index`."""
+    return _DASHES[index % len(_DASHES)]
+
+
+@contextmanager
+def style() -> Iterator[None]:
+    """Draw and save inside this. It leaves the caller's matplotlib settings as they were."""
+    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        yield
+
+
+def check_format(path: Path) -> None:
+    """Refuse a file name that names no picture format."""
+    if path.suffix.lower() not in FORMATS:
+        raise InputError(f"a plot's name must end in {', '.join(FORMATS)}, got {path.name!r}")
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Write `figure` in the format of the suffix, with no date, so that equal plots are equal."""
+    check_format(path)
+    undated = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
+    figure.savefig(path, metadata=undated.get(path.suffix.lower()))
