@@ -1,0 +1,1 @@
+"""The ways of setting ε, one a file."""

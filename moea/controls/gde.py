@@ -1,0 +1,126 @@
+"""GDE-MOEA's control: refine one ε for all objectives until N are chosen (Algorithm 1)."""
+
+import numpy as np
+
+from moea.boxes import NOBODY, Grid, fill_at_random, label_boxes, measure_corners, new_grid
+from moea.errors import unknown
+from moea.jit import bind, inline, kernel
+from moea.pool import Pool
+from moea.simd import choose
+
+OCCUPIED_BOX = ("nearest", "literal", "first")
+_NEAREST, _LITERAL, _FIRST = range(3)
+
+
+@inline
+def _admit(
+    grid: Grid, size: int, chosen: np.ndarray, taken: int, inside: np.ndarray, contest: bool
+) -> int:
+    """Lines 27 to 35 as the prose has them: a box with a holder admits nobody else.
+
+    With ``contest``, a solution nearer to the corner takes the holder's place. Nothing here
+    branches on the data, which no CPU could predict.
+    """
+    labels, holder, corner = grid.labels, grid.holder, grid.corner
+    for k in range(taken - 1, -1, -1):  # where a finer grid joins two, the earlier holds the box
+        holder[labels[chosen[k]]] = k
+    for i in range(size):
+        held = holder[labels[i]]
+        vacant = held == NOBODY
+        place = choose(vacant, np.uint32(taken), held)
+        rival = choose(vacant, np.uint32(i), chosen[place])
+        enters = vacant | (contest & (inside[i] == 0) & (corner[i] < corner[rival]))
+        inside[rival] = not enters
+        inside[i] |= enters
+        chosen[place] = choose(enters, np.uint32(i), rival)
+        holder[labels[i]] = place
+        taken += vacant
+        if taken == chosen.size:
+            break
+    for i in range(size):
+        holder[labels[i]] = NOBODY
+    return taken
+
+
+@inline
+def _admit_literally(
+    grid: Grid, size: int, chosen: np.ndarray, taken: int, inside: np.ndarray
+) -> int:
+    """Lines 27 to 35 as printed: a solution that displaces nobody is added, box taken or not."""
+    labels, corner = grid.labels, grid.corner
+    for i in range(size):
+        if taken < chosen.size and not inside[i]:
+            place = 0
+            while place < taken and not (
+                labels[chosen[place]] == labels[i] and corner[i] < corner[chosen[place]]
+            ):
+                place += 1
+            if place < taken:
+                inside[chosen[place]] = 0
+            else:
+                taken += 1
+            chosen[place], inside[i] = i, 1
+    return taken
+
+
+@kernel
+def _select(
+    Z: np.ndarray,
+    divisions: np.ndarray,
+    grid: Grid,
+    inside: np.ndarray,
+    chosen: np.ndarray,
+    state: np.ndarray,
+    reading: int,
+    finest: int,
+    size: int,
+) -> int:
+    for i in range(size):
+        inside[i] = 0
+    taken = boxes = 0
+    for n in range(2, finest + 1):
+        for m in range(divisions.size):
+            divisions[m] = n
+        boxes = label_boxes(Z, size, divisions, grid)
+        measure_corners(Z, size, divisions, grid)
+        if reading == _LITERAL:
+            taken = _admit_literally(grid, size, chosen, taken, inside)
+        else:
+            taken = _admit(grid, size, chosen, taken, inside, reading == _NEAREST)
+        if taken == chosen.size:
+            return boxes
+    left = 0
+    for i in range(size):
+        grid.spare[left] = i
+        left += inside[i] == 0
+    fill_at_random(chosen, taken, grid.spare, left, state)
+    return boxes
+
+
+class Gde:
+    """Algorithm 1, lines 22 to 36. ``occupied_box`` names the reading of lines 31 to 35."""
+
+    def __init__(self, pool: Pool, state: np.ndarray, *, occupied_box: str = "nearest") -> None:
+        reading = self.check(occupied_box)
+        finest = max(100, 4 * pool.size)  # duplicates never separate, and the loop must end
+        self.divisions = np.zeros(pool.n_obj)
+        grid, inside = new_grid(pool.n_obj, 2 * pool.size), np.zeros(2 * pool.size, np.uint8)
+        self.select = bind(
+            _select,
+            pool.Z,
+            self.divisions,
+            grid,
+            inside,
+            pool.chosen,
+            state,
+            reading,
+            finest,
+            later=1,
+        )
+
+    @staticmethod
+    def check(occupied_box: str) -> int:
+        """The number of a reading."""
+        if occupied_box not in OCCUPIED_BOX:
+            raise unknown("occupied_box", occupied_box, OCCUPIED_BOX)
+        return OCCUPIED_BOX.index(occupied_box)

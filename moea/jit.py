@@ -1,0 +1,97 @@
+"""How kernels are compiled, cached on disk and called.
+
+Kernels run without Numba's reference counting, so they cannot allocate: callers own every buffer.
+They use no fast-math either, so a seed gives the same bits whatever the width of the CPU's vectors.
+"""
+
+import functools
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core import event
+
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_entry_points: dict[tuple[Any, ...], Callable[..., Any]] = {}
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls, and keep the machine code on disk."""
+    # Numba checks its cache against the kernel's own file alone. The cache's name comes from the
+    # function's, so this retires the entry when a routine compiled into the kernel changes.
+    function.__qualname__ += f"_{_imports_checksum(function.__module__):08x}"
+    compiled = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):  # no folder can be written: each process compiles for itself
+        compiled.enable_caching()
+    return compiled
+
+
+def routine(function: Callable[..., Any]) -> Any:
+    """Compile a function that only kernels call. Python cannot."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def inline(function: Callable[..., Any]) -> Any:
+    """A `routine` that is always merged into its caller, so that loops over it vectorise."""
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+
+
+def bind(compiled: Any, *arguments: Any, later: int = 0) -> Callable[..., Any]:
+    """Fix a kernel's first arguments; the result takes ``later`` more, all integers.
+
+    The call then skips Numba's dispatch on types, which costs more than many kernels do.
+    """
+    key = (compiled, later, _kind(arguments))
+    if key not in _entry_points:
+        signature = (*map(numba.typeof, arguments), *[numba.int64] * later)
+        _entry_points[key] = compiled.compile(signature)
+    return functools.partial(_entry_points[key], *arguments)
+
+
+@contextmanager
+def on_compile(notify: Callable[[], object]) -> Iterator[None]:
+    """Call ``notify`` once if a kernel has to be compiled, not just loaded, inside the block."""
+
+    class Listener(event.Listener):
+        told = False
+
+        def on_start(self, _: event.Event) -> None:
+            if not self.told:
+                self.told = True
+                notify()
+
+        def on_end(self, _: event.Event) -> None:
+            """Only the start matters."""
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
+
+
+def _kind(value: Any) -> Any:
+    """What decides a value's Numba type, found much faster than the type itself."""
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.c_contiguous
+    if isinstance(value, tuple):
+        return type(value), *map(_kind, value)
+    return type(value)
+
+
+@functools.cache
+def _imports_checksum(name: str) -> int:
+    """A checksum of the sources of this package's modules that a module uses, at any depth."""
+    used = {
+        value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
+        for value in vars(sys.modules[name]).values()
+    }
+    checksum = 0
+    for other in sorted(n for n in used if isinstance(n, str) and n.startswith("moea.")):
+        if other != name:
+            source = Path(str(sys.modules[other].__file__)).read_bytes()
+            checksum = zlib.crc32(source, checksum ^ _imports_checksum(other))
+    return checksum

@@ -1,0 +1,59 @@
+"""A problem as the algorithms see it: minimised, real-valued, and written into their buffers."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from moea.problems.benchmark import Benchmark
+from moea.problems.problem import Problem
+
+_LARGEST = 1e300  # beyond it a range could overflow, so such a value counts as infinite
+
+
+class Evaluation:
+    """One run's evaluations. ``parallel``, an open `joblib.Parallel`, shares out each batch.
+
+    An integer variable is searched as a real one, reaching half a step past its bounds, and is
+    rounded for the problem. So small mutations add up, and each value has an equal share.
+    """
+
+    def __init__(self, problem: Problem, parallel: Any = None) -> None:
+        self.problem, self.n_obj, self._parallel = problem, problem.n_obj, parallel
+        self.bounds = problem.bounds + np.outer(problem.integer, (-0.5, 0.5))
+        self.can_fail = not isinstance(problem, Benchmark)
+        self.invalid = 0
+        self._rounds = bool(problem.integer.any())
+
+    def decode(self, X: np.ndarray) -> np.ndarray:
+        """The solutions as the problem takes them."""
+        if not self._rounds:
+            return X
+        rounded = np.clip(np.rint(X), *self.problem.bounds.T) + 0.0  # the sum turns -0 into 0
+        return np.where(self.problem.integer, rounded, X)
+
+    def bind(
+        self, X: np.ndarray, F: np.ndarray, violation: np.ndarray, start: int
+    ) -> Callable[[], None]:
+        """A call that evaluates what ``X`` then holds, into the columns of ``F`` from ``start``."""
+        if isinstance(self.problem, Benchmark):
+            return self.problem.bind(X, F, start)
+        places = slice(start, start + len(X))
+
+        def evaluate() -> None:
+            values, excess = self._assess(self.decode(X))
+            valid = (np.abs(values) <= _LARGEST).all(axis=1) & np.isfinite(excess)
+            self.invalid += len(X) - int(np.count_nonzero(valid))
+            F[:, places] = np.where(valid, (values * self.problem.signs).T, 0.0)
+            violation[places] = np.where(valid, excess, np.inf)
+
+        return evaluate
+
+    def _assess(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if self._parallel is None or len(X) == 1:
+            return self.problem.assess(X)
+        from joblib import delayed
+
+        chunks = np.array_split(X, min(len(X), 4 * self._parallel.n_jobs))
+        parts = self._parallel(delayed(self.problem.assess)(chunk) for chunk in chunks)
+        return np.vstack([f for f, _ in parts]), np.concatenate([v for _, v in parts])

@@ -1,0 +1,201 @@
+"""A multi-objective problem, as the user states it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from moea.errors import EvaluationError, InputError, unknown, whole_number
+
+MAX_OBJECTIVES = 100
+MAX_VARIABLES = 100_000
+_ON_ERROR = ("raise", "infeasible")
+
+
+class Problem:
+    """A function from bounded variables to two or more objectives.
+
+    Args:
+        fn: Takes one solution as an array, and returns its objectives.
+        bounds: A pair (low, high) for each variable.
+        n_obj: The number of objectives.
+        maximize: For each objective, or for all, whether more is better.
+        constraints: A function of a solution whose values are all <= 0 when it is feasible; or
+            True, if ``fn`` returns the pair (objectives, constraint values).
+        vectorized: Whether the functions take and return a row for each of many solutions.
+        integer: For each variable, or for all, whether it is a whole number.
+        name, objective_names, variable_names: What results call them.
+        ideal, nadir: The best and the worst value of each objective on the front, if known.
+        on_error: "infeasible" counts a solution at which a function raises as infeasible.
+
+    >>> problem = Problem(lambda x: (x[0] ** 2, (x[0] - 2) ** 2), [(-5, 5)], n_obj=2)
+    >>> problem.evaluate([[3.0]]).tolist()
+    [[9.0, 1.0]]
+    """
+
+    def __init__(
+        self,
+        fn: Callable[[np.ndarray], Any],
+        bounds: ArrayLike,
+        n_obj: int,
+        *,
+        maximize: Sequence[bool] | np.ndarray | bool | None = None,
+        constraints: Callable[[np.ndarray], Any] | bool | None = None,
+        vectorized: bool = False,
+        integer: Sequence[bool] | np.ndarray | bool | None = None,
+        name: str | None = None,
+        objective_names: Sequence[str] | None = None,
+        variable_names: Sequence[str] | None = None,
+        ideal: ArrayLike | None = None,
+        nadir: ArrayLike | None = None,
+        on_error: Literal["raise", "infeasible"] = "raise",
+    ) -> None:
+        if not callable(fn):
+            raise InputError(f"fn must be a function, got {fn!r}")
+        if not (constraints is None or isinstance(constraints, bool) or callable(constraints)):
+            raise InputError(f"constraints must be one function or True, got {constraints!r}")
+        if on_error not in _ON_ERROR:
+            raise unknown("on_error", on_error, _ON_ERROR)
+        self.fn, self.constraints, self.vectorized = fn, constraints or None, bool(vectorized)
+        self.on_error = on_error
+        self.name = str(name or getattr(fn, "__name__", "problem").strip("<>"))
+        self.n_obj = whole_number("n_obj", n_obj, 2, MAX_OBJECTIVES)
+        self.bounds = _bounds(bounds)
+        self.n_var = len(self.bounds)
+        self.maximize = _flags("maximize", maximize, self.n_obj, "objectives")
+        self.signs = np.where(self.maximize, -1.0, 1.0)
+        self.integer = _flags("integer", integer, self.n_var, "variables")
+        self.objective_names = _names("objective_names", objective_names, self.n_obj, "f")
+        self.variable_names = _names("variable_names", variable_names, self.n_var, "x")
+        self.ideal, self.nadir = self._box(ideal, nadir)
+        for i in np.flatnonzero(self.integer):
+            low, high = self.bounds[i]
+            if np.ceil(low) > high:
+                raise InputError(f"bounds[{i}] = ({low:g}, {high:g}) holds no whole number")
+            self.bounds[i] = np.ceil(low), np.floor(high)
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name}: {self.n_var} variables, {self.n_obj} objectives>"
+
+    def evaluate(self, X: ArrayLike) -> np.ndarray:
+        """The objectives in the problem's own signs: a row for each row of ``X``."""
+        points = _numbers("X", X)
+        if points.ndim not in (1, 2) or points.shape[-1] != self.n_var:
+            raise InputError(f"X needs rows of {self.n_var} variables, got shape {points.shape}")
+        F, _ = self.assess(points.reshape(-1, self.n_var))
+        return F[0] if points.ndim == 1 else F
+
+    def assess(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each row's objectives, and the sum of its constraints' positive values."""
+        F, violation = np.full((len(X), self.n_obj), np.nan), np.full(len(X), np.nan)
+        if self.vectorized and len(X) > 1:
+            try:
+                answer = self._call(X)
+            except Exception as error:
+                # Row by row finds the solutions at fault, and spares the others.
+                rows = [self.assess(x[None]) for x in X]
+                if self.on_error == "raise":
+                    raise self._failure(X, error) from error
+                return np.vstack([f for f, _ in rows]), np.concatenate([v for _, v in rows])
+            return self._read(answer, (len(X),))
+        for i, row in enumerate(X):
+            x = row[None] if self.vectorized else row
+            try:
+                answer = self._call(x)
+            except Exception as error:
+                if self.on_error == "raise":
+                    raise self._failure(row, error) from error
+            else:
+                F[i : i + 1], violation[i : i + 1] = self._read(answer, x.shape[:-1])
+        return F, violation
+
+    def _call(self, x: np.ndarray) -> Any:
+        answer = self.fn(x.copy())  # a copy, because functions do write into their argument
+        if self.constraints is True:
+            return answer
+        return answer, self.constraints(x.copy()) if callable(self.constraints) else None
+
+    def _read(self, answer: Any, rows: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
+        if not isinstance(answer, tuple | list) or len(answer) != 2:
+            raise InputError(
+                f"with constraints=True, {self.name} must return the pair (objectives, "
+                f"constraint values), got {answer!r}"
+            )
+        F = _numbers(f"what {self.name} returns", answer[0])
+        if F.shape != (*rows, self.n_obj):
+            raise InputError(
+                f"{self.name} returned shape {F.shape} where {(*rows, self.n_obj)} is needed: "
+                f"{self.n_obj} objectives" + (" in a row for each solution" if rows else "")
+            )
+        if self.constraints is None:
+            return F, np.zeros(rows)
+        G = _numbers(f"what the constraints of {self.name} return", answer[1])
+        if G.shape[: len(rows)] != rows or G.ndim > len(rows) + 1:
+            wanted = f"a row for each of {rows[0]} solutions" if rows else "a flat list"
+            raise InputError(
+                f"the constraints of {self.name} returned shape {G.shape}, not {wanted}"
+            )
+        excess = np.where(np.isfinite(G), np.maximum(G, 0), np.nan)
+        return F, excess.sum(axis=-1) if G.ndim > len(rows) else excess
+
+    def _failure(self, x: np.ndarray, error: Exception) -> EvaluationError:
+        where = f"x = {x.tolist()}" if x.ndim == 1 else f"a batch of {len(x)} solutions"
+        return EvaluationError(f"{self.name} raised {type(error).__name__}: {error}, at {where}")
+
+    def _box(
+        self, ideal: ArrayLike | None, nadir: ArrayLike | None
+    ) -> tuple[np.ndarray, np.ndarray] | tuple[None, None]:
+        if ideal is None and nadir is None:
+            return None, None
+        if ideal is None or nadir is None:
+            raise InputError("ideal and nadir go together: give both or neither")
+        best, worst = _numbers("ideal", ideal), _numbers("nadir", nadir)
+        for name, point in ("ideal", best), ("nadir", worst):
+            if point.shape != (self.n_obj,) or not np.isfinite(point).all():
+                raise InputError(f"{name} needs {self.n_obj} finite numbers, got {point.tolist()}")
+        for m in np.flatnonzero((worst - best) * self.signs < 0):
+            raise InputError(
+                f"the ideal of {self.objective_names[m]}, {best[m]:g}, is worse than its nadir, "
+                f"{worst[m]:g}, for an objective that is "
+                + ("maximised" if self.maximize[m] else "minimised")
+            )
+        return best, worst
+
+
+def _numbers(name: str, value: Any) -> np.ndarray:
+    try:
+        if value is not None:
+            return np.array(value, dtype=float)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{name} must be an array of numbers, got {value!r:.200}")
+
+
+def _bounds(given: ArrayLike) -> np.ndarray:
+    bounds = _numbers("bounds", given)
+    if bounds.ndim != 2 or bounds.shape[1] != 2:
+        raise InputError(f"bounds needs a pair (low, high) a variable, got shape {bounds.shape}")
+    whole_number("the number of variables", len(bounds), 1, MAX_VARIABLES)
+    for i, (low, high) in enumerate(bounds.tolist()):
+        if not (abs(low) <= 1e300 and abs(high) <= 1e300):
+            raise InputError(f"bounds[{i}] must be finite, within ±1e300, got ({low:g}, {high:g})")
+        if low > high:
+            raise InputError(f"bounds[{i}] is reversed: low {low:g} is above high {high:g}")
+    return bounds
+
+
+def _flags(name: str, given: Any, count: int, things: str) -> np.ndarray:
+    flags = np.array(False if given is None else given)
+    if flags.dtype != bool or flags.shape not in ((), (count,)):
+        raise InputError(f"{name} needs True or False for each of {count} {things}, got {given!r}")
+    return np.full(count, flags)
+
+
+def _names(name: str, given: Sequence[str] | None, count: int, prefix: str) -> tuple[str, ...]:
+    if given is None:
+        return tuple(f"{prefix}{i + 1}" for i in range(count))
+    names = () if isinstance(given, str) else tuple(map(str, given))
+    if len(names) != count or len(set(names)) != count:
+        raise InputError(f"{name} needs {count} different names, got {given!r}")
+    return names

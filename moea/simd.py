@@ -1,0 +1,272 @@
+"""Explicit vectors for kernels, where the compiler would not find them by itself.
+
+A block is 256 bytes of one array: 32 doubles or 64 floats. LLVM maps it onto whatever registers
+the CPU has. Blocks take ``+ - * /`` with each other and with scalars. Loads and stores are not
+checked, so arrays come from `buffer` with rows of `padded` length.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+DOUBLES = 32
+FLOATS = 64
+_I32, _I64 = ir.IntType(32), ir.IntType(64)
+
+
+def padded(count: int) -> int:
+    """A row length that lets a block start at any of ``count`` places."""
+    return (count // FLOATS + 2) * FLOATS
+
+
+def buffer(shape: tuple[int, ...], dtype: type = np.float64) -> np.ndarray:
+    """Zeros that start on a cache line."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, np.uint8)
+    skip = -raw.__array_interface__["data"][0] % 64
+    return raw[skip : skip + size].view(dtype).reshape(shape)
+
+
+class Block(types.Type):
+    """Numba's type for a block."""
+
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        self.lanes = 2048 // dtype.bitwidth
+        super().__init__(name=f"Block({dtype})")
+
+
+@register_model(Block)
+class _BlockModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, block: Block) -> None:
+        element = manager.lookup(block.dtype).get_value_type()
+        super().__init__(manager, block, ir.VectorType(element, block.lanes))
+
+
+def _common(*kinds: Any) -> Any:
+    """The type of a lane-wise result: the first block's, else the first argument's."""
+    return types.unliteral(next((k for k in kinds if isinstance(k, Block)), kinds[0]))
+
+
+def _convert(context: Any, builder: Any, value: Any, kind: Any, to: Any) -> Any:
+    """Cast a scalar, and repeat it in every lane if ``to`` is a block."""
+    if isinstance(kind, Block):
+        return value
+    if not isinstance(to, Block):
+        return context.cast(builder, value, kind, to)
+    empty = ir.Constant(context.get_value_type(to), ir.Undefined)
+    first = builder.insert_element(empty, context.cast(builder, value, kind, to.dtype), _I32(0))
+    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(_I32, to.lanes), None))
+
+
+def _lanewise(emit: Callable[..., Any]) -> Callable[..., Any]:
+    """A code generator that brings the arguments to one type, then calls ``emit`` on them."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        to = _common(*signature.args)
+        pairs = zip(values, signature.args, strict=True)
+        return emit(builder, *(_convert(context, builder, v, k, to) for v, k in pairs))
+
+    return generate
+
+
+def _call(builder: Any, name: str, *values: Any, result: Any = None) -> Any:
+    """Call the LLVM intrinsic ``name`` for the first value's type."""
+    kind = values[0].type
+    vector = isinstance(kind, ir.VectorType)
+    suffix = f"v{kind.count}{kind.element.intrinsic_name}" if vector else kind.intrinsic_name
+    signature = ir.FunctionType(result or kind, [value.type for value in values])
+    function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}")
+    return builder.call(function, values)
+
+
+def _compare(builder: Any, relation: str, a: Any, b: Any) -> Any:
+    integers = isinstance(getattr(a.type, "element", a.type), ir.IntType)
+    return (builder.icmp_signed if integers else builder.fcmp_ordered)(relation, a, b)
+
+
+def _pick(relation: str) -> Callable[..., Any]:
+    return lambda builder, a, b: builder.select(_compare(builder, relation, a, b), a, b)
+
+
+def _define_operator(symbol: Any, instruction: str) -> None:
+    @type_callable(symbol)
+    def _(context: Any) -> Any:
+        return lambda a, b: _common(a, b) if isinstance(_common(a, b), Block) else None
+
+    generate = _lanewise(lambda builder, a, b: getattr(builder, instruction)(a, b))
+    for operands in (Block, Block), (Block, types.Number), (types.Number, Block):
+        lower_builtin(symbol, *operands)(generate)
+
+
+_define_operator(operator.add, "fadd")
+_define_operator(operator.sub, "fsub")
+_define_operator(operator.mul, "fmul")
+_define_operator(operator.truediv, "fdiv")
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """A pointer to the block of the call's first argument that starts at its second."""
+    array, start = signature.args[:2]
+    data = context.make_array(array)(context, builder, values[0]).data
+    first = builder.gep(data, [context.cast(builder, values[1], start, types.intp)])
+    return builder.bitcast(first, context.get_value_type(Block(array.dtype)).as_pointer())
+
+
+@intrinsic
+def load(typing: Any, array: Any, start: Any) -> Any:
+    """The block of a contiguous array that begins at ``start``."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature, values), align=1)
+
+    return Block(array.dtype)(array, start), generate
+
+
+@intrinsic
+def store(typing: Any, array: Any, start: Any, value: Any) -> Any:
+    """Write a block, or a block full of one number, into a contiguous array."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        block = _convert(context, builder, values[2], value, Block(array.dtype))
+        builder.store(block, _address(context, builder, signature, values), align=1)
+        return context.get_dummy_value()
+
+    return types.none(array, start, value), generate
+
+
+@intrinsic
+def copy(typing: Any, to: Any, at: Any, source: Any, start: Any, count: Any) -> Any:
+    """Copy ``count`` items between contiguous arrays of one type, by flat position."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def number(place: int) -> Any:
+            return context.cast(builder, values[place], signature.args[place], types.intp)
+
+        def pointer(place: int) -> Any:
+            array = context.make_array(signature.args[place])(context, builder, values[place])
+            return builder.gep(array.data, [number(place + 1)])
+
+        cgutils.raw_memcpy(builder, pointer(0), pointer(2), number(4), to.dtype.bitwidth // 8)
+        return context.get_dummy_value()
+
+    return types.none(to, at, source, start, count), generate
+
+
+@intrinsic
+def minimum(typing: Any, a: Any, b: Any) -> Any:
+    """The smaller of two numbers or blocks, lane by lane; ``b`` if either is NaN."""
+    return _common(a, b)(a, b), _lanewise(_pick("<"))
+
+
+@intrinsic
+def maximum(typing: Any, a: Any, b: Any) -> Any:
+    """The larger of two numbers or blocks, lane by lane; ``b`` if either is NaN."""
+    return _common(a, b)(a, b), _lanewise(_pick(">"))
+
+
+@intrinsic
+def if_less(typing: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    """``then if a < b else otherwise``, lane by lane, all in the type of the first block."""
+
+    def emit(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+        return builder.select(_compare(builder, "<", a, b), then, otherwise)
+
+    return _common(a, b, then, otherwise)(a, b, then, otherwise), _lanewise(emit)
+
+
+@intrinsic
+def choose(typing: Any, condition: Any, then: Any, otherwise: Any) -> Any:
+    """``then if condition else otherwise`` for scalars, without a branch to mispredict."""
+    kind = typing.unify_types(types.unliteral(then), types.unliteral(otherwise))
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        picked = builder.select(*values)
+        picked.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return picked
+
+    return kind(types.boolean, kind, kind), generate
+
+
+def _rounding(name: str) -> Any:
+    def typer(typing: Any, x: Any) -> Any:
+        return x(x), _lanewise(lambda builder, value: _call(builder, name, value))
+
+    return intrinsic(typer)
+
+
+floor, rint, sqrt = _rounding("floor"), _rounding("rint"), _rounding("sqrt")
+
+
+@intrinsic
+def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """``a * b + c`` with one rounding."""
+    return _common(a, b, c)(a, b, c), _lanewise(lambda builder, *v: _call(builder, "fma", *v))
+
+
+@intrinsic
+def polynomial(typing: Any, x: Any, coefficients: Any) -> Any:
+    """Horner's rule on a double, for a tuple of coefficients with the constant term first."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        *rest, total = cgutils.unpack_tuple(builder, values[1])
+        for coefficient in reversed(rest):
+            total = _call(builder, "fma", total, values[0], coefficient)
+        return total
+
+    return types.float64(types.float64, coefficients), generate
+
+
+@intrinsic
+def at_most(typing: Any, a: Any, b: Any) -> Any:
+    """An integer whose bit ``i`` says that ``a <= b`` in lane ``i``."""
+
+    def emit(builder: Any, a: Any, b: Any) -> Any:
+        bits = builder.bitcast(_compare(builder, "<=", a, b), ir.IntType(a.type.count))
+        return bits if a.type.count == 64 else builder.zext(bits, _I64)
+
+    return types.int64(a, b), _lanewise(emit)
+
+
+@intrinsic
+def lowest_bit(typing: Any, bits: Any) -> Any:
+    """The position of the lowest set bit."""
+    emit = _lanewise(lambda builder, value: _call(builder, "cttz", value, ir.IntType(1)(0)))
+    return types.int64(types.int64), emit
+
+
+def _reduction(combine: Callable[..., Any]) -> Any:
+    def emit(builder: Any, block: Any) -> Any:
+        while (half := block.type.count // 2) > 0:
+            lanes = ir.VectorType(_I32, half)
+            low, high = (lanes(list(range(first, first + half))) for first in (0, half))
+            block = combine(
+                builder, *(builder.shuffle_vector(block, block, h) for h in (low, high))
+            )
+        return builder.extract_element(block, _I32(0))
+
+    def typer(typing: Any, block: Any) -> Any:
+        return block.dtype(block), _lanewise(emit)
+
+    return intrinsic(typer)
+
+
+smallest, largest = _reduction(_pick("<")), _reduction(_pick(">"))
+
+
+@intrinsic
+def reinterpret(typing: Any, x: Any) -> Any:
+    """A double's bits as a signed integer, or the reverse."""
+    to = types.int64 if x == types.float64 else types.float64
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.bitcast(values[0], context.get_value_type(to))
+
+    return to(x), generate
