@@ -73,6 +73,7 @@ class MedianRun:
 class Sample:
     """The runs of one algorithm on one case.
 
+    `moea.solve(problem, **options)` repeats a run, given its seed and the study's size.
     `values` maps a name in `LARGER_IS_BETTER` to a value a run. A run that found nothing feasible
     has size 0, hypervolume 0, and NaN for IGD+ and spacing. `invalid` counts each run's
     evaluations that gave NaN or infinity. A tuned entry also carries what its tuning cost.
@@ -235,6 +236,11 @@ class EpsilonTuning:
     trials: tuple[Trial, ...]
     trace: tuple[tuple[int, float], ...]
     test: Comparison
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The tuned ε as `moea.solve(problem, **options)` takes it."""
+        return dict(self.test.sample(self.test.cases[0], "tuned").options)
 
     @property
     def hypervolume(self) -> dict[str, float]:

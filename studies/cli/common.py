@@ -4,19 +4,31 @@ A command prints for people through `console()` and returns the object for `--js
 `--json` the frame sends everything else to standard error, so a command need not look at the flag.
 """
 
-import os
 import shlex
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 
-if TYPE_CHECKING:
-    from rich.console import Console
-    from rich.progress import Progress
+from studies.json_output import write_json
+from studies.terminal import console, note, printable, progress_bar, say
+
+__all__ = [
+    "Jobs",
+    "Json",
+    "Out",
+    "Scheduler",
+    "Seed",
+    "command_line",
+    "console",
+    "job_count",
+    "note",
+    "printable",
+    "progress_bar",
+    "save_summary",
+    "say",
+]
 
 Json = Annotated[
     bool, typer.Option("--json", help="Print one JSON object; all else goes to standard error.")
@@ -53,58 +65,7 @@ def command_line() -> str:
     return shlex.join(["epstune", *sys.argv[1:]])
 
 
-def console(*, stderr: bool = False) -> "Console":
-    """A console that reads no markup, so that users' text stays text."""
-    from rich.console import Console
-
-    stream = sys.stderr if stderr else sys.stdout
-    # A file or pipe has no width, and rich would cut numbers to fit 80 columns.
-    width = None if stream.isatty() or "COLUMNS" in os.environ else 200
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
-
-
-def printable(text: str) -> str:
-    """Text without the control characters that would steer a terminal."""
-    return "".join(c if c.isprintable() or c in "\n\t" else ascii(c)[1:-1] for c in text)
-
-
-def say(message: str = "") -> None:
-    """Print one line of a result, unwrapped so that it can be pasted."""
-    print(printable(message), flush=True)
-
-
-def note(message: str) -> None:
-    """Print a remark, warning or error on standard error."""
-    print(printable(message), file=sys.stderr, flush=True)
-
-
-def bars() -> "Progress":
-    """Progress bars on standard error; only the final state is shown where it is no terminal."""
-    from rich import progress
-
-    return progress.Progress(
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeRemainingColumn(elapsed_when_finished=True),
-        console=console(stderr=True),
-        refresh_per_second=2,
-        redirect_stdout=False,
-    )
-
-
-@contextmanager
-def progress_bar(description: str, total: int | None) -> Iterator[Callable[[int], None]]:
-    """Yield a function that advances one bar, which appears with the first step."""
-    display = bars()
-    task = display.add_task(printable(description), total=total)
-
-    def advance(steps: int) -> None:
-        display.advance(task, steps)
-        display.start()
-
-    try:
-        yield advance
-    finally:
-        if display.live.is_started:
-            display.stop()
+def save_summary(out: Path, summary: dict[str, Any]) -> None:
+    """Keep a study's JSON object beside its report, and say where that is."""
+    write_json(out.expanduser() / "result.json", summary)
+    say(f"Report: {out / 'report.html'}")

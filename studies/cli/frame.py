@@ -2,7 +2,6 @@
 
 import functools
 import json
-import math
 import os
 import sys
 import traceback
@@ -13,6 +12,7 @@ from typing import Any
 import typer
 
 from studies.cli.common import note
+from studies.json_output import plain
 
 Command = Callable[..., Mapping[str, Any]]
 
@@ -41,7 +41,7 @@ def framed(command: Command) -> Callable[..., None]:
             kinds = {f"{kind.__module__}.{kind.__name__}" for kind in type(error).__mro__}
             if not kinds & (_MISTAKES | _USERS_CODE):
                 raise
-            if kinds & _USERS_CODE and error.__cause__ is not None:
+            if kinds & _USERS_CODE and error.__cause__ and "Traceback" not in str(error):
                 note("".join(traceback.format_exception(error.__cause__)).rstrip())
             note(f"Error: {_message(error)}")
             raise typer.Exit(MISTAKE) from None
@@ -49,19 +49,6 @@ def framed(command: Command) -> Callable[..., None]:
             print(json.dumps(plain(result), allow_nan=False))
 
     return run
-
-
-def plain(value: Any) -> Any:
-    """A value as strict JSON holds it: arrays as lists, paths as text, NaN and infinity as null."""
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def _message(error: Exception) -> str:

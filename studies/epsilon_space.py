@@ -1,0 +1,71 @@
+"""The space in which ε is searched, and the way from its points to the options of `static`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from moea.errors import InputError, unknown
+from studies.entries import check_count
+from tuning import Integer, Real, Space
+from tuning.search import check_budget
+from tuning.tuners import DEFAULT_TUNER, make_tuner
+
+DEFAULT_BUDGET = 1000
+_DIGITS = 3  # the precision of the published ε
+
+
+@dataclass(frozen=True, kw_only=True)
+class Search:
+    """How to look for ε. `tune_epsilon` describes the fields."""
+
+    tuner: str = DEFAULT_TUNER
+    budget: int = DEFAULT_BUDGET
+    repeats: int | None = None
+    space: str = "divisions"
+    scale: str = "log"
+    shared: bool = False
+    max_divisions: int = 100
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        for name, known in (("space", ("divisions", "epsilon")), ("scale", ("log", "linear"))):
+            if getattr(self, name) not in known:
+                raise unknown(name, str(getattr(self, name)), known)
+        if not isinstance(self.shared, bool):
+            raise InputError(f"shared must be true or false, got {self.shared!r}")
+        check_count("budget", self.budget, 1)
+        check_count("max_divisions", self.max_divisions, 3)
+
+    @property
+    def tuner_options(self) -> dict[str, Any] | None:
+        """The options for `make_tuner`."""
+        return None if self.repeats is None else {"repeats": self.repeats}
+
+    def parameters(self, n_obj: int) -> Space:
+        """One parameter an objective, or one for all."""
+        log = self.scale == "log"
+        names = [self.space] if self.shared else [f"{self.space}_{i + 1}" for i in range(n_obj)]
+        if self.space == "divisions":
+            return Space({name: Integer(2, self.max_divisions, log=log) for name in names})
+        digits = max(_DIGITS, len(str(self.max_divisions - 1)) + 1)
+        low = round(1 / self.max_divisions, digits)
+        return Space({name: Real(low, 0.5, log=log, digits=digits) for name in names})
+
+    def check(self, n_obj: int, n_problems: int) -> None:
+        """Refuse an unknown tuner or too small a budget before anything is run or written."""
+        proposer = make_tuner(
+            self.tuner,
+            self.parameters(n_obj),
+            n_instances=n_problems,
+            seed=self.seed,
+            options=self.tuner_options,
+        )
+        check_budget(self.budget, proposer, self.tuner)
+
+
+def static_options(config: Mapping[str, Any], n_obj: int) -> dict[str, Any]:
+    """The options of `static` for a point of a search space."""
+    space = next(iter(config)).partition("_")[0]
+    if space in config:
+        return {space: [config[space]] * n_obj}
+    return {space: [config[f"{space}_{i + 1}"] for i in range(n_obj)]}

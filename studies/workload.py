@@ -1,0 +1,96 @@
+"""The runs that a study is about to make, and how long they will take."""
+
+import time
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from studies.epsilon_space import Search
+from studies.lab import Lab, Plan
+from studies.searching import stored_search
+from studies.subjects import Subject, sample_points
+from studies.target import Target
+from studies.terminal import duration, note
+from tuning.checks import job_count
+from tuning.records import config_key
+
+_TRIAL_SECONDS = 0.1  # a trial that would take longer is shortened and scaled up
+_SCORED = "scored"
+
+
+@dataclass
+class Workload:
+    """Plans, searches, and the number of runs that each search's result will get."""
+
+    plans: list[tuple[Subject, Plan]] = field(default_factory=list)
+    searches: list[tuple[Sequence[Subject], Search, int]] = field(default_factory=list)
+
+    @property
+    def size(self) -> int:
+        """The number of runs, stored ones included."""
+        searched = sum(search.budget + tests for _, search, tests in self.searches)
+        return searched + sum(len(plan.seeds) for _, plan in self.plans)
+
+
+def announce(lab: Lab, workloads: Iterable[Workload]) -> None:
+    """Say how long the runs that are not yet stored will take, if the user wants progress."""
+    if not lab.setup.progress:
+        return
+    missing = _missing(lab, list(workloads))
+    if not (runs := round(sum(missing.values()))):
+        note("All runs are in the store already.")
+        return
+    seconds = sum(count * _seconds(lab, *kind) for kind, count in missing.items())
+    if lab.setup.scheduler is not None:
+        where = "on one worker; divide by the workers that are kept busy"
+    else:
+        jobs = job_count(lab.setup.jobs)
+        seconds /= min(jobs, job_count(None))
+        where = "with 1 job" if jobs == 1 else f"with {jobs} jobs"
+    note(f"Estimated time: {duration(seconds)} for up to {runs:,} runs, {where}.")
+
+
+def _missing(lab: Lab, workloads: list[Workload]) -> dict[tuple[Subject, str], float]:
+    tasks = {
+        (subject, plan.config["algorithm"], config_key(plan.config), seed)
+        for workload in workloads
+        for subject, plan in workload.plans
+        for seed in plan.seeds
+        if not lab.store.find(plan.config, subject.case.label, seed)
+    }
+    missing: dict[tuple[Subject, str], float] = dict(Counter(task[:2] for task in tasks))
+    searches = {(tuple(s), search): n for w in workloads for s, search, n in w.searches}
+    for (subjects, search), tests in searches.items():
+        if not stored_search(lab, subjects, search):
+            for subject in subjects:
+                share = (search.budget + tests) / len(subjects)
+                missing[subject, _SCORED] = missing.get((subject, _SCORED), 0) + share
+    return missing
+
+
+def _seconds(lab: Lab, subject: Subject, algorithm: str) -> float:
+    """Time one run. For a slow problem, a few evaluations must do."""
+    pop_size, generations = lab.setup.pop_size, lab.setup.generations
+    config: dict[str, Any] = {"algorithm": algorithm}
+    if algorithm in ("static", _SCORED):
+        config = {"algorithm": "static", "divisions": 8}
+    if algorithm == _SCORED and subject.box is not None:
+        config["score"] = [subject.box.ideal, subject.box.nadir]
+
+    points = sample_points(subject.problem, pop_size)
+    for count in (1, min(10, pop_size), pop_size):
+        start = time.perf_counter()
+        subject.problem.evaluate(points[:count])
+        if (spent := time.perf_counter() - start) > _TRIAL_SECONDS * 2:
+            return spent / count * pop_size * generations
+
+    length = 2
+    while True:
+        length = min(length, generations)
+        start = time.perf_counter()
+        Target(pop_size, length)(config, subject, 0)
+        spent = time.perf_counter() - start
+        if length == generations or spent > _TRIAL_SECONDS:
+            return spent / length * generations
+        length *= 6
