@@ -12,9 +12,11 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+intrinsic: Any = extending.intrinsic  # its own annotations count the typing context as an argument
 
 DOUBLES = 32
 FLOATS = 64
@@ -240,6 +242,12 @@ def lowest_bit(typing: Any, bits: Any) -> Any:
     """The position of the lowest set bit."""
     emit = _lanewise(lambda builder, value: _call(builder, "cttz", value, ir.IntType(1)(0)))
     return types.int64(types.int64), emit
+
+
+@intrinsic
+def bit_count(typing: Any, bits: Any) -> Any:
+    """The number of set bits."""
+    return types.int64(types.int64), _lanewise(lambda builder, x: _call(builder, "ctpop", x))
 
 
 def _reduction(combine: Callable[..., Any]) -> Any:

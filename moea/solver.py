@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from moea import rng
 from moea.algorithms import epsilon as epsilon_moea
+from moea.algorithms import hype_sms, moead
 from moea.algorithms.base import Final, Run
 from moea.controls.cogde import Cogde
 from moea.controls.gde import Gde
@@ -18,7 +19,7 @@ from moea.controls.static import Static
 from moea.dominance import nondominated_rows
 from moea.errors import InputError, unknown, whole_number
 from moea.jit import on_compile
-from moea.problems import Problem, get_problem
+from moea.problems import Problem
 from moea.problems.evaluation import Evaluation
 from moea.result import History, Result
 
@@ -31,6 +32,8 @@ _RUNNERS: dict[str, Callable[..., Final]] = {
     "static": partial(epsilon_moea.evolve, Static),
     "gde": partial(epsilon_moea.evolve, Gde),
     "cogde": partial(epsilon_moea.evolve, Cogde),
+    "moead": moead.evolve,
+    "hype-sms": hype_sms.evolve,
 }
 _OPTIONS = {
     "static": ("divisions", "epsilon", "absolute_epsilon"),
@@ -70,6 +73,7 @@ def solve(
         epsilon_population: For ``cogde``, the number of ε-individuals; by default N / 10.
         occupied_box: For ``gde``, how Algorithm 1 is read: "nearest", "literal" or "first".
 
+    >>> from moea import get_problem
     >>> solve(get_problem("dtlz2"), "static", divisions=(9, 7, 8)).F.shape
     (100, 3)
     """

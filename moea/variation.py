@@ -1,4 +1,4 @@
-"""NSGA-II's operators in their bounded forms: SBX (pc 0.9, η 15), polynomial mutation (1/n, η 20)."""
+"""NSGA-II's bounded operators: SBX (pc 0.9, η 15) and polynomial mutation (pm 1/n, η 20)."""
 
 import math
 from typing import NamedTuple
@@ -96,7 +96,7 @@ def _mutate(nursery: Nursery, size: int, state: np.ndarray) -> None:
     """Mutate each of the first ``size`` genes with probability 1/n, skipping geometric gaps."""
     genes, places = nursery.genes, nursery.places
     x, low, high = nursery.values[0], nursery.values[1], nursery.values[2]
-    place = -1
+    place = np.int64(-1)
     while place < size:
         start = rng.reserve(state, places.size)
         for k in range(places.size):

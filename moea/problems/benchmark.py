@@ -66,7 +66,7 @@ def add_rows(Y: np.ndarray, first: int, last: int, total: np.ndarray) -> None:
 
 @routine
 def fold(along: np.ndarray, across: np.ndarray, radius: np.ndarray, out: np.ndarray) -> None:
-    """The product form of every shape: ``out[M-1-j] = radius * along[0] ... along[j-1] * across[j]``.
+    """Every shape's form: ``out[M-1-j] = radius * along[0] ... along[j-1] * across[j]``.
 
     The first objective has no ``across`` factor. ``radius`` is used up.
     """

@@ -1,0 +1,59 @@
+"""Fronts of pymoo's NSGA-III on the paper's 56 problems, for benchmarks/auto.py.
+
+    python benchmarks/nsga3.py runs/nsga3
+
+Each problem's fronts are kept in the folder, so a second call only runs what is missing.
+"""
+
+import functools
+import sys
+from pathlib import Path
+
+import numpy as np
+from pymoo.algorithms.moo.nsga3 import NSGA3
+from pymoo.core.problem import Problem
+from pymoo.optimize import minimize
+from pymoo.util.ref_dirs import get_reference_directions
+
+from moea import get_problem
+from moea.problems import BENCHMARKS
+
+SEEDS = range(1, 11)
+
+
+class Compiled(Problem):
+    """One of our benchmarks for pymoo: the values of its own, sooner."""
+
+    def __init__(self, name: str, n_obj: int) -> None:
+        self.ours = get_problem(name, n_obj)
+        lower, upper = self.ours.bounds.T
+        super().__init__(n_var=self.ours.n_var, n_obj=n_obj, xl=lower, xu=upper)
+
+    def _evaluate(self, X: np.ndarray, out: dict, *args: object, **kwargs: object) -> None:
+        out["F"] = self.ours.evaluate(X)
+
+
+@functools.cache
+def directions(n_obj: int) -> np.ndarray:
+    """100 Riesz-energy directions, which pymoo advises when no lattice has that size."""
+    return get_reference_directions("energy", n_obj, 100, seed=1)
+
+
+def fronts(name: str, n_obj: int, folder: Path) -> list[np.ndarray]:
+    """One front a seed, after 50,000 evaluations."""
+    path = folder / f"{name}-{n_obj}.npz"
+    if not path.exists():
+        problem, algorithm = Compiled(name, n_obj), NSGA3(directions(n_obj))
+        # The whole last population: pymoo's own result keeps only one solution a direction.
+        found = [minimize(problem, algorithm, ("n_gen", 500), seed=s).pop.get("F") for s in SEEDS]
+        folder.mkdir(parents=True, exist_ok=True)
+        np.savez(path, *found)
+    with np.load(path) as stored:
+        return list(stored.values())
+
+
+if __name__ == "__main__":
+    for n_obj in range(3, 7):
+        for name in BENCHMARKS:
+            fronts(name, n_obj, Path(sys.argv[1]))
+            print(name, n_obj, flush=True)

@@ -1,0 +1,187 @@
+"""SMS-EMOA (Emmerich, Beume and Naujoks, 2005) with HypE's sampled hypervolume contributions.
+
+One solution leaves at a time, and for that case HypE's fitness is the number of samples that a
+solution alone dominates. Samples are reused for N steps: each solution keeps the ones that it
+dominates as a set of bits, so a step tests only the child.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moea import rng
+from moea.algorithms.base import Final, Run
+from moea.dominance import dominates
+from moea.jit import bind, inline, kernel, routine
+from moea.simd import FLOATS, at_most, bit_count, buffer, copy, load, maximum, minimum
+from moea.variation import breed_at_random, new_nursery
+
+SAMPLES = 10_000
+REFERENCE = 1.1  # in ranges of the worst front, from its best values
+DRIFT = 0.02  # the share of a range by which that front may move before the box follows it
+_WORDS = 160  # of 64 samples each; those past SAMPLES are dominated by nobody
+
+
+class Sampler(NamedTuple):
+    """The samples, and who dominates which."""
+
+    samples: np.ndarray  # in the unit cube, a row an objective
+    box: np.ndarray  # the least value and the range that the cube stands for
+    covers: np.ndarray  # a row of bits a solution
+    known: np.ndarray  # whether that row is up to date
+    tally: np.ndarray  # the samples covered at least once, and at least twice
+    point: np.ndarray
+
+
+def new_sampler(n_obj: int, capacity: int) -> Sampler:
+    """Buffers for ``capacity`` solutions."""
+    samples = buffer((n_obj, _WORDS * FLOATS), np.float32)
+    samples[:] = -np.inf
+    covers, tally = buffer((capacity, _WORDS), np.int64), buffer((2, _WORDS), np.int64)
+    known, point = np.zeros(capacity, np.uint8), np.zeros(n_obj, np.float32)
+    return Sampler(samples, np.zeros((2, n_obj)), covers, known, tally, point)
+
+
+@kernel
+def draw_samples(sampler: Sampler, state: np.ndarray) -> None:
+    """Replace all samples with fresh uniform ones."""
+    for m in range(sampler.samples.shape[0]):
+        row, start = sampler.samples[m], rng.reserve(state, SAMPLES)
+        for k in range(SAMPLES):
+            row[k] = rng.uniform_at(start, k)
+        sampler.box[0, m] = np.inf  # the next estimate then sets the box and the bits anew
+
+
+@inline
+def _beats(F: np.ndarray, violation: np.ndarray, a: int, b: int) -> bool:
+    return (violation[a] < violation[b]) | ((violation[a] == violation[b]) & dominates(F, a, b))
+
+
+@kernel
+def rank_newcomer(
+    F: np.ndarray, violation: np.ndarray, rank: np.ndarray, queue: np.ndarray, new: int
+) -> None:
+    """Give solution ``new`` its front among the earlier ones, and push back those it must."""
+    level = 0
+    for i in range(new):
+        level = maximum(level, (rank[i] + 1) * _beats(F, violation, i, new))
+    rank[new], queue[0] = level, new
+    done, queued = 0, 1
+    while done < queued:
+        mover = queue[done]
+        done += 1
+        for i in range(new):
+            if (rank[i] == rank[mover]) & _beats(F, violation, mover, i):
+                rank[i] += 1
+                queue[queued] = i
+                queued += 1
+
+
+@routine
+def _follow(F: np.ndarray, front: np.ndarray, sampler: Sampler) -> None:
+    """Move each side of the sampled box from which the front has drifted."""
+    box = sampler.box
+    for m in range(F.shape[0]):
+        low = high = F[m, front[0]]
+        for k in range(front.size):
+            low, high = minimum(low, F[m, front[k]]), maximum(high, F[m, front[k]])
+        moved = maximum(abs(low - box[0, m]), abs(high - low - box[1, m]))
+        if moved > DRIFT * (high - low):
+            box[0, m], box[1, m] = low, high - low
+            for i in range(sampler.known.size):
+                sampler.known[i] = 0
+
+
+@routine
+def _cover(F: np.ndarray, i: int, sampler: Sampler) -> None:
+    """Find the samples that solution ``i`` dominates."""
+    samples, point, box = sampler.samples, sampler.point, sampler.box
+    for m in range(point.size):
+        point[m] = (F[m, i] - box[0, m]) / (REFERENCE * box[1, m]) if box[1, m] > 0 else 0.0
+    for word in range(_WORDS):
+        lead = load(samples[0], word * FLOATS) - point[0]
+        for m in range(1, point.size):
+            lead = minimum(lead, load(samples[m], word * FLOATS) - point[m])
+        sampler.covers[i, word] = at_most(0, lead)
+    sampler.known[i] = 1
+
+
+@kernel
+def least_contributor(F: np.ndarray, front: np.ndarray, sampler: Sampler, state: np.ndarray) -> int:
+    """The member of ``front`` that alone dominates the fewest samples. Ties fall by lot."""
+    _follow(F, front, sampler)
+    once, twice = sampler.tally[0], sampler.tally[1]
+    for word in range(_WORDS):
+        once[word] = twice[word] = 0
+    for k in range(front.size):
+        if not sampler.known[front[k]]:
+            _cover(F, front[k], sampler)
+        bits = sampler.covers[front[k]]
+        for word in range(_WORDS):
+            twice[word] |= once[word] & bits[word]
+            once[word] |= bits[word]
+    loser, least, lots = front[0], np.inf, rng.reserve(state, front.size)
+    for k in range(front.size):
+        bits, alone = sampler.covers[front[k]], 0
+        for word in range(_WORDS):
+            alone += bit_count(bits[word] & ~twice[word])
+        score = alone + 0.5 * rng.uniform_at(lots, k)
+        if score < least:
+            loser, least = front[k], score
+    return loser
+
+
+@kernel
+def _reduce(
+    X: np.ndarray,
+    F: np.ndarray,
+    violation: np.ndarray,
+    rank: np.ndarray,
+    members: np.ndarray,
+    sampler: Sampler,
+    state: np.ndarray,
+) -> None:
+    """Take in the child, which is last, and drop the worst front's least contributor."""
+    child, n_var = rank.size - 1, X.shape[1]
+    sampler.known[child] = 0
+    rank_newcomer(F, violation, rank, members, child)
+    worst = count = 0
+    for i in range(rank.size):
+        worst = maximum(worst, rank[i])
+    for i in range(rank.size):
+        members[count] = i
+        count += rank[i] == worst
+    loser = members[0] if count == 1 else least_contributor(F, members[:count], sampler, state)
+    if loser != child:
+        copy(X, loser * n_var, X, child * n_var, n_var)
+        copy(sampler.covers, loser * _WORDS, sampler.covers, child * _WORDS, _WORDS)
+        for m in range(F.shape[0]):
+            F[m, loser] = F[m, child]
+        violation[loser], rank[loser] = violation[child], rank[child]
+        sampler.known[loser] = sampler.known[child]
+
+
+def evolve(run: Run, *, reuse_samples: bool = True) -> Final:
+    """Breed one child, drop one solution. Without ``reuse_samples`` each step draws its own."""
+    size, evaluation = run.pop_size, run.evaluation
+    X, F = buffer((size + 2, len(evaluation.bounds))), buffer((evaluation.n_obj, size + 1))
+    violation, rank = np.zeros(size + 1), np.zeros(size + 1, np.int64)
+    members, sampler = np.zeros(size + 1, np.uint32), new_sampler(evaluation.n_obj, size + 1)
+    run.start(X, F, violation)
+    place = bind(rank_newcomer, F, violation, rank, members, later=1)
+    for i in range(size):
+        place(i)
+
+    nursery = new_nursery(X[size:], evaluation.bounds)
+    make_child = bind(breed_at_random, X, nursery, run.state, size, 1)
+    evaluate = evaluation.bind(X[size : size + 1], F, violation, size)
+    resample = bind(draw_samples, sampler, run.state)
+    reduce = bind(_reduce, X, F, violation, rank, members, sampler, run.state)
+    for _ in range(1, run.generations):
+        for step in range(size):
+            if step == 0 or not reuse_samples:
+                resample()
+            make_child()
+            evaluate()
+            reduce()
+    return Final(X[:size], F[:, :size].T, violation[:size])

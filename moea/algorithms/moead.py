@@ -1,0 +1,111 @@
+"""MOEA/D (Zhang and Li, 2007) as the paper runs it: PBI, 20 neighbours, clustered weights."""
+
+import functools
+import itertools
+import math
+import warnings
+
+import numpy as np
+
+from moea.algorithms.base import Final, Run
+from moea.jit import bind, inline, kernel
+from moea.simd import buffer, copy, minimum, sqrt
+from moea.variation import Nursery, breed, draw_pair, new_nursery
+
+NEIGHBOURS = 20
+PENALTY = 5.0
+
+
+@functools.lru_cache(maxsize=16)
+def weight_vectors(n_obj: int, count: int) -> np.ndarray:
+    """The smallest simplex lattice with ``count`` points or more, cut to ``count`` by k-means."""
+    from scipy.cluster.vq import kmeans2
+
+    steps = next(h for h in itertools.count(1) if math.comb(h + n_obj - 1, h) >= count)
+    bars = np.array(list(itertools.combinations(range(steps + n_obj - 1), n_obj - 1)))
+    lattice = (np.diff(bars, axis=1, prepend=-1, append=steps + n_obj - 1) - 1) / steps
+    if len(lattice) == count:
+        return lattice
+    with warnings.catch_warnings(action="ignore"):  # a cluster that empties keeps its centre
+        return kmeans2(lattice, count, minit="points", rng=np.random.default_rng(0))[0]
+
+
+@functools.lru_cache(maxsize=16)
+def _subproblems(n_obj: int, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each subproblem's unit direction, and its nearest subproblems, itself included."""
+    from scipy.spatial import KDTree
+
+    weights = weight_vectors(n_obj, count)
+    _, nearest = KDTree(weights).query(weights, min(NEIGHBOURS, count))
+    return weights / np.linalg.norm(weights, axis=1, keepdims=True), nearest.astype(np.uint32)
+
+
+@inline
+def _pbi(F: np.ndarray, column: int, ideal: np.ndarray, direction: np.ndarray) -> float:
+    """The distance along a direction from the ideal point, plus a penalty on the distance off it."""
+    along = off = 0.0
+    for m in range(ideal.size):
+        along += (F[m, column] - ideal[m]) * direction[m]
+    for m in range(ideal.size):
+        step = F[m, column] - ideal[m] - along * direction[m]
+        off += step * step
+    return along + PENALTY * sqrt(off)
+
+
+@kernel
+def _breed(
+    X: np.ndarray, nursery: Nursery, neighbours: np.ndarray, state: np.ndarray, subproblem: int
+) -> None:
+    first, second = draw_pair(state, neighbours.shape[1])
+    nursery.parents[0] = neighbours[subproblem, first]
+    nursery.parents[1] = neighbours[subproblem, second]
+    breed(X, nursery, 1, state)
+
+
+@kernel
+def offer_child(
+    X: np.ndarray,
+    F: np.ndarray,
+    violation: np.ndarray,
+    ideal: np.ndarray,
+    directions: np.ndarray,
+    neighbours: np.ndarray,
+    subproblem: int,
+) -> None:
+    """The child, which follows the population, replaces each neighbour that is no better."""
+    child, n_var = directions.shape[0], X.shape[1]
+    if violation[child] == 0:
+        for m in range(ideal.size):
+            ideal[m] = minimum(ideal[m], F[m, child])
+    for k in range(neighbours.shape[1]):
+        j = neighbours[subproblem, k]
+        if violation[child] == 0 and violation[j] == 0:
+            wins = _pbi(F, child, ideal, directions[j]) <= _pbi(F, j, ideal, directions[j])
+        else:
+            wins = violation[child] <= violation[j]
+        if wins:
+            copy(X, j * n_var, X, child * n_var, n_var)
+            violation[j] = violation[child]
+            for m in range(ideal.size):
+                F[m, j] = F[m, child]
+
+
+def evolve(run: Run) -> Final:
+    """Each generation, every subproblem in turn breeds one child within its neighbourhood."""
+    size, evaluation = run.pop_size, run.evaluation
+    directions, neighbours = _subproblems(evaluation.n_obj, size)
+    X, F = buffer((size + 2, len(evaluation.bounds))), buffer((evaluation.n_obj, size + 1))
+    violation = np.zeros(size + 1)
+    run.start(X, F, violation)
+    ideal = F[:, :size].min(axis=1, initial=np.inf, where=violation[:size] == 0)
+
+    nursery = new_nursery(X[size:], evaluation.bounds)
+    make_child = bind(_breed, X, nursery, neighbours, run.state, later=1)
+    evaluate = evaluation.bind(X[size : size + 1], F, violation, size)
+    offer = bind(offer_child, X, F, violation, ideal, directions, neighbours, later=1)
+    for _ in range(1, run.generations):
+        for subproblem in range(size):
+            make_child(subproblem)
+            evaluate()
+            offer(subproblem)
+    return Final(X[:size], F[:, :size].T, violation[:size])
