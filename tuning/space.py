@@ -147,16 +147,18 @@ class Space:
         names = self._parameters[name].bound_names
         return names if condition is None else names | condition.names
 
+    def _is_active(self, name: str, values: Config) -> bool:
+        if name in self._conditions and not self._conditions[name].holds(values):
+            return False
+        return self._parameters[name].bound_names <= values.keys()
+
     def _walk(self, choose: Callable[[str, Parameter], Any]) -> Config | str:
         """A configuration, or else what forbids it."""
         values: Config = {}
         for name in self._order:
-            parameter = self._parameters[name]
-            if name in self._conditions and not self._conditions[name].holds(values):
+            if not self._is_active(name, values):
                 continue
-            if not parameter.bound_names <= values.keys():
-                continue
-            fixed = parameter.within(values)
+            fixed = self._parameters[name].within(values)
             if fixed is None:
                 return f"the bounds of {name!r}, which leave it no value"
             values[name] = choose(name, fixed)

@@ -111,6 +111,9 @@ class Tuner:
             return None
         return dict(min(sound, key=lambda key: (-len(self._costs[key]), self._mean_cost(key))))
 
+    def _defaults(self) -> dict[str, int]:
+        return self.OPTIONS
+
     def _prepare(self) -> None:
         """Set up the subclass's own state and `minimum_budget`."""
 
@@ -195,7 +198,7 @@ class Tuner:
             if name not in self.OPTIONS:
                 raise unknown("tuner option", name, self.OPTIONS)
         given = {name: _whole_number(name, value, lowest=1) for name, value in options.items()}
-        return self.OPTIONS | given
+        return self._defaults() | given
 
 
 def _whole_number(name: str, value: Any, *, lowest: int) -> int:

@@ -87,7 +87,7 @@ class OptunaSearch(TrialTuner):
 
     def _impose(self, study: Any, config: Config) -> tuple[Any, Config]:
         """A trial of a configuration that Optuna did not choose."""
-        values = {}
+        values: dict[str, float] = {}
         for name, unit in zip(self._space, self._space._encode(config), strict=True):
             parameter = self._space[name]
             if name not in config:

@@ -6,13 +6,19 @@ from collections.abc import Generator, Iterable
 from tuning.space import Config
 from tuning.tuners.base import BATCH_RUNS, Key, Pair, Request, Tuner, key_of
 
+_MOST_INSTANCES = 20  # unless told otherwise, a trial runs on every instance, up to this many
+
 
 class TrialTuner(Tuner):
     """Scores each trial by its mean cost over `repeats` runs, and recommends the lowest.
 
-    Each trial gets fresh seeds. Its instances are the same as every other trial's, or a trial
-    could win by drawing easy ones.
+    All trials share their instances and seeds, or one could win by drawing easy ones. A
+    configuration that is proposed again meets the same instances with fresh seeds.
     """
+
+    def _defaults(self) -> dict[str, int]:
+        repeats = max(self.OPTIONS["repeats"], min(self._n_instances, _MOST_INSTANCES))
+        return self.OPTIONS | {"repeats": repeats}
 
     def _prepare(self) -> None:
         self._repeats = int(min(self._options["repeats"], self._most_pairs))
@@ -25,7 +31,7 @@ class TrialTuner(Tuner):
     def _run_trials(
         self, configs: list[Config]
     ) -> Generator[list[Request], list[float], list[float]]:
-        costs = yield from self._score(configs, [self._trial_pairs() for _ in configs])
+        costs = yield from self._score(configs, [self._trial_pairs(each) for each in configs])
         for key in map(key_of, configs):
             self._scores[key] = self._mean_cost(key)
             if self._leader is None or key == self._leader:
@@ -34,7 +40,9 @@ class TrialTuner(Tuner):
                 self._leader = key
         return costs
 
-    def _trial_pairs(self) -> list[Pair]:
+    def _trial_pairs(self, config: Config) -> list[Pair]:
+        if key_of(config) not in self._costs:
+            return self._shared_pairs
         fresh = self._random_pairs(self._repeats)
         return [(old[0], new[1]) for old, new in zip(self._shared_pairs, fresh, strict=True)]
 
