@@ -1,5 +1,6 @@
 """Tune the parameters of any algorithm or program."""
 
+from tuning.command import Command
 from tuning.errors import InputError
 from tuning.failures import Abort
 from tuning.job import tune
@@ -13,6 +14,7 @@ __all__ = [
     "TUNERS",
     "Abort",
     "Categorical",
+    "Command",
     "InputError",
     "Integer",
     "Ordinal",

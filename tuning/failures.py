@@ -1,6 +1,7 @@
 """How a run fails, and the one place where a target is called."""
 
 import math
+import os
 import reprlib
 import time
 import traceback
@@ -28,35 +29,39 @@ class NoGoodRun(InputError):
 
 def attempt(target: Target, config: Config, instance: Any, seed: int) -> Reply:
     """Run the target once. Only `Abort` and Ctrl-C get out; all else becomes a failed run."""
-    start = time.perf_counter()
+    start, cpu_start = time.perf_counter(), _cpu_time()
     try:
-        value = target(dict(config), instance, seed)
-        return _reply(value, time.perf_counter() - start)
+        reply = _reply(target(dict(config), instance, seed))
     except Abort:
         raise
     except RunFailed as failure:
-        return failed(str(failure), time.perf_counter() - start)
+        reply = failed(str(failure))
     except (Exception, SystemExit) as error:
-        seconds = time.perf_counter() - start
         frames = error.__traceback__.tb_next if error.__traceback__ else None
         details = "".join(traceback.format_exception(type(error), error, frames))
-        return failed(f"{type(error).__name__}: {error}\n{details}", seconds)
+        reply = failed(f"{type(error).__name__}: {error}\n{details}")
+    return reply._replace(seconds=time.perf_counter() - start, cpu_seconds=_cpu_time() - cpu_start)
 
 
-def failed(cause: str, seconds: float) -> Reply:
+def _cpu_time() -> float:
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
+def failed(cause: str, seconds: float = 0.0) -> Reply:
     """A failed run. The first line of `cause` sums it up; a long one loses its middle."""
     cause = cause.strip().encode(errors="replace").decode() or "failed"
     if len(cause) > MAX_ERROR_LENGTH:
         half = MAX_ERROR_LENGTH // 2
         cause = f"{cause[:half]}\n[...]\n{cause[-half:]}"
-    return Reply(None, cause, seconds)
+    return Reply(None, cause, seconds, seconds)  # a killed run cannot report its processor time
 
 
-def _reply(value: Any, seconds: float) -> Reply:
+def _reply(value: Any) -> Reply:
     if not isinstance(value, Outcome):
-        return Reply(_cost(value), None, seconds)
+        return Reply(_cost(value), None, 0.0, 0.0)
     arrays = tuple(_pack(name, np.asarray(array)) for name, array in value.arrays.items())
-    return Reply(_cost(value.cost), None, seconds, to_json(value.info), arrays)
+    return Reply(_cost(value.cost), None, 0.0, 0.0, to_json(value.info), arrays)
 
 
 def _cost(value: Any) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 from tuning.checks import job_count, time_limit, whole_number
 from tuning.errors import InputError
 from tuning.evaluator import Evaluator
-from tuning.programs import Program
+from tuning.programs import Instance, Program
 from tuning.records import Config, Target, Task
 from tuning.search import TuneResult, check_budget, drive
 from tuning.settings import describe_function, describe_value
@@ -86,6 +86,8 @@ def tune(
         options=tuner_options,
     )
     budget = check_budget(budget, proposer, tuner)
+    if isinstance(target, Program):
+        target.check(space, has_instances=instances is not None)
     settings = {
         "tuner": tuner,
         "tuner_options": tuner_options or {},
@@ -169,6 +171,8 @@ def _final_test(train: dict[str, Any], instances: Any, repeats: Any) -> tuple[di
 
 
 def _identity(item: Any) -> Any:
+    if isinstance(item, Instance):
+        return item.words
     try:
         hash(item)
     except TypeError:

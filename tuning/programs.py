@@ -1,6 +1,7 @@
 """External programs as targets. No shell is ever involved."""
 
 import os
+import shlex
 import shutil
 import subprocess
 import tempfile
@@ -17,6 +18,7 @@ from tuning.failures import RunFailed
 from tuning.processes import describe_exit, pause_if_killed
 from tuning.records import Config
 from tuning.settings import describe_value, digest
+from tuning.space import Space
 
 KEPT_OUTPUT = 2**20  # bytes at each end of a stream in which a cost can be found
 _SHOWN_OUTPUT = 1500
@@ -38,10 +40,18 @@ class Finished:
         shown = (f"{name}:\n{text.strip()[-_SHOWN_OUTPUT:]}" for name, text in streams if text)
         return RunFailed("\n".join([cause, *shown]))
 
-    def bad_exit(self) -> RunFailed:
+    def bad_exit(self, hint: str = "") -> RunFailed:
         """The error for a run that ended with the wrong status."""
         pause_if_killed(self.code)
-        return self.failure(f"the program ended with {describe_exit(self.code)}")
+        return self.failure(f"the program ended with {describe_exit(self.code)}{hint}")
+
+
+@dataclass(frozen=True)
+class Instance:
+    """An instance as a program gets it: a number, and a file or name with its own options."""
+
+    number: int
+    words: tuple[str, ...]
 
 
 class Program:
@@ -59,12 +69,17 @@ class Program:
         """A configuration in the program's own terms, quoted so that it can be pasted."""
         raise NotImplementedError
 
+    def check(self, space: Space, *, has_instances: bool) -> None:
+        """Refuse a job that this program does not fit."""
+
     def describe(self) -> Any:
         """What a resumed job must find unchanged, as JSON data."""
         raise NotImplementedError
 
     def describe_instance(self, instance: Any) -> Any:
         """The same for an instance."""
+        if isinstance(instance, Instance):
+            return [describe_file(w) if os.path.isabs(w) else w for w in instance.words]
         if isinstance(instance, str | os.PathLike):
             return describe_file(instance)
         return describe_value(instance)
@@ -153,18 +168,22 @@ def spell(value: Any) -> str:
 
 
 def switch_arguments(switches: Mapping[str, str], config: Config) -> list[str]:
-    """Each active parameter's switch and value, joined and then split into words, as in irace.
+    """Each active parameter's switch and value, joined and then split into words, as in irace."""
+    active = (switch + spell(config[name]) for name, switch in switches.items() if name in config)
+    return [word for text in active for word in split_words(text)]
 
-    A value stays one word unless it looks like options of its own, such as "--pre -k 3".
-    """
-    words: list[str] = []
-    for name, switch in switches.items():
-        if name not in config:
-            continue
-        value = spell(config[name])
-        if value.lstrip().startswith("-") or not switch.strip():
-            words += (switch + value).split()
-            continue
-        *before, last = (switch + "\0").split()
-        words += [*before, last[:-1] + value] if last[:-1] + value else before
-    return words
+
+def split_words(text: str) -> list[str]:
+    """Split at spaces outside quotes. Nothing is expanded, and a lone quote is plain text."""
+    try:
+        return shlex.split(text if os.name == "posix" else text.replace("\\", "\\\\"))
+    except ValueError:
+        return text.split()
+
+
+def read_number(text: str) -> float | None:
+    """A number as programs print it, Inf and NaN included."""
+    try:
+        return None if "_" in text else float(text)
+    except ValueError:
+        return None

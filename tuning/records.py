@@ -24,7 +24,11 @@ class Outcome:
 
 @dataclass(frozen=True, slots=True)
 class Run:
-    """One run of the target: a `cost` in the target's own sign, or else an `error`."""
+    """One run of the target: a `cost` in the target's own sign, or else an `error`.
+
+    `seconds` is the time on the clock. `cpu_seconds` is the processor time of the target and of
+    the programs that it waited for, which other work on the machine hardly changes.
+    """
 
     config: Config
     instance: str
@@ -32,6 +36,7 @@ class Run:
     cost: float | None
     error: str | None = None
     seconds: float = field(default=0.0, compare=False)
+    cpu_seconds: float = field(default=0.0, compare=False)
     info: dict[str, Any] = field(default_factory=dict, compare=False)
 
 
@@ -41,6 +46,7 @@ class Reply(NamedTuple):
     cost: float | None
     error: str | None
     seconds: float
+    cpu_seconds: float
     info: str = "{}"
     arrays: tuple[tuple[str, str, str, bytes], ...] = ()  # name, dtype, shape, data
 

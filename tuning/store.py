@@ -26,8 +26,8 @@ CREATE TABLE job (kind TEXT NOT NULL, settings TEXT NOT NULL);
 CREATE TABLE notes (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE runs (
     id INTEGER PRIMARY KEY, config TEXT NOT NULL, instance TEXT NOT NULL, seed INTEGER NOT NULL,
-    cost REAL, error TEXT, seconds REAL NOT NULL, info TEXT NOT NULL,
-    UNIQUE (config, instance, seed)
+    cost REAL, error TEXT, seconds REAL NOT NULL, cpu_seconds REAL NOT NULL,
+    info TEXT NOT NULL, UNIQUE (config, instance, seed)
 );
 CREATE TABLE arrays (
     run INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE,
@@ -38,6 +38,7 @@ INSERT INTO job VALUES ('', '{{}}');
 COMMIT;
 """
 _THE_RUN = "config = ? AND instance = ? AND seed = ?"
+_OUTCOME = "cost, error, seconds, cpu_seconds, info"
 
 
 class Store:
@@ -120,24 +121,23 @@ class Store:
 
     def add(self, config: Config, instance: str, seed: int, reply: Reply) -> Run:
         """Store a finished run at once."""
-        row = (config_key(config), instance, int(seed), *reply[:4])
+        row = (config_key(config), instance, int(seed), *reply[:5])
         with self._explained(), self._db:
-            run = self._db.execute("INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", row)
+            run = self._db.execute("INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)", row)
             for array in reply.arrays:
                 self._db.execute(
                     "INSERT INTO arrays VALUES (?, ?, ?, ?, ?)", (run.lastrowid, *array)
                 )
-        return Run(config, instance, seed, *reply[:3], json.loads(reply.info))
+        return _run(config, instance, seed, *reply[:5])
 
     def find(self, config: Config, instance: str, seed: int) -> Run | None:
         """Return the stored run, if there is one."""
-        query = f"SELECT cost, error, seconds, info FROM runs WHERE {_THE_RUN}"
+        query = f"SELECT {_OUTCOME} FROM runs WHERE {_THE_RUN}"
         key = (config_key(config), instance, int(seed))
         with self._explained():
             if (row := self._db.execute(query, key).fetchone()) is None:
                 return None
-            cost, error, seconds, info = row
-            return Run(config, instance, seed, cost, error, seconds, json.loads(info))
+            return _run(config, instance, seed, *row)
 
     def arrays(self, run: Run) -> dict[str, np.ndarray]:
         """Load the arrays that the target returned with `run`."""
@@ -150,12 +150,10 @@ class Store:
 
     def runs(self) -> Iterator[Run]:
         """Yield all runs, in the order in which they finished."""
-        query = "SELECT config, instance, seed, cost, error, seconds, info FROM runs ORDER BY id"
+        query = f"SELECT config, instance, seed, {_OUTCOME} FROM runs ORDER BY id"
         with self._explained():
-            for config, instance, seed, cost, error, seconds, info in self._db.execute(query):
-                yield Run(
-                    json.loads(config), instance, seed, cost, error, seconds, json.loads(info)
-                )
+            for config, *columns in self._db.execute(query):
+                yield _run(json.loads(config), *columns)
 
     def forget(self, runs: Iterable[Run]) -> None:
         """Remove runs, so that they are made again when next asked for."""
@@ -228,6 +226,11 @@ class Store:
             raise InputError(
                 f"{name} is damaged ({error}). Restore it from a copy, or use another folder."
             ) from None
+
+
+def _run(config: Config, *columns: Any) -> Run:
+    instance, seed, cost, error, seconds, cpu_seconds, info = columns
+    return Run(config, instance, seed, cost, error, seconds, cpu_seconds, json.loads(info))
 
 
 def _key(run: Run) -> tuple[str, str, int]:

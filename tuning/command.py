@@ -1,0 +1,174 @@
+"""A program given by a command template and a pattern that finds the cost in its output."""
+
+import os
+import re
+import shlex
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from tuning.errors import InputError, unknown
+from tuning.programs import (
+    Finished,
+    Instance,
+    Program,
+    describe_file,
+    execute,
+    find_executable,
+    read_number,
+    spell,
+    split_words,
+    switch_arguments,
+)
+from tuning.records import Config
+from tuning.space import Space
+
+_FIELD = re.compile(r"\{(\{[\w.-]+\})\}|\{([\w.-]+)\}")  # an escaped field, or a field
+_BUILT_IN = ("instance", "seed", "params")
+_SHELL_WORDS = {"|", "||", "&&", ";", "<", ">", ">>", "2>", "2>&1", "&"}
+
+
+class Command(Program):
+    """A target that runs a command, with no shell.
+
+    Args:
+        template: The command, as one string or as a list of words. `{name}` stands for a
+            parameter's value, `{instance}` and `{seed}` for the run's, and `{params}` for all
+            parameters not named elsewhere. A word with an inactive parameter is left out, and so
+            is the option before a word that is only that parameter, as in `--tenure {tenure}`.
+        cost: A regular expression whose last match in the output gives the cost, in its group if
+            it has one. By default the last line must be the cost.
+        timed: The cost is the run's wall-clock time in seconds.
+        ok_exit: The exit statuses of a good run.
+        switches: What `{params}` puts before each value; by default `--name` and a space.
+    """
+
+    def __init__(
+        self,
+        template: str | Iterable[str | os.PathLike[str]],
+        *,
+        cost: str | None = None,
+        timed: bool = False,
+        ok_exit: Iterable[int] = (0,),
+        switches: Mapping[str, str] | None = None,
+    ) -> None:
+        if timed and cost is not None:
+            raise InputError("give a cost pattern or ask for timing, not both")
+        self._words = _split(template) if isinstance(template, str) else list(map(str, template))
+        if not self._words:
+            raise InputError("the command is empty")
+        self._folder = Path.cwd()
+        self._executable = find_executable(self._words[0], self._folder)
+        self._fields = {name for word in self._words for name in _fields(word)}
+        self._pattern = None if cost is None else _compile(cost)
+        self._timed = timed
+        self._ok_exit = sorted({ok_exit} if isinstance(ok_exit, int) else set(ok_exit))
+        self._switches = dict(switches or {})
+
+    def __call__(self, config: Config, instance: Any, seed: int) -> float:
+        """Run the command once and return its cost."""
+        finished = execute(self.arguments(config, instance, seed), self._folder)
+        if finished.code not in self._ok_exit:
+            good = ", ".join(map(str, self._ok_exit))
+            raise finished.bad_exit(f" (good statuses: {good}; see --ok-exit)")
+        return finished.seconds if self._timed else self._cost(finished)
+
+    def arguments(self, config: Config, instance: Any, seed: int) -> list[str]:
+        """The command of one run."""
+        words = instance.words if isinstance(instance, Instance) else (spell(instance),)
+        return [self._executable, *self._fill(config, words, str(seed))]
+
+    def command_line(self, config: Config) -> str:
+        """The whole command, with INSTANCE and SEED left to fill in."""
+        return shlex.join([self._words[0], *self._fill(config, ("INSTANCE",), "SEED")])
+
+    def check(self, space: Space, *, has_instances: bool) -> None:
+        """Refuse a field that stands for nothing, and what would never reach the program."""
+        for name in sorted(self._fields - {*space.names, *_BUILT_IN}):
+            raise unknown("field in the command", name, [*space.names, *_BUILT_IN])
+        for name in space.names:
+            if name in _BUILT_IN:
+                raise InputError(f"a command's parameter cannot be named {name!r}; rename it")
+            if not {name, "params"} & self._fields:
+                raise InputError(f"the command never uses {name!r}; add {{{name}}} or {{params}}")
+        if any("params" in _fields(word) and word != "{params}" for word in self._words):
+            raise InputError("{params} must be a word of its own in the command")
+        if has_instances and "instance" not in self._fields:
+            raise InputError("there are instances, but the command has no {instance}")
+        if not has_instances and "instance" in self._fields:
+            raise InputError("the command has {instance}, but there are no instances")
+
+    def describe(self) -> dict[str, Any]:
+        """The template, the program, and how the cost is found."""
+        # The word after the executable may be its script; a later file may be one that runs write.
+        paths = [self._executable, *(self._folder / word for word in self._words[1:2])]
+        return {
+            "command": shlex.join(self._words),
+            "files": [describe_file(path) for path in paths if os.path.isfile(path)],
+            "cost": "time" if self._timed else self._pattern and self._pattern.pattern,
+            "ok_exit": self._ok_exit,
+            "switches": self._switches if "params" in self._fields else {},
+        }
+
+    def _fill(self, config: Config, instance: tuple[str, ...], seed: str) -> list[str]:
+        values = {name: spell(value) for name, value in config.items()}
+        values |= {"instance": " ".join(instance), "seed": seed}
+        filled: list[str] = []
+        for before, word in zip(self._words, self._words[1:], strict=False):
+            if word == "{params}":
+                rest = [name for name in config if name not in self._fields]
+                switches = {name: self._switches.get(name, f"--{name} ") for name in rest}
+                filled += switch_arguments(switches, config)
+            elif word == "{instance}":
+                filled += instance
+            elif all(name in values for name in _fields(word)):
+                text = _FIELD.sub(lambda field: field[1] or values[field[2]], word)
+                if text or not word or _is_option(before):  # an empty value is a flag left out
+                    filled.append(text)
+            elif _FIELD.fullmatch(word) and _is_option(before):
+                filled.pop()
+        return filled
+
+    def _cost(self, finished: Finished) -> float:
+        if self._pattern is None:
+            text = finished.stdout.strip().rpartition("\n")[2]
+            if (cost := read_number(text)) is None:
+                raise finished.failure("no cost: the last line of the output is not a number")
+            return cost
+        found = self._pattern.findall(finished.stdout) or self._pattern.findall(finished.stderr)
+        if not found:
+            raise finished.failure(
+                f"no cost: nothing in the output matches {self._pattern.pattern}"
+            )
+        if (cost := read_number(found[-1])) is None:
+            raise finished.failure(f"no cost: the pattern found {found[-1]!r}, not a number")
+        return cost
+
+
+def _fields(word: str) -> list[str]:
+    return [name for _, name in _FIELD.findall(word) if name]
+
+
+def _is_option(word: str) -> bool:
+    return word.startswith("-") and word != "--" and "=" not in word and not _fields(word)
+
+
+def _split(template: str) -> list[str]:
+    try:
+        shlex.split(template)
+    except ValueError as error:
+        raise InputError(f"cannot read the command {template!r}: {error}") from None
+    for word in re.sub("'[^']*'|\"[^\"]*\"", "x", template).split():
+        if word in _SHELL_WORDS:
+            raise InputError(f"the command has {word!r}, but no shell runs it; use a script")
+    return split_words(template)
+
+
+def _compile(cost: str) -> re.Pattern[str]:
+    try:
+        pattern = re.compile(cost, re.MULTILINE)
+    except (re.error, RecursionError, OverflowError) as error:
+        raise InputError(f"the cost pattern {cost} is not a regular expression: {error}") from None
+    if pattern.groups > 1:
+        raise InputError(f"the cost pattern {cost} has several groups; write the others as (?:...)")
+    return pattern

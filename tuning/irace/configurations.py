@@ -1,0 +1,61 @@
+"""irace's table of initial configurations."""
+
+import re
+
+from tuning.errors import InputError, unknown
+from tuning.irace.source import STRING, FilePath, Line, read_lines, split_outside, unquote
+from tuning.parameters import Choice
+from tuning.records import Config
+from tuning.space import Space
+
+_CELL = re.compile(rf"{STRING}(?=\s|$)|\S+")
+_MISSING = ("NA", "<NA>", "")
+_OWN_COLUMNS = ("", ".ID.", ".PARENT.")  # in tables that R wrote from irace's own results
+
+
+def read_configurations(path: FilePath, space: Space) -> list[Config]:
+    """Read a table with a column a parameter and a row a configuration; NA marks inactive ones.
+
+    Columns are separated by spaces, or else by commas or semicolons.
+    """
+    lines = [line for line in read_lines(path) if line.text.strip(",; \t")]
+    if not lines:
+        raise InputError(f"{path} is empty; expected a line of parameter names")
+    header, *rows = lines
+    separator = next((mark for mark in ",;" if mark in header.text), None)
+    names = [unquote(cell) for cell in _cells(header, separator)]
+    for name in names:
+        if name not in space.names and name not in _OWN_COLUMNS:
+            raise header.error(str(unknown("parameter", name, space.names)))
+        if name and names.count(name) > 1:
+            raise header.error(f"the column {name!r} comes twice")
+    table = [_cells(row, separator) for row in rows]
+    if all(len(cells) == len(names) + 1 for cells in table):
+        names.insert(0, "")  # R writes no heading above its row names
+    configs = []
+    for row, cells in zip(rows, table, strict=True):
+        with row.blamed():
+            if len(cells) != len(names):
+                raise InputError(f"expected {len(names)} values, found {len(cells)}")
+            configs.append(_configuration(dict(zip(names, cells, strict=True)), space))
+    return configs
+
+
+def _cells(line: Line, separator: str | None) -> list[str]:
+    return split_outside(line.text, separator) if separator else _CELL.findall(line.text)
+
+
+def _configuration(cells: dict[str, str], space: Space) -> Config:
+    given = {}
+    for name in space.names:
+        if (cell := cells.get(name, "")) not in _MISSING:
+            text = unquote(cell)
+            given[name] = text if isinstance(space[name], Choice) else _with_point(text)
+    return space.validate(given)
+
+
+def _with_point(number: str) -> str:
+    """Read a decimal comma, except where it could as well be a thousands separator."""
+    if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", number):
+        raise InputError(f"{number!r} is ambiguous; write it with a decimal point, or no separator")
+    return number.replace(",", ".")

@@ -1,0 +1,70 @@
+"""Lists of instances: the files in a folder, or the lines of a file."""
+
+import os
+import re
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from tuning.errors import InputError
+from tuning.irace.source import MAX_BYTES
+from tuning.programs import Instance, split_words
+from tuning.text import read_text
+
+Entry = tuple[str, tuple[str, ...]]  # a label for people, and the words for the program
+
+
+def list_folder(folder: Path) -> list[Entry]:
+    """All files in and below a folder, in order of name; hidden ones are left out, as in R."""
+    if not os.path.isdir(folder):
+        raise InputError(f"the instance folder {folder} does not exist")
+    labels, visited = [], set()
+    for parent, folders, files in os.walk(folder, followlinks=True):
+        if (real := os.path.realpath(parent)) in visited:  # a loop of links
+            folders.clear()
+            continue
+        visited.add(real)
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        place = Path(parent).relative_to(folder)
+        labels += [(place / name).as_posix() for name in files if not name.startswith(".")]
+    if not labels:
+        raise InputError(f"the instance folder {folder} holds no file")
+    return [(label, (os.path.abspath(folder / label),)) for label in sorted(labels)]
+
+
+def read_list(path: Path) -> list[str]:
+    """The lines of an instance file, without comments."""
+    text = read_text(path, max_bytes=MAX_BYTES).replace("\u00a0", " ")
+    lines = [re.sub(r"(^|\s)#.*", "", line).strip() for line in text.split("\n")]
+    if not any(lines):
+        raise InputError(f"{path} lists no instance")
+    return [line for line in lines if line]
+
+
+def locate(lines: Sequence[str], folders: Sequence[Path], *, prefix: bool) -> list[Entry]:
+    """Split each line into an instance and its own options, and find the instance's file.
+
+    With `prefix`, every instance is in the one folder given. Without, it is in the first of the
+    `folders` that has it, or else is no file but a name to pass on as it is.
+    """
+    entries, missing = [], []
+    for line in lines:
+        whole = any(os.path.isfile(folder / line) for folder in folders)  # a name with spaces
+        first, *options = [line] if whole else split_words(line) or [line]
+        paths = [folder / first for folder in folders if os.path.exists(folder / first)]
+        if prefix and not paths:
+            paths = [folders[0] / first]
+            missing += paths
+        entries.append((line, (os.path.abspath(paths[0]) if paths else first, *options)))
+    if missing:  # not an error: some runners add a suffix themselves
+        message = f"{len(missing)} of {len(lines)} instances do not exist, such as {missing[0]}"
+        warnings.warn(message, stacklevel=2)
+    return entries
+
+
+def numbered(entries: Iterable[Entry]) -> dict[str, Instance]:
+    """Instances by label, numbered from 1. One that is listed twice counts twice."""
+    instances: dict[str, Instance] = {}
+    for number, (label, words) in enumerate(entries, 1):
+        instances[f"{label} #{number}" if label in instances else label] = Instance(number, words)
+    return instances

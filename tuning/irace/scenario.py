@@ -1,0 +1,134 @@
+"""irace's scenario file, with all the files that it names."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from tuning.errors import InputError
+from tuning.irace import instances as lists
+from tuning.irace.configurations import read_configurations
+from tuning.irace.keys import Keys
+from tuning.irace.parameters import parse_parameters
+from tuning.irace.runner import DEFAULT_CMDLINE, TargetRunner, check_cmdline
+from tuning.irace.source import FilePath, read_lines
+from tuning.programs import Instance, Program, find_executable, spell
+from tuning.records import Config
+from tuning.space import Space
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """A program to tune. The fields are arguments of `tune`; `budget` is None if none is set."""
+
+    target: Program
+    space: Space
+    instances: dict[str, Instance] | None
+    test_instances: dict[str, Instance] | None = None
+    initial: tuple[Config, ...] = ()
+    budget: int | None = None
+    deterministic: bool = False
+    seed: int = 1
+    jobs: int | None = 1
+    timeout: float | None = None
+
+
+def read_scenario(path: FilePath) -> Scenario:
+    """Read and check a scenario. Paths in it are relative to its own folder.
+
+    A key that is ignored gives a warning, and one that cannot be honoured an error.
+    """
+    keys = Keys(Path(path))
+    parameter_file = _file(keys, "parameterFile", "parameters.txt")
+    assert parameter_file is not None
+    forbidden_file = _file(keys, "forbiddenFile")
+    parameters = parse_parameters(
+        read_lines(parameter_file),
+        str(parameter_file),
+        forbidden=read_lines(forbidden_file) if forbidden_file else (),
+        digits=keys.count("digits"),
+    )
+    table = _file(keys, "configurationsFile")
+    initial = read_configurations(table, parameters.space) if table else []
+    runner = _runner(keys, parameters.switches)
+    train = _instances(keys, "train", "instances", runner.folder)
+    if train is None:
+        raise InputError(f"{path} names no instances; set trainInstancesDir or trainInstancesFile")
+    seed = keys.count("seed")
+    return Scenario(
+        target=runner,
+        space=parameters.space,
+        instances=train,
+        test_instances=_instances(keys, "test", "testInstances", runner.folder),
+        initial=tuple(initial),
+        budget=keys.count("maxExperiments") or None,
+        deterministic=bool(keys.count("deterministic")),
+        seed=1 if seed is None else seed,
+        jobs=keys.count("parallel") or 1,
+        timeout=keys.number("targetRunnerTimeout") or None,
+    )
+
+
+@contextlib.contextmanager
+def _blamed(keys: Keys, key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise keys.error(key, error) from None
+
+
+def _file(keys: Keys, key: str, default: str | None = None) -> Path | None:
+    path = keys.path(key) or (keys.folder / default if default else None)
+    if path and not os.path.isfile(path):
+        raise keys.error(key, f"there is no file {path}")
+    return path
+
+
+def _runner(keys: Keys, switches: dict[str, str]) -> TargetRunner:
+    runner = str(keys.path("targetRunner") or keys.folder / "target-runner")
+    cmdline = keys.text("targetCmdline") or DEFAULT_CMDLINE
+    with _blamed(keys, "targetCmdline"):
+        check_cmdline(cmdline)
+    if launcher := keys.text("targetRunnerLauncher"):
+        _file(keys, "targetRunner", "target-runner")
+        with _blamed(keys, "targetRunnerLauncher"):
+            launcher = find_executable(_beside(launcher, keys.folder), keys.folder)
+        if outer := keys.text("targetRunnerLauncherArgs"):  # irace 3's form
+            cmdline = outer.replace("{targetRunnerArgs}", cmdline)
+            with _blamed(keys, "targetRunnerLauncherArgs"):
+                check_cmdline(cmdline)
+    else:
+        name = keys.text("targetRunner") or ""
+        on_path = name and not os.path.dirname(name) and not os.path.exists(runner)
+        with _blamed(keys, "targetRunner"):
+            runner = find_executable(name if on_path else runner, keys.folder)
+    folder = keys.path("execDir") or keys.folder
+    if not os.path.isdir(folder):
+        raise keys.error("execDir", f"the folder {folder} does not exist")
+    retries = keys.count("targetRunnerRetries") or 0
+    return TargetRunner(runner, switches, folder, launcher, cmdline, retries)
+
+
+def _beside(name: str, folder: Path) -> str:
+    return str(folder / name) if os.path.isfile(folder / name) else name
+
+
+def _instances(keys: Keys, role: str, inline_key: str, cwd: Path) -> dict[str, Instance] | None:
+    folder_key, file_key = f"{role}InstancesDir", f"{role}InstancesFile"
+    folder, file, inline = keys.path(folder_key), _file(keys, file_key), keys.value(inline_key)
+    places = [cwd, keys.folder]
+    if role == "train":
+        places.append(keys.folder / "Instances")  # irace 3's default folder
+    if inline is not None:
+        lines = [spell(item) for item in (inline if isinstance(inline, list) else [inline])]
+        return lists.numbered(lists.locate(lines, places[:2], prefix=False))
+    if file:
+        if folder and not os.path.isdir(folder):
+            raise keys.error(folder_key, f"the instance folder {folder} does not exist")
+        places = [folder] if folder else places
+        return lists.numbered(lists.locate(lists.read_list(file), places, prefix=bool(folder)))
+    if folder is None and role == "train" and os.path.isdir(places[-1]):
+        folder = places[-1]
+    with _blamed(keys, folder_key):
+        return lists.numbered(lists.list_folder(folder)) if folder else None
