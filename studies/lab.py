@@ -4,7 +4,7 @@ import os
 import platform
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
@@ -85,6 +85,7 @@ class Lab:
     setup: Setup
     store: Store
     evaluator: Evaluator
+    subjects: Mapping[str, Subject]
 
     def run(self, tasks: Sequence[Task]) -> list[Run]:
         """Runs that must all succeed: scoring a crash as a poor front would bias a comparison."""
@@ -95,7 +96,15 @@ class Lab:
                 f"a run of {failed[0].config['algorithm']} on {failed[0].instance} with seed "
                 f"{failed[0].seed} failed; repeat the command to try it again. {failed[0].error}"
             )
-        return runs
+        return list(map(self._timed, runs))
+
+    def _timed(self, run: Run) -> Run:
+        """A benchmark's time is CPU time, which other work on the machine does not inflate.
+
+        A user's problem may wait for a simulator, so it keeps the time on the clock.
+        """
+        is_benchmark = isinstance(self.subjects[run.instance].origin, str)
+        return replace(run, seconds=run.cpu_seconds) if is_benchmark else run
 
     def fronts(self, subject: Subject, plan: Plan) -> list[np.ndarray]:
         """The stored fronts of a plan, with every objective minimised."""
@@ -175,7 +184,7 @@ def open_lab(
             for subject in subjects:
                 check_unchanged(store, subject)
         try:
-            yield Lab(setup, store, evaluator)
+            yield Lab(setup, store, evaluator, instances)
         except Abort as abort:
             error = InputError if abort.args[-1] == MISTAKE else EvaluationError
             raise error(abort.args[0]) from abort.__cause__

@@ -19,7 +19,8 @@ from tuning.search import search as ask_run_tell
 class Found:
     """What a search found, as plain values.
 
-    `seconds` adds the runs' times and the tuner's own, so it is the cost on one core.
+    `seconds` adds the runs' stored times and the tuner's own CPU time, which a resumed search
+    spends again in its replay. So it is the cost of an unbroken search on one core.
     `trials` has (configuration, mean score, runs) and `trace` (runs spent, incumbent's score).
     """
 
@@ -50,7 +51,7 @@ def find_epsilon(lab: Lab, subjects: Sequence[Subject], search: Search) -> Found
     n_obj = subjects[0].case.n_obj
     scorer = _Scorer(lab, subjects)
     parameters = search.parameters(n_obj)
-    start = time.perf_counter()
+    start = time.thread_time()
     result = ask_run_tell(
         cast(Evaluator, scorer),
         parameters,
@@ -61,7 +62,7 @@ def find_epsilon(lab: Lab, subjects: Sequence[Subject], search: Search) -> Found
         seed=search.seed,
         maximize=True,
     )
-    own_seconds = time.perf_counter() - start - scorer.waited
+    own_seconds = time.thread_time() - start - scorer.waited
     if lab.evaluator.progress:
         lab.evaluator.progress(search.budget - result.runs)
     scores: dict[tuple[Any, ...], list[float]] = defaultdict(list)
@@ -91,7 +92,7 @@ class _Scorer:
     """
 
     def __init__(self, lab: Lab, subjects: Sequence[Subject]) -> None:
-        self._evaluator = lab.evaluator
+        self._lab = lab
         self._n_obj = subjects[0].case.n_obj
         boxes = {subject.case.label: lab.fixed_box(subject) for subject in subjects}
         self._boxes = {
@@ -103,11 +104,11 @@ class _Scorer:
 
     def run(self, tasks: Iterable[Task]) -> list[Run]:
         asked = list(tasks)
-        start = time.perf_counter()
-        runs = self._evaluator.run(
+        start = time.thread_time()
+        runs = self._lab.run(
             [(self._config(point, label), label, seed) for point, label, seed in asked]
         )
-        self.waited += time.perf_counter() - start
+        self.waited += time.thread_time() - start
         return [replace(run, config=point) for run, (point, *_) in zip(runs, asked, strict=True)]
 
     def _config(self, point: dict[str, Any], label: str) -> dict[str, Any]:

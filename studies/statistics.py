@@ -26,10 +26,10 @@ class Tally(NamedTuple):
 
 @dataclass(frozen=True)
 class Verdict:
-    """A two-sided rank-sum test, seen from its first sample.
+    """A two-sided test, seen from its first sample.
 
-    `effect` is Vargha and Delaney's A12: the chance that a value of the first sample beats one of
-    the second, with ties counted as half.
+    For the rank-sum test, `effect` is Vargha and Delaney's A12: the chance that a value of the
+    first sample beats one of the second, with ties counted as half.
     """
 
     p_value: float
@@ -66,6 +66,43 @@ def rank_sum(first: ArrayLike, second: ArrayLike, *, alpha: float = ALPHA) -> Ve
         return Verdict(1.0, 0.5, alpha)
     test = mannwhitneyu(a, b)
     return Verdict(float(test.pvalue), float(test.statistic) / (a.size * b.size), alpha)
+
+
+def signed_rank(differences: ArrayLike, *, alpha: float = ALPHA) -> Verdict:
+    """Wilcoxon's signed-rank test of differences. The effect is the positive ranks' share."""
+    from scipy.stats import rankdata, wilcoxon
+
+    values = np.asarray(differences, dtype=float)
+    if not (values := values[values != 0]).size:
+        return Verdict(1.0, 0.5, alpha)
+    ranks = rankdata(np.abs(values))
+    return Verdict(
+        float(wilcoxon(values).pvalue), float(ranks[values > 0].sum() / ranks.sum()), alpha
+    )
+
+
+def spread_between(blocks: Sequence[ArrayLike], *, shuffles: int = 9999) -> tuple[float, float]:
+    """Do groups of vectors differ by more than their members do? Anderson's PERMANOVA.
+
+    Each block has the shape (groups, members, dimensions), and members are shuffled within their
+    block only. Returns the mean square between groups over that within them, and its p-value.
+    """
+    rng = np.random.default_rng(0)
+    between = np.zeros(shuffles + 1)
+    within, between_freedom, within_freedom = 0.0, 0, 0
+    for block in (np.asarray(block, dtype=float) for block in blocks):
+        groups, members, _ = block.shape
+        centred = block.reshape(groups * members, -1) - block.mean(axis=(0, 1))
+        orders = np.tile(np.arange(len(centred)), (shuffles + 1, 1))
+        orders[1:] = rng.permuted(orders[1:], axis=1)
+        means = centred[orders].reshape(-1, *block.shape).mean(axis=2)
+        between += members * (means**2).sum(axis=(1, 2))
+        within += ((block - block.mean(axis=1, keepdims=True)) ** 2).sum()
+        between_freedom += groups - 1
+        within_freedom += groups * (members - 1)
+    p_value = float(np.mean(between >= between[0] - 1e-9))
+    ratio = between[0] / between_freedom / (within / within_freedom) if within else math.inf
+    return float(ratio), p_value
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

@@ -23,7 +23,8 @@ from tuning.records import Run
 from tuning.store import Store
 
 COMPARE, EPSILON_TUNING = "compare", "epsilon-tuning"  # the kinds of store
-_RESULT = "result"
+RESULT = "result"  # the key of what was finished last
+REPRODUCTION = "reproduction"  # its value after `reproduce`
 
 Floats = NDArray[np.float64]
 
@@ -33,10 +34,12 @@ def load(folder: str | os.PathLike[str]) -> Comparison | EpsilonTuning:
     with Store.read(folder) as store:
         if store.kind not in (COMPARE, EPSILON_TUNING):
             raise InputError(f"{folder} holds a job of kind {store.kind!r}, not a study of ε")
-        if (data := store.get(_RESULT)) is None:
+        if (data := store.get(RESULT)) is None:
             raise InputError(
                 f"{folder} holds no finished comparison or tuning; repeat the command to go on"
             )
+        if data == REPRODUCTION:
+            raise InputError(f"{folder} holds a reproduction; its numbers are in summaries/")
         try:
             if store.kind == COMPARE:
                 return _comparison(store, data)
@@ -52,11 +55,11 @@ def load(folder: str | os.PathLike[str]) -> Comparison | EpsilonTuning:
 def save(store: Store, result: Comparison | EpsilonTuning) -> None:
     """Keep a result's numbers. Its fronts are in the store already."""
     if isinstance(result, Comparison):
-        store.put(_RESULT, _comparison_data(result))
+        store.put(RESULT, _comparison_data(result))
     else:
         trials = [asdict(trial) for trial in result.trials]
         store.put(
-            _RESULT, _fields(result) | {"trials": trials, "test": _comparison_data(result.test)}
+            RESULT, _fields(result) | {"trials": trials, "test": _comparison_data(result.test)}
         )
 
 

@@ -32,7 +32,7 @@ def framed(command: Command) -> Callable[..., None]:
             with _stdout_to_stderr() if options["as_json"] else nullcontext():
                 result = command(**options)
         except KeyboardInterrupt:
-            resumable = options.get("out") and ("budget" in options or "runs" in options)
+            resumable = options.get("out") and options.keys() & {"budget", "preset"}
             note("Interrupted." + (" The same command goes on from here." if resumable else ""))
             raise typer.Exit(INTERRUPTED) from None
         except BrokenPipeError:

@@ -1,0 +1,68 @@
+"""`epstune reproduce`."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import typer
+
+from studies.cli import common
+from studies.terminal import console, say
+
+
+def command(
+    items: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="ITEM...",
+            help="table1 to table6, figure3 to figure5, claims, or all.",
+            show_default=False,
+        ),
+    ],
+    preset: Annotated[
+        str,
+        typer.Option(
+            metavar="quick|paper", help="quick is reduced and takes minutes; paper takes hours."
+        ),
+    ] = "quick",
+    jobs: common.Jobs = None,
+    scheduler: common.Scheduler = None,
+    seed: common.Seed = 1,
+    out: common.Out = None,
+    as_json: common.Json = False,
+) -> dict[str, Any]:
+    """Make the paper's tables and figures again, and test its claims."""
+    from moea.errors import unknown
+    from studies.lab import Setup
+    from studies.paper.presets import PRESETS
+    from studies.paper.reproducing import reproduce
+
+    if preset not in PRESETS:
+        raise unknown("preset", preset, PRESETS)
+    if out is None:
+        common.note("Without --out, no run is kept and no figure is drawn.")
+    setup = Setup(
+        seed=seed,
+        jobs=jobs,
+        out=out,
+        scheduler=scheduler,
+        progress=True,
+        command=common.command_line(),
+    )
+    summaries = reproduce(items, PRESETS[preset], setup, _show)
+    if out is not None:
+        say(f"Report: {out / 'report.html'}")
+    return summaries
+
+
+def _show(name: str, summary: Mapping[str, Any]) -> None:
+    from studies.paper.items import ITEMS, parts, reduction
+    from studies.report.parts import Table
+    from studies.report.tables import to_terminal
+
+    screen = console()
+    screen.print(f"\n{ITEMS[name].TITLE}", style="bold")
+    for part in [reduction(summary), *parts(name, summary)]:
+        if isinstance(part, Table):
+            screen.print(part.caption, to_terminal(part), "", sep="\n")
+        elif isinstance(part, str):
+            screen.print(part, end="\n\n")

@@ -1,0 +1,175 @@
+"""The paper's four claims about ε, each with a test and a verdict.
+
+Claims 1, 2 and 4 are judged by Wilcoxon's signed-rank test on the problems' differences in mean
+hypervolume, and claim 3 by a permutation test. "Well tuned" is the default tuner's result.
+"""
+
+from collections.abc import Sequence
+from statistics import fmean, median
+from typing import Any
+
+import numpy as np
+
+from moea.problems import BENCHMARKS
+from studies.paper.cells import Part, rounded, total
+from studies.paper.context import (
+    TABLE1_PROBLEMS,
+    Design,
+    Paper,
+    Tuned,
+    algorithm,
+    published_numbers,
+    static,
+)
+from studies.report.parts import Row, Table
+from studies.results import Comparison
+from studies.searching import find_epsilon
+from studies.statistics import ALPHA, Tally, signed_rank, spread_between, tally
+from studies.subjects import Subject
+from studies.workload import Workload
+
+TITLE = "The claims"
+_CLAIMS = {
+    "1": "The best ε depends on the problem",
+    "2": "One ε an objective beats one for all",
+    "3": "The vectors of different problems are unrelated",
+    "4a": "Co-evolved ε beats Table 3's ε",
+    "4b": "Co-evolved ε beats ε well tuned on the suites",
+    "4c": "Co-evolved ε beats Table 1's ε",
+    "4d": "Co-evolved ε beats ε well tuned on the problem",
+}
+
+
+def published() -> dict[str, Any]:
+    """The paper's evidence for each claim."""
+    counts = published_numbers("table4")["cogde vs static (Table 3)"]
+    record = total(each for by_k in counts.values() for each in by_k.values())
+    return {
+        "1": "Table 1's vectors differ; no scores",
+        "2": "Table 1's components differ; cogde beats gde",
+        "3": "one tuning run a problem",
+        "4a": f"{record} in Table 4",
+        **dict.fromkeys(("4b", "4c", "4d"), "not tested"),
+    }
+
+
+def work(paper: Paper) -> Workload:
+    """The runs needed."""
+    workload = paper.workload(_alone(paper), _together(paper))
+    for groups in _retunings(paper):
+        workload.searches += [(t.subjects, t.search, 0) for group in groups for t in group]
+    return workload
+
+
+def ours(paper: Paper) -> dict[str, Any]:
+    """Each claim's numbers and verdict."""
+    alone = paper.compare(_alone(paper), fixed_box=True)
+    together = paper.compare(_together(paper), fixed_box=True)
+    others = [name for name in alone.algorithms if name.startswith("other")]
+    return {
+        "1": _beats(alone, "own", others),
+        "2": _beats(alone, "own", ["single"]),
+        "3": _unrelated(paper),
+        "4a": _beats(together, "cogde", ["published"]),
+        "4b": _beats(together, "cogde", ["default"]),
+        "4c": _beats(alone, "cogde", ["published"]),
+        "4d": _beats(alone, "cogde", ["own"]),
+    }
+
+
+def render(ours: dict[str, Any], published: dict[str, Any]) -> list[Part]:
+    """One table: each claim, the published evidence, ours, and the verdict."""
+    rows: list[Row] = [
+        [f"{key}. {claim}", published[key], _evidence(ours[key]), ours[key]["verdict"]]
+        for key, claim in _CLAIMS.items()
+    ]
+    caption = (
+        "Wins/ties/losses of the claim's side are rank-sum tests on each problem, in the nominal "
+        "box; claim 1 scores a problem's own ε against those of three others. The verdict comes "
+        "from a signed-rank test over the problems at 5%, and for claim 3 from a permutation test "
+        "on the logarithms of repeatedly tuned divisions. Well tuned means by the default tuner."
+    )
+    return [Table("claims", caption, ["claim", "published", "ours", "verdict"], rows, labels=4)]
+
+
+def _beats(result: Comparison, side: str, rivals: Sequence[str]) -> dict[str, Any]:
+    gains = [
+        result.sample(case, side).mean() - fmean(result.sample(case, r).mean() for r in rivals)
+        for case in result.cases
+    ]
+    test = signed_rank(gains)
+    return {
+        "record": tally(result.verdict(case, side, r) for case in result.cases for r in rivals),
+        "gains": {
+            case.label: rounded(gain) for case, gain in zip(result.cases, gains, strict=True)
+        },
+        "p_value": rounded(test.p_value),
+        "verdict": {"win": "holds", "tie": "not shown", "loss": "the reverse holds"}[test.outcome],
+    }
+
+
+def _unrelated(paper: Paper) -> dict[str, Any]:
+    retunings = _retunings(paper)
+    vectors = [
+        [
+            [find_epsilon(paper.lab, t.subjects, t.search).config["divisions"] for t in group]
+            for group in groups
+        ]
+        for groups in retunings
+    ]
+    ratio, p_value = spread_between([np.log(block) for block in vectors])
+    return {
+        "divisions": {
+            group[0].subjects[0].case.label: found
+            for groups, block in zip(retunings, vectors, strict=True)
+            for group, found in zip(groups, block, strict=True)
+        },
+        "ratio": rounded(ratio),
+        "p_value": rounded(p_value),
+        "verdict": "they differ by more than noise" if p_value < ALPHA else "not shown",
+    }
+
+
+def _evidence(found: dict[str, Any]) -> str:
+    p = f"p = {found['p_value']:.2g}"
+    if "record" in found:
+        return f"{Tally(*found['record'])}, median gain {median(found['gains'].values()):+.4f}, {p}"
+    ratio = "∞" if found["ratio"] is None else f"{found['ratio']:.1f}"
+    return f"mean square between problems {ratio} times that between repeats, {p}"
+
+
+def _alone(paper: Paper) -> Design:
+    divisions = published_numbers("table1")["divisions"]
+
+    def entries(subject: Subject) -> dict[str, Any]:
+        case = subject.case
+        others = [s for s in paper.select(TABLE1_PROBLEMS, case.n_obj) if s is not subject]
+        return {
+            "own": paper.tuned([subject], "default"),
+            "single": paper.tuned([subject], "single"),
+            "published": static(divisions[case.name][str(case.n_obj)]),
+            "cogde": algorithm("cogde"),
+            **{f"other {i}": paper.tuned([other], "default") for i, other in enumerate(others)},
+        }
+
+    return {subject: entries(subject) for subject in paper.select(TABLE1_PROBLEMS)}
+
+
+def _together(paper: Paper) -> Design:
+    divisions = published_numbers("table3")["divisions"]
+    return paper.everywhere(
+        lambda subject: {
+            "cogde": algorithm("cogde"),
+            "published": static(divisions[str(subject.case.n_obj)]),
+            "default": paper.tuned(paper.select(BENCHMARKS, subject.case.n_obj), "default"),
+        }
+    )
+
+
+def _retunings(paper: Paper) -> list[list[list[Tuned]]]:
+    """By number of objectives, then problem, then repeat."""
+    repeats = range(1, paper.preset.retunings + 1)
+    return [
+        [[paper.tuned([s], "small", i) for i in repeats] for s in paper.select(TABLE1_PROBLEMS, k)]
+        for k in paper.preset.objectives
+    ]

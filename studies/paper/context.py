@@ -1,0 +1,157 @@
+"""What the items share: the problems, the entries, and the published numbers."""
+
+import json
+import zlib
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any
+
+from moea.problems import SUITES
+from studies.epsilon_space import Search
+from studies.lab import Lab, Plan, fresh_seeds
+from studies.measuring import measure
+from studies.paper.presets import Preset
+from studies.results import Comparison
+from studies.searching import find_epsilon
+from studies.statistics import Tally
+from studies.subjects import Subject
+from studies.workload import Workload
+
+POP_SIZE = 100
+TABLE1_PROBLEMS = ("dtlz1", "dtlz2", "dtlz5", "dtlz7")
+_REPEATS = 10  # the paper's R
+
+
+@dataclass(frozen=True)
+class Tuned:
+    """`static` with the ε that `search` finds for `subjects`."""
+
+    subjects: tuple[Subject, ...]
+    search: Search
+
+
+Config = dict[str, Any]
+#: For each problem, its labelled entries.
+Design = Mapping[Subject, Mapping[str, Config | Tuned]]
+#: Wins, ties and losses by suite and number of objectives, as the paper groups them.
+Grouped = dict[str, dict[str, Tally]]
+
+
+def published_numbers(table: str) -> dict[str, Any]:
+    """A table of the paper. Keys "3" to "6" are numbers of objectives."""
+    text = files("studies.paper").joinpath("published.json").read_text(encoding="utf-8")
+    return dict(json.loads(text)[table])
+
+
+def algorithm(name: str) -> Config:
+    """An algorithm with its defaults."""
+    return {"algorithm": name}
+
+
+def static(divisions: Sequence[int]) -> Config:
+    """`static` with given divisions."""
+    return {"algorithm": "static", "divisions": list(divisions)}
+
+
+def cogde(percent: int) -> Config:
+    """`cogde` with an ε-population of this share of the population. The default is 10%."""
+    size = {} if percent == 10 else {"epsilon_population": POP_SIZE * percent // 100}
+    return algorithm("cogde") | size
+
+
+def suite_of(name: str) -> str:
+    """The suite that a benchmark belongs to."""
+    return next(suite for suite, names in SUITES.items() if name in names)
+
+
+def grouped_wins(result: Comparison, a: str, b: str) -> Grouped:
+    """Wins, ties and losses of `a` against `b`."""
+    return {
+        suite: {
+            str(k): result.wins(
+                a,
+                b,
+                cases=[case for case in result.cases if case.name in names and case.n_obj == k],
+            )
+            for k in sorted({case.n_obj for case in result.cases})
+        }
+        for suite, names in SUITES.items()
+    }
+
+
+@dataclass(frozen=True)
+class Paper:
+    """An open lab with the paper's problems."""
+
+    lab: Lab
+    preset: Preset
+    subjects: Sequence[Subject]
+
+    def select(self, names: Sequence[str], n_obj: int | None = None) -> tuple[Subject, ...]:
+        """The subjects of these names, with any number of objectives or the given one."""
+        chosen = (subject for subject in self.subjects if subject.case.name in names)
+        return tuple(subject for subject in chosen if n_obj in (None, subject.case.n_obj))
+
+    def tuned(self, subjects: Sequence[Subject], method: str, repeat: int = 0) -> Tuned:
+        """An entry tuned by "evoca" or "optuna" as in the paper, "default", "single" or "small"."""
+        preset = self.preset
+        as_published = {"budget": preset.paper_budget, "repeats": _REPEATS, "scale": "linear"}
+        methods: dict[str, dict[str, Any]] = {
+            "evoca": {"tuner": "evoca", **as_published},
+            "optuna": {"tuner": "optuna", **as_published},
+            "default": {"budget": preset.default_budget},
+            "single": {"budget": preset.small_budget, "shared": True},
+            "small": {"budget": preset.small_budget},
+        }
+        # With one seed, all searches would start from the same vectors, and so seem related.
+        place = [self.lab.setup.seed, repeat, *(subject.case.label for subject in subjects)]
+        seed = zlib.crc32(json.dumps(place).encode())
+        return Tuned(tuple(subjects), Search(seed=seed, **methods[method]))
+
+    def plan(self, entry: Config | Tuned) -> Plan:
+        """The entry's runs on the fresh seeds that all entries share. It is tuned if need be."""
+        seeds = fresh_seeds(self.lab.setup.seed, self.preset.runs)
+        if isinstance(entry, Tuned):
+            return find_epsilon(self.lab, entry.subjects, entry.search).plan(seeds)
+        return Plan(entry, seeds)
+
+    def compare(self, design: Design, *, fixed_box: bool, spacing: bool = False) -> Comparison:
+        """Make the design's runs that are missing, and measure them."""
+        tuned = {entry: self.plan(entry) for entry in _searches(design)}
+        plans = {
+            subject: {
+                label: tuned[entry] if isinstance(entry, Tuned) else self.plan(entry)
+                for label, entry in entries.items()
+            }
+            for subject, entries in design.items()
+        }
+        wanted = ("hypervolume", "spacing") if spacing else ("hypervolume",)
+        return measure(self.lab, plans, fixed_box=fixed_box, wanted=wanted)
+
+    def workload(self, *designs: Design) -> Workload:
+        """What `compare` would run for these designs."""
+        workload = Workload()
+        for design in designs:
+            workload.plans += [
+                (subject, self.plan(entry))
+                for subject, entries in design.items()
+                for entry in entries.values()
+                if not isinstance(entry, Tuned)
+            ]
+            workload.searches += [
+                (entry.subjects, entry.search, uses * self.preset.runs)
+                for entry, uses in _searches(design).items()
+            ]
+        return workload
+
+    def everywhere(self, entries: Callable[[Subject], Mapping[str, Config | Tuned]]) -> Design:
+        """A design over all problems."""
+        return {subject: entries(subject) for subject in self.subjects}
+
+
+def _searches(design: Design) -> Counter[Tuned]:
+    return Counter(
+        e for entries in design.values() for e in entries.values() if isinstance(e, Tuned)
+    )

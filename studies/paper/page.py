@@ -1,0 +1,67 @@
+"""A reproduction's summaries: kept in the store and as files, and shown as one report."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from studies.paper.items import ITEMS, Summary, parts, reduction
+from studies.report.parts import Code, Page, Section
+from studies.stored import REPRODUCTION, RESULT
+from tuning.store import Store
+
+_LINE = 100
+
+
+def keep(store: Store, name: str, summary: Summary) -> None:
+    """Store a summary, and write it to `summaries/NAME.json`."""
+    store.put(f"summary {name}", summary)
+    store.put(RESULT, REPRODUCTION)
+    if store.folder is not None:
+        path = store.folder / "summaries" / f"{name}.json"
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(_compact(summary) + "\n", encoding="utf-8")
+
+
+def write_reproduction(folder: str | os.PathLike[str]) -> Path:
+    """Write the report of all the items that have been finished in `folder`. Runs nothing."""
+    from studies.report.page import write_page
+
+    with Store.read(folder) as store:
+        found = {name: summary for name in ITEMS if (summary := store.get(f"summary {name}"))}
+    sections = [
+        Section(ITEMS[name].TITLE, [*parts(name, summary), _origin(summary)])
+        for name, summary in found.items()
+    ]
+    notes = dict.fromkeys(filter(None, map(reduction, found.values())))
+    page = Page("The paper, reproduced", _conclusion(found), sections, list(notes))
+    return write_page(page, Path(folder).expanduser())
+
+
+def _conclusion(found: dict[str, Summary]) -> str:
+    if "claims" not in found:
+        return f"Our results beside the published ones, for {', '.join(found)}."
+    claims = found["claims"]["ours"]
+    verdicts: dict[str, list[str]] = {}
+    for key, claim in claims.items():
+        verdicts.setdefault(claim["verdict"], []).append(key)
+    return " ".join(f"Claim {', '.join(keys)}: {verdict}." for verdict, keys in verdicts.items())
+
+
+def _origin(summary: Summary) -> Section:
+    versions = ", ".join(f"{name} {number}" for name, number in summary["versions"].items())
+    commit = f", commit {summary['commit']}" if summary["commit"] else ""
+    command = [Code(summary["command"])] if summary["command"] else []
+    facts = f"Seed {summary['seed']}{commit}; default tuner {summary['default_tuner']}; {versions}."
+    return Section("How to repeat it", [*command, facts], folded=True)
+
+
+def _compact(value: Any, indent: str = "") -> str:
+    """JSON with a line for each small object, so that it reads and diffs well."""
+    flat = json.dumps(value, ensure_ascii=False)
+    nested = isinstance(value, dict) and any(isinstance(item, dict) for item in value.values())
+    if not nested or len(flat) <= _LINE:
+        return flat
+    inner = indent + " "
+    lines = (f"{inner}{json.dumps(key)}: {_compact(item, inner)}" for key, item in value.items())
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"

@@ -1,0 +1,76 @@
+"""Reproduce items of the paper on one store, so that they share their runs."""
+
+import json
+import subprocess
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from moea import ALGORITHMS
+from moea.problems import BENCHMARKS
+from studies.json_output import plain
+from studies.lab import Setup, open_lab
+from studies.paper.context import POP_SIZE, Paper
+from studies.paper.items import ITEMS, Summary, item_names
+from studies.paper.page import keep, write_reproduction
+from studies.paper.presets import Preset
+from studies.stored import COMPARE
+from studies.subjects import as_subjects
+from studies.workload import announce
+from tuning.tuners import DEFAULT_TUNER
+
+
+def reproduce(
+    asked: Iterable[str],
+    preset: Preset,
+    setup: Setup,
+    finished: Callable[[str, Summary], object] = lambda name, summary: None,
+) -> dict[str, Summary]:
+    """Return each item's summary, which is also kept and passed to `finished` once it is made.
+
+    The store is that of `compare`, so comparisons in the same folder share these runs too.
+    """
+    names = item_names(asked)
+    setup = replace(setup, pop_size=POP_SIZE, generations=preset.generations)
+    subjects = as_subjects(list(BENCHMARKS), preset.objectives)
+    commit = _commit()
+    summaries: dict[str, Summary] = {}
+    with open_lab(setup, subjects, ALGORITHMS, COMPARE) as lab:
+        paper = Paper(lab, preset, subjects)
+        workloads = {name: ITEMS[name].work(paper) for name in names}
+        announce(lab, workloads.values())
+        origin: dict[str, Any] = {
+            "preset": asdict(preset),
+            "default_tuner": DEFAULT_TUNER,
+            "command": setup.command,
+            "seed": setup.seed,
+            "commit": commit,
+            "versions": lab.provenance().versions,
+        }
+        for name in names:
+            with lab.showing(name, workloads[name].size):
+                numbers = {"ours": ITEMS[name].ours(paper), "published": ITEMS[name].published()}
+            summaries[name] = json.loads(json.dumps(plain(origin | numbers)))
+            keep(lab.store, name, summaries[name])
+            finished(name, summaries[name])
+    if setup.out is not None:
+        write_reproduction(setup.out)
+    return summaries
+
+
+def _commit() -> str | None:
+    """The commit of the checkout that this code runs from, marked if the code has been edited."""
+    root = Path(__file__).resolve().parents[2]
+    if not (root / ".git").exists():
+        return None
+
+    def git(*arguments: str) -> str:
+        command = ["git", "--no-optional-locks", "-C", str(root), *arguments]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+
+    try:
+        edited = git("status", "--porcelain", "--", "moea", "tuning", "studies")
+        return git("rev-parse", "--short=12", "HEAD") + ("+edits" if edited else "")
+    except (OSError, subprocess.CalledProcessError):
+        return None

@@ -1,0 +1,59 @@
+"""Table 5: run times. The machines differ, so ratios are compared."""
+
+from statistics import fmean
+from typing import Any
+
+from moea.problems import SUITES
+from studies.paper.cells import Part, rounded
+from studies.paper.context import Design, Paper, algorithm, published_numbers
+from studies.report.parts import Row, Table, number
+from studies.workload import Workload
+
+TITLE = "Table 5: run time"
+_ALGORITHMS = ("gde", "cogde", "moead", "hype-sms")
+
+
+def published() -> dict[str, Any]:
+    """Seconds by suite, number of objectives and algorithm."""
+    return published_numbers("table5")
+
+
+def work(paper: Paper) -> Workload:
+    """The runs needed."""
+    return paper.workload(_design(paper))
+
+
+def ours(paper: Paper) -> dict[str, Any]:
+    """As in the paper: the mean time on the slowest problem of each group."""
+
+    def slowest(suite: str, k: int, name: str) -> float:
+        plan = paper.plan(algorithm(name))
+        samples = (paper.lab.run(plan.tasks(s)) for s in paper.select(SUITES[suite], k))
+        return rounded(max(fmean(run.seconds for run in runs) for runs in samples))
+
+    return {
+        suite: {
+            str(k): {name: slowest(suite, k, name) for name in _ALGORITHMS}
+            for k in paper.preset.objectives
+        }
+        for suite in SUITES
+    }
+
+
+def render(ours: dict[str, Any], published: dict[str, Any]) -> list[Part]:
+    """One table."""
+    rows: list[Row] = []
+    for suite, by_k in ours.items():
+        for k in by_k:
+            sides = (published[suite][k], by_k[k])
+            seconds = [number(side["gde"], ".3g") for side in sides]
+            ratios = [number(s[name] / s["gde"], ".1f") for name in _ALGORITHMS[1:] for s in sides]
+            rows.append([suite.upper(), k, *seconds, *ratios])
+    names = ["gde, seconds", *_ALGORITHMS[1:]]
+    header = ["suite", "k", *(f"{n}: {side}" for n in names for side in ("published", "ours"))]
+    caption = "The mean time on each group's slowest problem, as a multiple of gde's."
+    return [Table("table5", caption, header, rows, labels=2)]
+
+
+def _design(paper: Paper) -> Design:
+    return paper.everywhere(lambda _: {name: algorithm(name) for name in _ALGORITHMS})

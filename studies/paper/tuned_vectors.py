@@ -1,0 +1,110 @@
+"""What Tables 1 and 3 share: tuned vectors, judged by what they achieve on fresh seeds."""
+
+from collections.abc import Sequence
+from statistics import fmean
+from typing import Any
+
+from studies.lab import UNTUNED
+from studies.paper.cells import Part, rounded, total
+from studies.paper.context import Design, Paper, algorithm, static
+from studies.report.parts import Cell, Row, Table, number
+from studies.results import Case, Comparison
+from studies.statistics import Tally
+from studies.subjects import Subject
+from studies.vectors import vector
+
+TUNERS = ("evoca", "optuna", "default", "single")
+_MARKS = {(1, 0, 0): "+", (0, 1, 0): "=", (0, 0, 1): "−"}
+_LEGEND = (
+    "evoca and optuna search the paper's linear space with 10 runs a configuration. default is the "
+    "default tuner on the log scale, and single is that tuner with one ε for all objectives."
+)
+
+
+def design(paper: Paper, group: Sequence[Subject], published: Sequence[int]) -> Design:
+    """The published vector, ours for the same group of problems, and the untuned algorithms."""
+    entries: dict[str, Any] = {"published": static(published)}
+    entries |= {method: paper.tuned(group, method) for method in TUNERS}
+    return dict.fromkeys(group, entries | {name: algorithm(name) for name in UNTUNED})
+
+
+def summarise(result: Comparison, group: Sequence[Case]) -> dict[str, Any]:
+    """Each entry's vector, cost, mean hypervolume, and record against the published vector."""
+    summary = {}
+    for name in result.algorithms:
+        samples = [result.sample(case, name) for case in group]
+        first = samples[0]
+        seconds = first.tuning_seconds + fmean(sample.mean("seconds") for sample in samples)
+        entry: dict[str, Any] = {
+            "hypervolume": rounded(fmean(sample.mean() for sample in samples)),
+            "runs": first.tuning_runs,
+            "minutes": rounded(seconds / 60),
+        }
+        if "divisions" in first.options:
+            entry["divisions"] = first.options["divisions"]
+            entry["epsilon"] = [round(1 / n, 4) for n in entry["divisions"]]
+        if name != "published":
+            entry["against_published"] = result.wins(name, "published", cases=group)
+        summary[name] = entry
+    return summary
+
+
+def render(name: str, groups: dict[str, dict[str, Any]], unit: str) -> list[Part]:
+    """Three tables over `groups`, which maps a row's label to what `summarise` gave."""
+    entries = list(next(iter(groups.values())))
+    record = [
+        total(g[entry]["against_published"] for g in groups.values()) for entry in entries[1:]
+    ]
+    scores: list[Row] = [[label, *_scores(group)] for label, group in groups.items()]
+    scores.append(["against published", "", *map(str, record)])
+    vectors: list[Row] = [
+        [label, *(vector(group[entry]["divisions"]) for entry in ("published", *TUNERS))]
+        for label, group in groups.items()
+    ]
+    costs: list[Row] = [
+        [
+            entry,
+            number(fmean(group[entry]["runs"] for group in groups.values()), ",.0f"),
+            *(
+                number(pick(g[entry]["minutes"] for g in groups.values()), ".3g")
+                for pick in (min, max)
+            ),
+        ]
+        for entry in entries[1:]
+    ]
+    as_good = {e: tally.wins + tally.ties for e, tally in zip(entries[1:], record, strict=True)}
+    return [
+        f"EVOCA's vector is at least as good as the published one on {as_good['evoca']} of "
+        f"{sum(record[0])} problems, Optuna's on {as_good['optuna']}, and the default tuner's on "
+        f"{as_good['default']}. {_LEGEND}",
+        Table(
+            f"{name}-hypervolume",
+            "Mean hypervolume in the nominal box, on the same fresh seeds. Beside it, the rank-sum "
+            "test against the published vector: + = − or wins/ties/losses.",
+            [unit, *entries],
+            scores,
+        ),
+        Table(
+            f"{name}-divisions",
+            "The vectors, as divisions: ε is their inverse.",
+            [unit, "published", *TUNERS],
+            vectors,
+            labels=len(TUNERS) + 2,
+        ),
+        Table(
+            f"{name}-cost",
+            "What one row costs on one core: the tuning, and one run.",
+            ["entry", "tuning runs", "least minutes", "most minutes"],
+            costs,
+        ),
+    ]
+
+
+def _scores(group: dict[str, Any]) -> list[Cell]:
+    best = max(entry["hypervolume"] for entry in group.values())
+    cells = []
+    for entry in group.values():
+        value, tally = entry["hypervolume"], entry.get("against_published")
+        mark = _MARKS.get(Tally(*tally), str(Tally(*tally))) if tally else ""
+        cells.append(Cell(f"{value:.3f}", value, bold=0 < value == best, mark=mark))
+    return cells
