@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 _NUMBER = re.compile(r"[+-](\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
@@ -20,6 +20,14 @@ def write_csv(path: Path | str, header: Sequence[str], rows: Iterable[Sequence[o
     """
     text = to_csv(header, rows)
     Path(path).write_text(text, encoding="ascii" if text.isascii() else "utf-8-sig", newline="")
+
+
+def write_records(path: Path, records: Sequence[Mapping[str, object]]) -> None:
+    """Write records that all have the same keys. With none, there is no file."""
+    if records:
+        write_csv(path, list(records[0]), (list(record.values()) for record in records))
+    else:
+        path.unlink(missing_ok=True)
 
 
 def to_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -1,6 +1,7 @@
 """Write a page as one HTML file, with each table and figure as files beside it."""
 
 import base64
+import re
 from collections.abc import Iterator, Sequence
 from importlib.resources import files
 from pathlib import Path
@@ -21,6 +22,7 @@ def write_page(page: Page, folder: Path | str) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     parts = list(_leaves(page.sections))
     stems = _stems(parts)
+    _remove_earlier_files(folder)
     images = {}
     for part in parts:
         if isinstance(part, Table):
@@ -42,6 +44,15 @@ def write_page(page: Page, folder: Path | str) -> Path:
     )
     (folder / PAGE).write_text(html, encoding="utf-8", errors="replace")
     return folder / PAGE
+
+
+def _remove_earlier_files(folder: Path) -> None:
+    """A table of an earlier result must not pass for one of this. Users' own files stay."""
+    if (folder / PAGE).is_file():
+        earlier = (folder / PAGE).read_text(encoding="utf-8", errors="replace")
+        for kind, stem in re.findall(r'class="file">(tables|figures)/([a-z0-9-]+)\.', earlier):
+            for suffix in (".csv", ".tex", ".md") if kind == "tables" else (".pdf", ".svg"):
+                (folder / kind / f"{stem}{suffix}").unlink(missing_ok=True)
 
 
 def _leaves(parts: Sequence[object]) -> Iterator[Table | Figure]:

@@ -69,7 +69,10 @@ class Code:
 
 @dataclass(frozen=True)
 class Section:
-    """A heading over paragraphs (strings) and other parts. A `folded` one opens on a click."""
+    """A heading over paragraphs (strings) and other parts. A `folded` one opens on a click.
+
+    One without a title sets its folded sections side by side.
+    """
 
     title: str
     parts: Sequence["str | Table | Figure | Code | Section"]

@@ -1,5 +1,6 @@
 """Plots of fronts: a scatter up to three objectives, parallel coordinates beyond."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -32,11 +33,15 @@ def save_front(
         axes = figure.add_subplot(projection="3d" if len(names) == 3 else None)
         frame_front(axes, names, limits)
         if len(behind):
-            step = -(-len(behind) // _MOST_BACKGROUND_POINTS)
-            draw_front(axes, behind[::step], limits, GREY, size=4)
+            draw_front(axes, thinned(behind, _MOST_BACKGROUND_POINTS), limits, GREY, size=4)
         draw_front(axes, front, limits, colour(0), size=16)
-        axes.set_title(title)
+        axes.set_title(shorten(title, 80))
         save(figure, Path(path))
+
+
+def thinned(rows: np.ndarray, most: int) -> np.ndarray:
+    """Evenly spaced rows, `most` at most."""
+    return rows[:: max(1, -(-len(rows) // most))]
 
 
 def front_limits(fronts: Sequence[np.ndarray]) -> np.ndarray:
@@ -49,28 +54,43 @@ def front_limits(fronts: Sequence[np.ndarray]) -> np.ndarray:
     return np.array([low - margin, high + margin])
 
 
-def frame_front(axes: Any, names: Sequence[str], limits: np.ndarray) -> None:
+def frame_front(
+    axes: Any, names: Sequence[str], limits: np.ndarray, *, small: bool = False
+) -> None:
     """Set up axes for `draw_front`. Three objectives need axes with the 3d projection."""
-    labels = [shorten(name, 24) for name in names]
+    labels = [shorten(name, 14 if small and len(names) > 2 else 24) for name in names]
     if len(names) in (2, 3):
         for axis, label, (low, high) in zip("xyz", labels, limits.T, strict=False):
             margin = (high - low) * 0.04
             axes.set(**{f"{axis}label": label, f"{axis}lim": (low - margin, high + margin)})
-        axes.locator_params(nbins=4)
+        axes.locator_params(nbins=3 if small else 4)
         if len(names) == 3:
             axes.computed_zorder = False
             axes.view_init(elev=25, azim=45)
             axes.set_box_aspect(None, zoom=0.85)
+            for each in (axes.xaxis, axes.yaxis, axes.zaxis):
+                each.set_major_formatter(lambda value, _: _brief(value, 5))
+                if small:
+                    each.labelpad = -5
+                    each.set_tick_params(pad=-2, labelsize=7)
         return
-    axes.set(xlim=(-0.4, len(names) - 0.6), ylim=(-0.1, 1.1), yticks=[])
-    slanted = sum(map(len, labels)) > 40
-    axes.set_xticks(range(len(names)), labels, rotation=25 * slanted)
-    axes.spines[:].set_visible(False)
-    axes.tick_params(length=0)
+    axes.set(xlim=(-0.4, len(names) - 0.6), ylim=(-0.12, 1.12))
+    axes.set_axis_off()
     axes.vlines(range(len(names)), 0, 1, color="black", linewidth=0.6, zorder=3)
+    slanted = max(map(len, labels)) * len(labels) > (24 if small else 70)
+    slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor", "size": 7 if small else 8}
+    digits, size = (3, 6) if small else (4, 7)
     for position, (low, high) in enumerate(limits.T):
-        axes.text(position, -0.02, f"{low:.4g}", ha="center", va="top", size=7)
-        axes.text(position, 1.02, f"{high:.4g}", ha="center", va="bottom", size=7)
+        axes.text(position, -0.02, _brief(low, digits), ha="center", va="top", size=size)
+        axes.text(position, 1.02, _brief(high, digits), ha="center", va="bottom", size=size)
+        placing = slant if slanted else {"ha": "center"}
+        axes.text(position + 0.25 * slanted, -0.12, labels[position], va="top", **placing)
+
+
+def _brief(value: float, digits: int) -> str:
+    """A number in few characters: 1.2e6 for 1.2e+06."""
+    text = f"{value + 0.0:.{digits if abs(value) >= 0.01 else min(digits, 2)}g}"
+    return re.sub(r"e\+?(-?)0*", r"e\1", text).replace("-", "−")
 
 
 def draw_front(

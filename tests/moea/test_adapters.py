@@ -32,16 +32,15 @@ def sample(problem, count=200):
     return np.where(problem.integer, np.rint(X), X)
 
 
-@pytest.mark.parametrize("name", ["zdt1", "tnk", "osy", "welded_beam", "c1dtlz1", "clutch"])
+@pytest.mark.parametrize("name", ["zdt1", "tnk", "osy", "welded_beam", "c1dtlz1"])
 def test_pymoo_benchmarks(pymoo, name):
     from pymoo.core.evaluator import Evaluator
     from pymoo.core.population import Population
-    from pymoo.problems.multi.clutch import Clutch
 
-    theirs = Clutch() if name == "clutch" else pymoo.problems.get_problem(name)
+    theirs = pymoo.problems.get_problem(name)
     ours = pickle.loads(pickle.dumps(as_problem(theirs)))
     X = sample(ours)
-    judged = Evaluator().eval(theirs, Population.new(X=X.astype(int) if name == "clutch" else X))
+    judged = Evaluator().eval(theirs, Population.new(X=X))
     F, violation = ours.assess(X)
     assert ours.name == theirs.name()
     np.testing.assert_array_equal(F, judged.get("F"))
@@ -54,6 +53,12 @@ def test_pymoo_equality_holds_within_its_tolerance(pymoo):
     )
     X = np.array([[0.5, 0.5], [0.5, 0.50009], [0.5, 0.49991], [0.5, 0.5002], [0.5, 0.4998]])
     assert (as_problem(theirs).assess(X)[1] == 0).tolist() == [True, True, True, False, False]
+
+
+def test_pymoo_integers_arrive_as_integers(pymoo):
+    objectives = [lambda x: [5, 3, 0][x[0]], lambda x: x[0]]
+    theirs = pymoo.problems.functional.FunctionalProblem(1, objectives, xl=0, xu=2, vtype=int)
+    assert sorted(solve(theirs, **SMALL).F.tolist()) == [[0, 2], [3, 1], [5, 0]]
 
 
 def mixed_pymoo(**variables):

@@ -1,0 +1,115 @@
+"""Plots of each algorithm's median run on one problem: its front, and its ε."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from studies.report.panels import Panels
+from studies.report.parts import Figure
+from studies.report.plots import draw_front, frame_front, front_limits, thinned
+from studies.report.style import colour, dashes
+from studies.report.text import shorten
+from studies.results import Box, Case, Comparison, Sample
+
+_MOST_POINTS = 1000
+_MOST_IN_LEGEND = 12
+_NEAR = 2  # box lengths: a front that reaches farther would flatten the others on a shared scale
+
+
+def fronts(result: Comparison, case: Case) -> Figure:
+    """A panel an algorithm."""
+    samples = [result.sample(case, name) for name in result.algorithms]
+    if case.n_obj == 2:
+        panels = Panels(len(samples), 3, 2.3, (0.75, 0.45, 0.3))
+    elif case.n_obj == 3:
+        panels = Panels(len(samples), 3, 2.5, (0.2, 0.2, 0.25))
+    else:
+        columns = 3 if case.n_obj <= 6 else 2 if case.n_obj <= 9 else 1
+        panels = Panels(len(samples), columns, 2.1, (0.15, 0.55, 0.3))
+    caption = f"{case.label}: the front of each algorithm's run of median hypervolume."
+    if larger := [name for name, up in zip(case.objective_names, case.maximize, strict=True) if up]:
+        caption += f" Maximised: {', '.join(larger)}."
+    if any(len(sample.median.F) > _MOST_POINTS for sample in samples):
+        caption += f" At most {_MOST_POINTS:,} points of each are drawn."
+    draw = partial(_draw_fronts, samples, result.boxes.get(case), panels)
+    return Figure(f"front {case.label}", caption, draw, panels.size)
+
+
+def epsilon_history(result: Comparison, case: Case) -> Figure | None:
+    """A panel for each algorithm that used a grid, with a line an objective."""
+    samples = [result.sample(case, name) for name in result.algorithms]
+    samples = [sample for sample in samples if np.isfinite(sample.median.divisions).any()]
+    if not samples:
+        return None
+    legend_rows = math.ceil(case.n_obj / _legend_columns(samples)) * (case.n_obj <= _MOST_IN_LEGEND)
+    panels = Panels(len(samples), 3, 1.9, (0.7, 0.45, 0.3), top=0.22 * legend_rows)
+    caption = (
+        f"{case.label}: ε, as a fraction of each objective's range, in the median runs. A gap is a "
+        "generation that needed no grid."
+    )
+    return Figure(
+        f"epsilon {case.label}", caption, partial(_draw_history, samples, panels), panels.size
+    )
+
+
+def _draw_fronts(samples: Sequence[Sample], box: Box | None, panels: Panels, figure: Any) -> None:
+    case = samples[0].case
+    points = [sample.median.F.reshape(-1, case.n_obj) for sample in samples]
+    near = [_is_near(front, box) for front in points]
+    if not any(near):
+        near = [True] * len(near)
+    shared = front_limits([front for front, close in zip(points, near, strict=True) if close])
+    for i, axes in enumerate(panels.axes(figure, projection="3d" if case.n_obj == 3 else None)):
+        own = "" if near[i] else " (own scale)"
+        axes.set_title(shorten(samples[i].algorithm, panels.characters - len(own)) + own, y=1)
+        if not len(points[i]):
+            axes.set_axis_off()
+            axes.annotate("nothing feasible", (0.5, 0.5), xycoords="axes fraction", ha="center")
+            continue
+        limits = shared if near[i] else front_limits([points[i]])
+        frame_front(axes, case.objective_names, limits, small=True)
+        draw_front(axes, thinned(points[i], _MOST_POINTS), limits, colour(i))
+
+
+def _is_near(front: np.ndarray, box: Box | None) -> bool:
+    if box is None:
+        return True
+    sides = np.abs(np.subtract(box.nadir, box.ideal))
+    return bool((np.abs(front - box.ideal) <= _NEAR * sides)[:, sides > 0].all())
+
+
+def _draw_history(samples: Sequence[Sample], panels: Panels, figure: Any) -> None:
+    case = samples[0].case
+    with np.errstate(divide="ignore"):
+        histories = [1 / sample.median.divisions for sample in samples]
+    used = np.concatenate([epsilon[np.isfinite(epsilon) & (epsilon > 0)] for epsilon in histories])
+    low, high = used.min(initial=1) / 1.6, used.max(initial=used.min(initial=1)) * 1.6
+    steps = (1.0,) if high > 300 * low else (1.0, 2.0, 5.0)
+    for sample, epsilon, axes in zip(samples, histories, panels.axes(figure), strict=True):
+        generations = thinned(np.arange(len(epsilon)), _MOST_POINTS)
+        lines = axes.plot(generations + 1, epsilon[generations], linewidth=0.9)
+        known = np.pad(np.isfinite(epsilon[generations, 0]), 1)
+        alone = known[1:-1] & ~known[:-2] & ~known[2:]  # a line through one point is invisible
+        for m, line in enumerate(lines):
+            line.set(color=colour(m), linestyle=dashes(m), marker=".", ms=2, markevery=alone)
+        axes.set(xlabel="generation", ylabel="ε", yscale="log", ylim=(low, high))
+        axes.set_xlim(0, len(epsilon) * 1.02)
+        axes.locator_params(axis="x", nbins=3, integer=True)
+        axes.yaxis.set_major_locator(LogLocator(subs=steps, numticks=6))
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axes.yaxis.set_minor_locator(NullLocator())
+        axes.set_title(shorten(sample.algorithm, panels.characters), y=1)
+    if case.n_obj <= _MOST_IN_LEGEND:
+        # The space keeps matplotlib from hiding a name that starts with an underscore.
+        names = [f" {shorten(name, 16)}" for name in case.objective_names]
+        across = _legend_columns(samples)
+        figure.legend(lines, names, loc="upper center", ncols=across, borderaxespad=0)
+
+
+def _legend_columns(samples: Sequence[Sample]) -> int:
+    short = max(map(len, samples[0].case.objective_names)) <= 4
+    return (3 if short else 2) * min(len(samples), 2)

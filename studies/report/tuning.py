@@ -1,0 +1,101 @@
+"""The page of a tuning."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from studies.report.comparison import evidence, repetition
+from studies.report.conclusions import scope, tuning_conclusion
+from studies.report.panels import Panels
+from studies.report.parts import Code, Figure, Page, Row, Section, Table, number
+from studies.report.style import colour
+from studies.results import EpsilonTuning
+
+_SCORE = "A score is the hypervolume, graded below zero for a front that misses the box."
+
+
+def tuning_page(result: EpsilonTuning) -> Page:
+    """The ε that was found, the search for it, and its test on fresh seeds."""
+    options = ", ".join(f"{name}={value!r}" for name, value in result.options.items())
+    sections = [
+        Section("The tuned ε", [_epsilon(result), Code(f"moea.solve(problem, {options})")]),
+        Section("The search", _search(result)),
+        *evidence(result.test),
+        repetition(result.test),
+    ]
+    title = f"ε tuned for {scope(result.test)}"
+    return Page(title, tuning_conclusion(result), sections, result.test.notes)
+
+
+def trial_rows(result: EpsilonTuning) -> list[dict[str, Any]]:
+    """A row for each configuration that the tuner tried."""
+    return [trial.config | {"score": trial.score, "runs": trial.runs} for trial in result.trials]
+
+
+def _epsilon(result: EpsilonTuning) -> Table:
+    cases = result.test.cases
+    names = cases[0].objective_names
+    if any(case.objective_names != names for case in cases):
+        names = tuple(str(m + 1) for m in range(len(names)))
+    columns = {"divisions": result.divisions, "ε": result.epsilon}
+    caption = "ε is a fraction of the objective's range, and the inverse of its divisions."
+    if result.absolute_epsilon is not None:
+        columns["absolute ε"] = result.absolute_epsilon
+        caption += " Absolute ε is in the objective's own units."
+    rows: list[Row] = [
+        [name, *(number(column[m], ".6g") for column in columns.values())]
+        for m, name in enumerate(names)
+    ]
+    return Table("epsilon", caption, ["objective", *columns], rows)
+
+
+def _search(result: EpsilonTuning) -> list[Figure]:
+    figures = []
+    if result.trace:
+        caption = (
+            f"The score of the best configuration so far, against the runs spent. {_SCORE} The "
+            "search's own scores are optimistic; the dashed line is the result on fresh seeds."
+        )
+        panels = Panels(1, 1, 2.8, (0.75, 0.45, 0.15))
+        figures.append(Figure("progress", caption, partial(_progress, result, panels), panels.size))
+    if result.trials:
+        caption = (
+            "The mean score of each configuration against each parameter. Larger dots had more "
+            "runs; the dashed line is the chosen value. trials.csv has the numbers."
+        )
+        panels = Panels(len(result.trials[0].config), 3, 2.1, (0.7, 0.45, 0.15))
+        draw = partial(_parameters, result, panels)
+        figures.append(Figure("parameters", caption, draw, panels.size))
+    return figures
+
+
+def _progress(result: EpsilonTuning, panels: Panels, figure: Any) -> None:
+    [axes] = panels.axes(figure)
+    spent, scores = zip(*result.trace, (result.runs, result.trace[-1][1]), strict=True)
+    axes.step(spent, scores, where="post", color=colour(0), label="in the search")
+    axes.plot(spent[:-1], scores[:-1], ".", color=colour(0))
+    axes.axhline(result.hypervolume["tuned"], color=colour(5), ls="--", label="on fresh seeds")
+    axes.set(xlabel="runs spent", ylabel="best score", xlim=(0, result.runs * 1.02))
+    axes.locator_params(axis="x", integer=True)
+    axes.legend(loc="best")
+
+
+def _parameters(result: EpsilonTuning, panels: Panels, figure: Any) -> None:
+    scores = [trial.score for trial in result.trials]
+    runs = np.array([trial.runs for trial in result.trials])
+    sizes = 6 + 24 * (runs - runs.min()) / max(np.ptp(runs), 1)
+    names = list(result.trials[0].config)
+    for m, (name, axes) in enumerate(zip(names, panels.axes(figure), strict=True)):
+        values = [trial.config[name] for trial in result.trials]
+        axes.scatter(values, scores, sizes, colour(0), alpha=0.6, linewidths=0)
+        chosen = result.divisions if name.startswith("divisions") else result.epsilon
+        axes.axvline(chosen[m], color=colour(5), linestyle="--", linewidth=1)
+        axes.set(xlabel=name, ylabel="score")
+        axes.locator_params(nbins=4)
+        if result.log:
+            axes.set_xscale("log")
+            axes.xaxis.set_major_locator(LogLocator(subs=(1.0, 3.0)))
+            axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            axes.xaxis.set_minor_locator(NullLocator())
