@@ -8,6 +8,7 @@ import contextlib
 import queue
 import threading
 import uuid
+import warnings
 from collections.abc import Generator, Sequence
 from typing import Any
 
@@ -26,6 +27,8 @@ class Cluster:
     """A connection to a scheduler. Workers may join and leave while a job runs."""
 
     def __init__(self, work: Work, address: str, timeout: float | None) -> None:
+        if not isinstance(address, str) or not address.strip():
+            raise InputError(f"scheduler must be an address, tcp://HOST:PORT, not {address!r}")
         try:
             import distributed
         except ImportError:
@@ -86,8 +89,6 @@ class Cluster:
     def _check_workers(self) -> None:
         """Say so if there is nobody to work, since a queued cluster job may take hours to start."""
         if not self._checked and not self._client.nthreads():
-            import warnings
-
             warnings.warn(f"waiting for workers to join {self._address}", stacklevel=2)
         self._checked = True
 

@@ -18,7 +18,6 @@ from tuning.programs import (
     read_number,
     spell,
     split_words,
-    switch_arguments,
 )
 from tuning.records import Config
 from tuning.space import Space
@@ -41,6 +40,7 @@ class Command(Program):
         timed: The cost is the run's wall-clock time in seconds.
         ok_exit: The exit statuses of a good run.
         switches: What `{params}` puts before each value; by default `--name` and a space.
+            A value whose switch is empty is split into words.
     """
 
     def __init__(
@@ -116,9 +116,9 @@ class Command(Program):
         filled: list[str] = []
         for before, word in zip(self._words, self._words[1:], strict=False):
             if word == "{params}":
-                rest = [name for name in config if name not in self._fields]
-                switches = {name: self._switches.get(name, f"--{name} ") for name in rest}
-                filled += switch_arguments(switches, config)
+                for name in config:
+                    if name not in self._fields:
+                        filled += _option(self._switches.get(name, f"--{name} "), values[name])
             elif word == "{instance}":
                 filled += instance
             elif all(name in values for name in _fields(word)):
@@ -147,6 +147,14 @@ class Command(Program):
 
 def _fields(word: str) -> list[str]:
     return [name for _, name in _FIELD.findall(word) if name]
+
+
+def _option(switch: str, value: str) -> list[str]:
+    """A value stays one word, unless it has no switch and so is itself a list of options."""
+    words = split_words(switch)
+    if not words:
+        return split_words(value)
+    return [*words, value] if switch[-1].isspace() else [*words[:-1], words[-1] + value]
 
 
 def _is_option(word: str) -> bool:

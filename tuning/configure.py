@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from tuning.checks import job_count, whole_number
 from tuning.command import Command
 from tuning.errors import InputError
 from tuning.evaluator import Evaluator
@@ -12,11 +13,14 @@ from tuning.irace import Scenario, read_configurations
 from tuning.irace import instances as lists
 from tuning.irace.parameters import parse_parameters
 from tuning.irace.source import make_line, read_lines
+from tuning.job import DEFAULT_BUDGET
 from tuning.programs import Instance
 from tuning.records import Run
 from tuning.search import check_budget
 from tuning.store import Store
 from tuning.tuners import make_tuner
+
+_SAMPLES = 200
 
 
 def command_scenario(
@@ -30,7 +34,7 @@ def command_scenario(
     initial_file: Path | None,
     cost: str | None,
     timed: bool,
-    ok_exit: Sequence[int],
+    ok_exit: str,
 ) -> Scenario:
     """Build a scenario from `epstune configure`'s options; `params` are parameter-file lines."""
     lines = [make_line(text, f"--param {text!r}") for text in params]
@@ -44,7 +48,7 @@ def command_scenario(
         need_switch=False,
     )
     target = Command(
-        template, cost=cost, timed=timed, ok_exit=ok_exit, switches=parameters.switches
+        template, cost=cost, timed=timed, ok_exit=_statuses(ok_exit), switches=parameters.switches
     )
     return Scenario(
         target=target,
@@ -52,8 +56,16 @@ def command_scenario(
         instances=_instances(instances),
         test_instances=_instances(test_instances),
         initial=tuple(read_configurations(initial_file, parameters.space) if initial_file else ()),
+        budget=DEFAULT_BUDGET,
         jobs=None,
     )
+
+
+def _statuses(text: str) -> list[int]:
+    try:
+        return [int(word) for word in text.split(",")]
+    except ValueError:
+        raise InputError(f"--ok-exit takes whole numbers such as 10,20, not {text!r}") from None
 
 
 def _instances(given: Sequence[str]) -> dict[str, Instance] | None:
@@ -65,16 +77,26 @@ def _instances(given: Sequence[str]) -> dict[str, Instance] | None:
             entries += lists.locate(lists.read_list(file), [file.parent, Path()], prefix=False)
         elif os.path.isfile(item):
             entries.append((os.path.basename(item), (os.path.abspath(item),)))
-        else:
+        elif os.path.isdir(item):
             entries += lists.list_folder(Path(item))
+        else:
+            raise InputError(f"there is no instance file or folder {item}")
     return lists.numbered(entries) or None
 
 
 def trial_run(
-    scenario: Scenario, *, tuner: str, tuner_options: Mapping[str, Any], scheduler: str | None
+    scenario: Scenario,
+    *,
+    tuner: str,
+    tuner_options: Mapping[str, Any],
+    test_repeats: int | None,
+    scheduler: str | None,
 ) -> tuple[Run, list[str]]:
     """Check all that tuning would, make its first run, and return that with its command."""
-    instances: dict[str, Any] = dict(scenario.instances or {"": None})
+    job_count(scenario.jobs)
+    if test_repeats is not None:
+        whole_number("test_repeats", test_repeats, 1)
+    instances: dict[str, Any] = dict(scenario.instances) if scenario.instances else {"": None}
     scenario.target.check(scenario.space, has_instances=scenario.instances is not None)
     proposer = make_tuner(
         tuner,
@@ -86,6 +108,7 @@ def trial_run(
         options=tuner_options,
     )
     check_budget(scenario.budget, proposer, tuner)
+    scenario.space.sample(_SAMPLES)  # a condition's mistake may show only with some values
     first = proposer.ask()[0]
     key = list(instances)[first.instance]
     with (

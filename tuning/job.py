@@ -21,6 +21,7 @@ from tuning.tuners import DEFAULT_TUNER, make_tuner
 from tuning.tuners.base import SEED_LIMIT
 
 KIND = "tuning"
+DEFAULT_BUDGET = 1000
 _INPUTS = ("target", "instances", "test_instances")
 
 
@@ -30,7 +31,7 @@ def tune(
     *,
     tuner: str = DEFAULT_TUNER,
     tuner_options: Mapping[str, Any] | None = None,
-    budget: int = 1000,
+    budget: int = DEFAULT_BUDGET,
     instances: Iterable[Any] | None = None,
     test_instances: Iterable[Any] | None = None,
     test_repeats: int | None = None,
@@ -51,7 +52,7 @@ def tune(
         target: Returns a cost. It gets a dict of the active parameters, one of the instances
             (None if there are none) and a seed. A run that raises, returns NaN or infinity,
             crashes its worker or times out counts as failed, and the job goes on.
-        tuner: A name from `TUNERS`; `tuner_options` are its own settings.
+        tuner: A name from `TUNERS`, or `optuna:SAMPLER`; `tuner_options` are its own settings.
         budget: The most runs that the search may make. The final test is extra.
         instances: What to tune on: a list of anything, or a dict from names to anything.
         test_instances: The best configuration is run on these at the end, with unseen seeds.
@@ -103,7 +104,7 @@ def tune(
     if out is not None:
         settings |= _describe_inputs(target, train, test)
     with (
-        Store.open(out, KIND, settings, may_change=_INPUTS if force_resume else ()) as store,
+        Store.open(out, KIND, settings, forcible=_INPUTS, force=force_resume) as store,
         Evaluator(
             target,
             train | test,
@@ -147,7 +148,9 @@ def _keyed(what: str, instances: Any, prefix: str = "") -> dict[str, Any]:
         raise InputError(f"{what} is empty; leave it out if there are none")
     labels = list(instances) if isinstance(instances, Mapping) else items
     names = [
-        str(label) if isinstance(label, str | int | float | os.PathLike) else f"#{place}"
+        str(label)
+        if isinstance(label, str | int | float | np.number | os.PathLike)
+        else f"#{place}"
         for place, label in enumerate(labels, 1)
     ]
     if len(set(names)) < len(names) or not all(n.isprintable() and len(n) < 500 for n in names):

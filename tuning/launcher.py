@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -84,8 +85,6 @@ def _can_fork() -> bool:
     """Whether no thread, not even a library's own, could leave a lock held in a forked child."""
     if not _may_fork():
         return False
-    import warnings
-
     import psutil
 
     # OpenBLAS ends its idle threads on a fork, so count after a trial one.

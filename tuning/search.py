@@ -138,16 +138,29 @@ def explain_failures(runs: Sequence[Run]) -> str:
 
 
 def _run_on_probation(evaluator: Evaluator, tasks: list[Task], failures: list[Run]) -> list[Run]:
-    """Run a batch when no run has worked yet, stopping where the job would give up."""
+    """Run a batch when no run has worked yet, stopping where the job would give up.
+
+    Each configuration's first run goes first, so that a broken set-up shows after few runs.
+    """
+    turns: Counter[Key] = Counter()
+    queue = []
+    for place, (config, _, _) in enumerate(tasks):
+        turns[key := key_of(config)] += 1
+        queue.append((turns[key], place, key))
+    queue.sort()
+    runs: dict[int, Run] = {}
     seen = {key_of(run.config) for run in failures}
-    for count, (config, _, _) in enumerate(tasks, 1):
-        seen.add(key_of(config))
+    for count, (_, _, key) in enumerate(queue, 1):
+        seen.add(key)
         if len(failures) + count >= GIVE_UP_RUNS and len(seen) >= GIVE_UP_CONFIGS:
-            runs = evaluator.run(tasks[:count])
-            if all(run.cost is None for run in runs):
-                raise _give_up(evaluator, failures + runs)
-            return runs + evaluator.run(tasks[count:])
-    return evaluator.run(tasks)
+            first = [place for _, place, _ in queue[:count]]
+            runs.update(zip(first, evaluator.run(tasks[place] for place in first), strict=True))
+            if all(run.cost is None for run in runs.values()):
+                raise _give_up(evaluator, [*failures, *runs.values()])
+            break
+    rest = [place for place in range(len(tasks)) if place not in runs]
+    runs.update(zip(rest, evaluator.run(tasks[place] for place in rest), strict=True))
+    return [runs[place] for place in range(len(tasks))]
 
 
 def _give_up(evaluator: Evaluator, failures: list[Run]) -> NoGoodRun:

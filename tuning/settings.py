@@ -1,5 +1,6 @@
 """Whether a job is the one that a store was made for."""
 
+import ast
 import dataclasses
 import enum
 import functools
@@ -8,6 +9,7 @@ import inspect
 import os
 import re
 import reprlib
+import textwrap
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
@@ -51,12 +53,18 @@ def digest(data: bytes) -> str:
 
 
 def describe_function(function: Any) -> str:
-    """A callable's name and a checksum of its own source; not of what it calls or closes over."""
+    """A callable's name and a checksum of its own code, whatever its comments and layout.
+
+    What it calls or closes over is left out, and so is an object's state unless that is frozen:
+    counters and caches change without changing the job.
+    """
     if isinstance(function, functools.partial):
         bound = describe_value([function.args, function.keywords])
         return f"{describe_function(function.func)} with {bound}"
     if not (inspect.isroutine(function) or inspect.isclass(function)):
-        function = type(function).__call__
+        method = describe_function(type(function).__call__)
+        frozen = getattr(getattr(function, "__dataclass_params__", None), "frozen", False)
+        return f"{method} of {describe_value(function)}" if frozen else method
     name = getattr(function, "__qualname__", type(function).__name__)
     code = getattr(inspect.unwrap(function), "__code__", None)
     if code is None:
@@ -64,7 +72,8 @@ def describe_function(function: Any) -> str:
     # A lambda's source is its whole line, which may well hold the budget too.
     if code.co_name != "<lambda>":
         try:
-            return f"{name} (code {digest(inspect.getsource(code).encode())})"
+            source = ast.unparse(ast.parse(textwrap.dedent(inspect.getsource(code))))
+            return f"{name} (code {digest(source.encode())})"
         except (OSError, SyntaxError):
             pass
     return f"{name} (code {digest(config_key(_content(code, 0)).encode())})"

@@ -61,12 +61,13 @@ class Store:
         settings: Mapping[str, Any],
         *,
         may_grow: Collection[str] = ("budget",),
-        may_change: Collection[str] = (),
+        forcible: Collection[str] = (),
+        force: bool = False,
     ) -> Self:
         """Lock `folder` and start or resume its job; with no folder, keep a temporary store.
 
         Once a store holds runs, a changed setting is refused, except that the whole numbers
-        named in `may_grow` may grow and the settings named in `may_change` are not compared.
+        named in `may_grow` may grow, and with `force` the settings in `forcible` may change.
         """
         store = cls(None if folder is None else Path(folder).expanduser())
         with store._opening():
@@ -74,7 +75,7 @@ class Store:
                 store._closing.enter_context(_locked(store.folder))
             # SQLite keeps a database with an empty name in memory until it grows large.
             store._connect(str(store._path or ""), writable=True)
-            store._adopt(kind, json.loads(to_json(settings)), may_grow, may_change)
+            store._adopt(kind, json.loads(to_json(settings)), may_grow, forcible, force)
             if store.folder:
                 # A commit to the write-ahead log survives a killed process without an fsync.
                 store._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
@@ -179,17 +180,24 @@ class Store:
         self.settings = dict(json.loads(settings))
 
     def _adopt(
-        self, kind: str, new: dict[str, Any], may_grow: Collection[str], may_change: Collection[str]
+        self,
+        kind: str,
+        new: dict[str, Any],
+        may_grow: Collection[str],
+        forcible: Collection[str],
+        force: bool,
     ) -> None:
-        old = self.settings | {key: new.get(key) for key in may_change}
-        found = list(changes(old, new, may_grow))
+        firm = list(changes(self.settings | {key: new.get(key) for key in forcible}, new, may_grow))
+        found = firm if force else list(changes(self.settings, new, may_grow))
         if kind != self.kind:
-            found = [f"the kind of job was {self.kind!r}, now {kind!r}"]
+            found = firm = [f"the kind of job was {self.kind!r}, now {kind!r}"]
         if found and len(self):
             listed = "; ".join(found[:8]) + ("; and more" if len(found) > 8 else "")
+            hint = " If the stored costs still hold, force_resume (--force-resume) keeps them."
             raise InputError(
                 f"{self.folder} holds a job with other settings: {listed}. "
                 "Repeat the settings to go on with it, or use another folder."
+                + ("" if firm else hint)
             )
         with self._db:
             if found:

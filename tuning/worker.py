@@ -9,7 +9,7 @@ import traceback
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from typing import Any
+from typing import Any, Self
 
 from tuning.errors import InputError
 from tuning.failures import Abort, attempt
@@ -41,16 +41,50 @@ class Work:
         return attempt(self.target, config, self.instances[key], seed)
 
     def pack(self) -> bytes:
-        """Pickle for another process; lambdas and notebook functions go by value."""
+        """Pickle for another process.
+
+        Lambdas and notebook functions go by value. So does, as a spare, a target from a file of
+        the user's, which a worker on another machine may be unable to import.
+        """
         import cloudpickle
 
         try:
-            return bytes(cloudpickle.dumps(self))
+            target, instances = cloudpickle.dumps(self.target), cloudpickle.dumps(self.instances)
         except Exception as error:
             raise InputError(
                 f"the target or its instances cannot be sent to a worker process: {error}. "
                 "Create such objects inside the target, or use one job and no timeout."
             ) from error
+        return pickle.dumps((target, _by_value(self.target), instances))
+
+    @classmethod
+    def unpack(cls, packed: bytes) -> Self:
+        """The work that `pack` made these bytes from."""
+        target, spare, instances = pickle.loads(packed)
+        try:
+            loaded = pickle.loads(target)
+        except ImportError:
+            if spare is None:
+                raise
+            loaded = pickle.loads(spare)
+        return cls(loaded, pickle.loads(instances))
+
+
+def _by_value(target: Any) -> bytes | None:
+    import cloudpickle
+
+    name = getattr(getattr(target, "func", target), "__module__", "")  # a partial has `func`
+    file = getattr(module := sys.modules.get(name), "__file__", None)
+    travels = ("__main__", *cloudpickle.list_registry_pickle_by_value())
+    if not file or "-packages" in file or name in travels:
+        return None
+    cloudpickle.register_pickle_by_value(module)
+    try:
+        return bytes(cloudpickle.dumps(target))
+    except Exception:  # a spare is optional
+        return None
+    finally:
+        cloudpickle.unregister_pickle_by_value(module)
 
 
 @dataclass(frozen=True)
@@ -73,7 +107,7 @@ def serve(connection: Connection, work: Work | None, inherited: Iterable[Any] = 
         if work is None:
             packed = connection.recv_bytes()
             try:
-                work = pickle.loads(packed)
+                work = Work.unpack(packed)
             except Exception as error:
                 cause = f"{type(error).__name__}: {error}"
                 connection.send(Stop(InputError(f"a worker could not load the target: {cause}")))

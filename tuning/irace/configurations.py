@@ -1,10 +1,12 @@
 """irace's table of initial configurations."""
 
 import re
+from collections.abc import Iterable
 
 from tuning.errors import InputError, unknown
 from tuning.irace.source import STRING, FilePath, Line, read_lines, split_outside, unquote
 from tuning.parameters import Choice
+from tuning.programs import spell
 from tuning.records import Config
 from tuning.space import Space
 
@@ -39,6 +41,18 @@ def read_configurations(path: FilePath, space: Space) -> list[Config]:
                 raise InputError(f"expected {len(names)} values, found {len(cells)}")
             configs.append(_configuration(dict(zip(names, cells, strict=True)), space))
     return configs
+
+
+def format_configurations(configs: Iterable[Config], space: Space) -> str:
+    """The table that irace and `read_configurations` read."""
+
+    def cell(value: object) -> str:
+        if isinstance(value, str):
+            return '"' + value.replace("\\", "\\\\").replace('"', '\\"') + '"'
+        return spell(value)
+
+    rows = [[cell(each[name]) if name in each else "NA" for name in space] for each in configs]
+    return "".join(" ".join(row) + "\n" for row in [space.names, *rows])
 
 
 def _cells(line: Line, separator: str | None) -> list[str]:

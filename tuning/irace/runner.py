@@ -23,6 +23,7 @@ from tuning.records import Config, Outcome, config_key
 from tuning.settings import digest
 
 DEFAULT_CMDLINE = "{configurationID} {instanceID} {seed} {instance} {bound} {targetRunnerArgs}"
+REJECTED = "rejected: the target runner printed Inf"
 _FIELD = re.compile(r"\{(\w+)\}")
 _FIELDS = (*_FIELD.findall(DEFAULT_CMDLINE), "targetRunner")
 
@@ -58,7 +59,7 @@ class TargetRunner(Program):
                 if not retries_left:
                     raise
         if cost == math.inf:
-            raise RunFailed("rejected: the target runner printed Inf")
+            raise RunFailed(REJECTED)
         return Outcome(cost, info={"time": time[0]} if time else {})
 
     def arguments(self, config: Config, instance: Instance, seed: int) -> list[str]:
