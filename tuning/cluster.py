@@ -51,6 +51,8 @@ class Cluster:
             return
         from joblib.parallel import BACKENDS, BatchedCalls, parallel_config
 
+        if self._client.status != "running":
+            raise self._lost()
         self._check_workers()
         with parallel_config("dask", client=self._client):  # this registers the back end
             backend = BACKENDS["dask"](client=self._client)
@@ -98,17 +100,23 @@ class Cluster:
                 result = done.get(timeout=0.5).result()
                 if isinstance(result, list):
                     return backend.retrieve_result_callback(result)[0]
-                if not isinstance(result, BaseException):
-                    backend.retrieve_result_callback(result)  # raises what the task raised
-                raise InputError(str(result))
+                if isinstance(result, BaseException):  # the task was cancelled
+                    if getattr(result, "reason", "") == "scheduler-connection-lost":
+                        break
+                    raise RuntimeError(str(result))
+                backend.retrieve_result_callback(result)  # raises what the task raised
             except queue.Empty:
                 continue
             except Exception as error:
                 raise InputError(
                     f"the cluster at {self._address} could not make a run "
-                    f"({type(error).__name__}: {error}). Each worker needs this version of epstune."
+                    f"({type(error).__name__}: {error}). "
+                    "The scheduler and each worker need this version of epstune."
                 ) from None
-        raise InputError(f"lost the Dask scheduler at {self._address}; finished runs are stored")
+        raise self._lost()
+
+    def _lost(self) -> InputError:
+        return InputError(f"lost the Dask scheduler at {self._address}")
 
 
 class _Call:

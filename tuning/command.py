@@ -86,6 +86,8 @@ class Command(Program):
         """Refuse a field that stands for nothing, and what would never reach the program."""
         for name in sorted(self._fields - {*space.names, *_BUILT_IN}):
             raise unknown("field in the command", name, [*space.names, *_BUILT_IN])
+        for name in sorted(self._switches.keys() - set(space.names)):
+            raise unknown("parameter in switches", name, space.names)
         for name in space.names:
             if name in _BUILT_IN:
                 raise InputError(f"a command's parameter cannot be named {name!r}; rename it")

@@ -177,7 +177,9 @@ class Store:
         if (verdict := db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
             raise sqlite3.DatabaseError(verdict.splitlines()[-1])
         [(self.kind, settings)] = db.execute("SELECT kind, settings FROM job").fetchall()
-        self.settings = dict(json.loads(settings))
+        self.settings = json.loads(settings)
+        if not isinstance(self.settings, dict):
+            raise sqlite3.DatabaseError("its settings are not a JSON object")
 
     def _adopt(
         self,

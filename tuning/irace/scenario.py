@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from tuning.checks import time_limit
 from tuning.errors import InputError
 from tuning.irace import instances as lists
 from tuning.irace.configurations import read_configurations
@@ -13,6 +14,7 @@ from tuning.irace.keys import Keys
 from tuning.irace.parameters import parse_parameters
 from tuning.irace.runner import DEFAULT_CMDLINE, TargetRunner, check_cmdline
 from tuning.irace.source import FilePath, read_lines
+from tuning.parameters import MAX_DIGITS
 from tuning.programs import Instance, Program, find_executable, spell
 from tuning.records import Config
 from tuning.space import Space
@@ -43,11 +45,13 @@ def read_scenario(path: FilePath) -> Scenario:
     parameter_file = _file(keys, "parameterFile", "parameters.txt")
     assert parameter_file is not None
     forbidden_file = _file(keys, "forbiddenFile")
+    if (digits := keys.count("digits")) is not None and digits > MAX_DIGITS:
+        raise keys.error("digits", f"expected at most {MAX_DIGITS}, not {digits}")
     parameters = parse_parameters(
         read_lines(parameter_file),
         str(parameter_file),
         forbidden=read_lines(forbidden_file) if forbidden_file else (),
-        digits=keys.count("digits"),
+        digits=digits,
     )
     table = _file(keys, "configurationsFile")
     initial = read_configurations(table, parameters.space) if table else []
@@ -55,7 +59,9 @@ def read_scenario(path: FilePath) -> Scenario:
     train = _instances(keys, "train", "instances", runner.folder)
     if train is None:
         raise InputError(f"{path} names no instances; set trainInstancesDir or trainInstancesFile")
-    seed = keys.count("seed")
+    seed, timeout = keys.count("seed"), keys.number("targetRunnerTimeout") or None
+    with _blamed(keys, "targetRunnerTimeout"):
+        time_limit(timeout)
     return Scenario(
         target=runner,
         space=parameters.space,
@@ -66,7 +72,7 @@ def read_scenario(path: FilePath) -> Scenario:
         deterministic=bool(keys.count("deterministic")),
         seed=1 if seed is None else seed,
         jobs=keys.count("parallel") or 1,
-        timeout=keys.number("targetRunnerTimeout") or None,
+        timeout=timeout,
     )
 
 
