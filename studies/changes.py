@@ -82,7 +82,8 @@ def _values(problem: Problem) -> list[list[float]] | None:
 def _code_digest(problem: Problem) -> str:
     """A digest of the user's functions that the problem can reach."""
     seen: dict[int, Any] = {}
-    parts, level = set(), [problem]
+    parts: set[str] = set()
+    level: list[Any] = [problem]
     for _ in range(_MAX_DEPTH):
         fresh = {id(value): value for value in level if id(value) not in seen}
         seen |= fresh

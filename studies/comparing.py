@@ -4,16 +4,16 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from moea.errors import InputError, unknown
-from studies.entries import TUNED, Entry, EntryLike, as_entries, check_count
+from moea.errors import InputError, unknown, whole_number
+from studies.entries import TUNED, Entry, EntryLike, as_entries
 from studies.epsilon_space import DEFAULT_BUDGET, Search
-from studies.lab import UNTUNED, Lab, Plan, Setup, fresh_seeds, open_lab
+from studies.lab import MAX_RUNS, UNTUNED, Lab, Plan, Setup, fresh_seeds, open_lab
 from studies.measuring import INDICATORS, indicator_names, measure
 from studies.results import Comparison
 from studies.searching import find_epsilon
 from studies.statistics import ALPHA
 from studies.stored import COMPARE, save
-from studies.subjects import Subject, as_subjects
+from studies.subjects import Subject, as_subjects, with_box
 from studies.workload import Workload, announce
 
 _BOXES = ("shared", "fixed")
@@ -27,7 +27,9 @@ def compare(
     runs: int = 30,
     budget: int = DEFAULT_BUDGET,
     indicators: str | Iterable[str] = INDICATORS,
-    box: str = "shared",
+    box: str | None = None,
+    ideal: Sequence[float] | None = None,
+    nadir: Sequence[float] | None = None,
     alpha: float = ALPHA,
     holm: bool = False,
     on_error: str | None = None,
@@ -50,14 +52,19 @@ def compare(
         n_obj: The numbers of objectives; benchmarks have 3 by default.
         budget: The runs that a tuned entry may spend on each problem, unless it has its own.
         indicators: Which to compute besides hypervolume and time.
-        box: "shared" normalises by the compared runs, as the paper does. "fixed" takes the
-            problem's ideal and nadir, or pilot runs if it has none.
+        box: "shared", the default, normalises by the compared runs, as the paper does. "fixed"
+            takes the problem's ideal and nadir, or pilot runs if it has none.
+        ideal: With `nadir`, a fixed box of your own, in the objectives' own signs and units.
         holm: Correct for all the tests of the comparison.
         on_error: "infeasible" makes an exception in the problem count as an infeasible point.
         out: A folder for the store and the report. Runs that it holds are not made again.
         scheduler: The address of a Dask scheduler.
         progress: Show a time estimate and a progress bar on standard error.
         command: The command line that the report gives for repeating the study.
+
+    >>> result = compare("dtlz2", ["gde", "static:divisions=2"], runs=5, generations=50)
+    >>> result.wins("gde", "static:divisions=2")
+    Tally(wins=1, ties=0, losses=0)
     """
     setup = Setup(
         seed=seed,
@@ -69,14 +76,16 @@ def compare(
         progress=progress,
         command=command,
     )
-    check_count("runs", runs, 1)
+    whole_number("runs", runs, 1, MAX_RUNS)
     if not (isinstance(alpha, float) and 0 < alpha < 1):
         raise InputError(f"alpha must lie between 0 and 1, got {alpha!r}")
+    if box is None:
+        box = "shared" if ideal is None else "fixed"
     if box not in _BOXES:
         raise unknown("box", box, _BOXES)
     wanted = indicator_names(indicators)
     entries = as_entries(algorithms)
-    subjects = as_subjects(problems, n_obj, on_error=on_error)
+    subjects = with_box(as_subjects(problems, n_obj, on_error=on_error), ideal, nadir)
     recipes = {entry.label: _Recipe(entry, setup, runs, budget) for entry in entries}
     for subject in subjects:
         for recipe in recipes.values():

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import moea
-from moea.errors import InputError, unknown
+from moea.errors import InputError, unknown, whole_number
 from studies.results import EpsilonTuning
 from studies.stored import load
 from studies.vectors import numbers
 
 TUNED = "tuned"
+MAX_SEED = 2**64 - 1
 _TUNED_OPTIONS = ("tuner", "budget", "repeats", "space", "scale", "shared", "max_divisions")
 _VECTORS = ("divisions", "epsilon", "absolute_epsilon")
 _WORDS = {"true": True, "yes": True, "false": False, "no": False}
@@ -110,7 +111,7 @@ def _checked(entry: Entry) -> Entry:
         if name not in known:
             raise unknown(f"option of {entry.algorithm}", name, [*known, "label", "seed"])
     if entry.seed is not None:
-        check_count("seed", entry.seed, 0)
+        whole_number("seed", entry.seed, 0, MAX_SEED)
     options = {
         name: value.tolist() if hasattr(value, "tolist") else value
         for name, value in entry.options.items()
@@ -123,12 +124,6 @@ def _checked(entry: Entry) -> Entry:
             raise InputError(f"only static, with no other ε, takes a tuning's result; got {label}")
         options = {name: value for name, value in entry.tuning.options.items() if name in known}
     return replace(entry, options=options, label=label)
-
-
-def check_count(name: str, value: Any, least: int) -> None:
-    """Refuse anything but a whole number from `least` up."""
-    if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, got {value!r}")
 
 
 def _text(value: Any) -> str:

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from moea.errors import InputError, unknown
-from studies.entries import check_count
+from moea.errors import InputError, unknown, whole_number
 from tuning import Integer, Real, Space
 from tuning.search import check_budget
 from tuning.tuners import DEFAULT_TUNER, make_tuner
 
 DEFAULT_BUDGET = 1000
+MAX_BUDGET = 10_000_000
+MAX_DIVISIONS = 1_000_000
 _DIGITS = 3  # the precision of the published ε
 
 
@@ -33,8 +34,8 @@ class Search:
                 raise unknown(name, str(getattr(self, name)), known)
         if not isinstance(self.shared, bool):
             raise InputError(f"shared must be true or false, got {self.shared!r}")
-        check_count("budget", self.budget, 1)
-        check_count("max_divisions", self.max_divisions, 3)
+        whole_number("budget", self.budget, 1, MAX_BUDGET)
+        whole_number("max_divisions", self.max_divisions, 3, MAX_DIVISIONS)
 
     @property
     def tuner_options(self) -> dict[str, Any] | None:

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from moea.errors import InputError
-from studies.entries import TUNED, check_count
+from moea.errors import InputError, whole_number
+from studies.entries import TUNED
 from studies.epsilon_space import DEFAULT_BUDGET, Search
-from studies.lab import UNTUNED, Plan, Setup, fresh_seeds, open_lab
+from studies.lab import MAX_RUNS, UNTUNED, Plan, Setup, fresh_seeds, open_lab
 from studies.measuring import measure
 from studies.results import Box, Comparison, EpsilonTuning, Trial
 from studies.searching import Found, find_epsilon
@@ -60,6 +60,10 @@ def tune_epsilon(
 
     The other arguments are as for `compare`. With `out`, the same call resumes, and a larger
     budget extends the job.
+
+    >>> result = tune_epsilon("dtlz2", tuner="random", budget=12, generations=20, test_runs=4)
+    >>> len(result.divisions), result.runs
+    (3, 12)
     """
     setup = Setup(
         seed=seed,
@@ -81,14 +85,15 @@ def tune_epsilon(
         max_divisions=max_divisions,
         seed=seed,
     )
-    check_count("test_runs", test_runs, 1)
+    whole_number("test_runs", test_runs, 1, MAX_RUNS)
     subjects = as_subjects(problems, n_obj, on_error=on_error)
     if len({subject.case.n_obj for subject in subjects}) > 1:
         listed = ", ".join(subject.case.label for subject in subjects)
         raise InputError(f"problems tuned together need one number of objectives, got {listed}")
     subjects = with_box(subjects, ideal, nadir)
     search.check(subjects[0].case.n_obj, len(subjects))
-    untuned = {name: Plan({"algorithm": name}, fresh_seeds(seed, test_runs)) for name in UNTUNED}
+    seeds = fresh_seeds(seed, test_runs)
+    untuned: dict[str, Plan] = {name: Plan({"algorithm": name}, seeds) for name in UNTUNED}
     for subject in subjects:
         for plan in untuned.values():
             setup.check(subject, plan.config)
@@ -102,7 +107,7 @@ def tune_epsilon(
         announce(lab, [workload])
         with lab.showing("Tuning", workload.size):
             found = find_epsilon(lab, subjects, search)
-            entries = {TUNED: found.plan(fresh_seeds(seed, test_runs)), **untuned}
+            entries = {TUNED: found.plan(seeds)} | untuned
             test = measure(lab, dict.fromkeys(subjects, entries), fixed_box=True)
         result = _result(search, found, test)
         save(lab.store, result)
@@ -142,6 +147,11 @@ def _result(search: Search, found: Found, test: Comparison) -> EpsilonTuning:
         notes.append(
             f"Warning: no front of the tuned ε reached the box of {', '.join(missed)}, so its "
             "hypervolume is 0. More generations or a wider box may help."
+        )
+    if all(np.isnan(test.sample(case, TUNED).median.boxes).all() for case in test.cases):
+        notes.append(
+            "Warning: the median run never had more nondominated solutions than its population "
+            "holds, so it never used ε. More generations may change that."
         )
     alone = test.boxes[test.cases[0]] if len(test.cases) == 1 else None
     return EpsilonTuning(

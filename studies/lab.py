@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 import moea
-from moea.errors import EvaluationError, InputError
-from moea.indicators import shared_box
+from moea.errors import EvaluationError, InputError, whole_number
+from moea.indicators import MAX_OBJECTIVES, shared_box
 from studies.changes import check_unchanged
-from studies.entries import check_count
+from studies.entries import MAX_SEED
 from studies.results import Box, Provenance
 from studies.subjects import Subject
 from studies.target import MISTAKE, Target
@@ -28,6 +28,7 @@ from tuning.store import Store
 #: The algorithms that need no tuning: a tuned ε is shown beside them, and they make the pilot runs.
 UNTUNED = tuple(name for name in ("gde", "cogde", "auto") if name in moea.ALGORITHMS)
 
+MAX_RUNS = 100_000  # of one entry on one problem
 _PILOT_SEEDS = 2
 # Tuners draw seeds below 2**30. The next block is for scored runs, and the last for pilot runs.
 _FRESH, _BLOCK = 2**30, 2**29
@@ -48,11 +49,16 @@ class Setup:
     command: str | None = None
 
     def __post_init__(self) -> None:
-        check_count("seed", self.seed, 0)
+        whole_number("seed", self.seed, 0, MAX_SEED)
         job_count(self.jobs)
 
     def check(self, subject: Subject, config: Mapping[str, Any]) -> None:
         """Raise what a run would, and run nothing."""
+        if (n_obj := subject.case.n_obj) > MAX_OBJECTIVES:
+            raise InputError(
+                f"the hypervolume takes at most {MAX_OBJECTIVES} objectives, but "
+                f"{subject.case.name} has {n_obj}"
+            )
         moea.check_options(
             subject.problem, pop_size=self.pop_size, generations=self.generations, **config
         )
@@ -76,6 +82,16 @@ def fresh_seeds(seed: int, count: int) -> tuple[int, ...]:
     """Distinct seeds that no tuner draws. More of them extend fewer."""
     start = int(np.random.default_rng(seed).integers(_BLOCK))
     return tuple(_FRESH + (start + i) % _BLOCK for i in range(count))
+
+
+def spanned_box(fronts: Sequence[np.ndarray]) -> np.ndarray:
+    """The ideal and the nadir, as two rows, of the nondominated points of all the fronts.
+
+    Where those have no spread, as when one point dominates all others, the side reaches to the
+    worst value of any front. Otherwise only the luckiest run would score.
+    """
+    ideal, nadir = shared_box(fronts)
+    return np.array([ideal, np.where(nadir > ideal, nadir, np.concatenate(fronts).max(axis=0))])
 
 
 @dataclass(frozen=True)
@@ -103,7 +119,7 @@ class Lab:
 
         A user's problem may wait for a simulator, so it keeps the time on the clock.
         """
-        is_benchmark = isinstance(self.subjects[run.instance].origin, str)
+        is_benchmark = self.subjects[run.instance].is_benchmark
         return replace(run, seconds=run.cpu_seconds) if is_benchmark else run
 
     def fronts(self, subject: Subject, plan: Plan) -> list[np.ndarray]:
@@ -127,13 +143,14 @@ class Lab:
             runs = self.run([task for plan in pilots for task in plan.tasks(subject)])
             fronts = [front for plan in pilots for front in self.fronts(subject, plan)]
             if not any(map(len, fronts)):
+                self.store.forget(runs)  # or the folder would refuse the mended problem
                 invalid = sum(run.info.get("invalid", 0) for run in runs)
                 raise InputError(
                     f"{len(runs)} pilot runs found no feasible point of {subject.case.name}, so "
                     "there is no front to score. Check its constraints, or give more generations."
                     + (f" {invalid} evaluations were NaN, infinite or raised." if invalid else "")
                 )
-            self.store.put(key, np.array(shared_box(fronts)) * subject.problem.signs)
+            self.store.put(key, spanned_box(fronts) * subject.problem.signs)
         ideal, nadir = self.store.get(key)
         return Box(tuple(ideal), tuple(nadir), "pilot")
 

@@ -11,7 +11,7 @@ import numpy as np
 from moea import indicators
 from moea.errors import unknown
 from studies import statistics
-from studies.lab import Lab, Plan
+from studies.lab import Lab, Plan, spanned_box
 from studies.results import Box, Case, Comparison, Sample
 from studies.stored import median_run
 from studies.subjects import Subject
@@ -85,7 +85,7 @@ def measure(
     cases = tuple(subject.case for subject in plans)
     labels = tuple(next(iter(plans.values())))
     tests = len(cases) * len(labels) * (len(labels) - 1) // 2
-    notes = tuple(_notes(samples, boxes, alpha, min(tests, tests if holm else 1)))
+    notes = tuple(_notes(samples, boxes, alpha, tests if holm else min(tests, 1)))
     return Comparison(
         cases, labels, tuple(samples), boxes, coverage, alpha, holm, notes, lab.provenance()
     )
@@ -149,7 +149,7 @@ def _shared(lab: Lab, subject: Subject, entries: Mapping[str, Plan], union: Fron
     runs = sorted(config_key([plan.config, plan.seeds]) for plan in entries.values())
     key = _key("shared box", subject.case.label, runs)
     if (corners := lab.store.get(key)) is None:
-        corners = (np.array(indicators.shared_box(union)) * subject.problem.signs).tolist()
+        corners = (spanned_box(union) * subject.problem.signs).tolist()
         lab.store.put(key, corners)
     return Box(tuple(corners[0]), tuple(corners[1]), "shared")
 

@@ -17,7 +17,7 @@ from moea import Problem
 from moea.errors import InputError, unknown
 from tuning.text import read_text
 
-_PROBLEM_CLASSES = ("moea", "pymoo", "platypus", "pygmo")
+_LIBRARIES = ("moea", "pymoo", "platypus")
 
 
 @dataclass(frozen=True)
@@ -123,17 +123,26 @@ def _load_error(path: Path, error: BaseException) -> InputError:
 
 
 def _only_problem(module: types.ModuleType, file: str) -> str:
-    names = [
+    """The file's one problem object or, if it has none, its one problem class."""
+    values = vars(module).items()
+    names = [name for name, value in values if _is_problem_class(type(value))] or [
         name
-        for name, value in vars(module).items()
-        if any(
-            kind.__name__.lower() == "problem" and kind.__module__.startswith(_PROBLEM_CLASSES)
-            for kind in type(value).__mro__
-        )
+        for name, value in values
+        if inspect.isclass(value)
+        and value.__module__ == module.__name__
+        and _is_problem_class(value)
     ]
     if len(names) != 1:
         raise InputError(f"say which problem to take, as in {file}:{(names or ['problem'])[0]}")
     return names[0]
+
+
+def _is_problem_class(kind: type) -> bool:
+    is_pygmos = hasattr(kind, "fitness") and hasattr(kind, "get_bounds")
+    return is_pygmos or any(
+        base.__name__ == "Problem" and base.__module__.startswith(_LIBRARIES)
+        for base in kind.__mro__
+    )
 
 
 def _local_imports(tree: ast.AST, path: Path, root: Path) -> list[Path]:

@@ -1,7 +1,7 @@
 """What a study found: all that a report needs, and nothing that runs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
 from typing import Any
@@ -86,7 +86,7 @@ class Sample:
     values: dict[str, tuple[float, ...]]
     sizes: tuple[int, ...]
     invalid: tuple[int, ...]
-    median: MedianRun
+    median: MedianRun = field(repr=False)
     tuning_runs: int = 0
     tuning_seconds: float = 0.0
 
@@ -113,13 +113,13 @@ class Comparison:
 
     cases: tuple[Case, ...]
     algorithms: tuple[str, ...]
-    samples: tuple[Sample, ...]
-    boxes: dict[Case, Box]
-    coverage: dict[tuple[Case, str, str], float]
+    samples: tuple[Sample, ...] = field(repr=False)
+    boxes: dict[Case, Box] = field(repr=False)
+    coverage: dict[tuple[Case, str, str], float] = field(repr=False)
     alpha: float
     holm: bool
     notes: tuple[str, ...]
-    provenance: Provenance
+    provenance: Provenance = field(repr=False)
 
     @property
     def indicators(self) -> tuple[str, ...]:
@@ -138,10 +138,13 @@ class Comparison:
 
     def sample(self, case: Case, algorithm: str) -> Sample:
         """The runs of one algorithm on one case."""
+        _check_known("entry", self.algorithms, algorithm)
         return self._samples[case, algorithm]
 
     def verdict(self, case: Case, a: str, b: str, indicator: str = "hypervolume") -> Verdict:
         """The rank-sum test of `a` against `b`; a win means that `a` is better."""
+        _check_known("entry", self.algorithms, a, b)
+        _check_known("indicator", self.indicators, indicator)
         if indicator not in self._verdicts:
             self._verdicts[indicator] = self._test(indicator)
         return self._verdicts[indicator][case, a, b]
@@ -233,9 +236,9 @@ class EpsilonTuning:
     runs: int
     seconds: float
     log: bool
-    trials: tuple[Trial, ...]
-    trace: tuple[tuple[int, float], ...]
-    test: Comparison
+    trials: tuple[Trial, ...] = field(repr=False)
+    trace: tuple[tuple[int, float], ...] = field(repr=False)
+    test: Comparison = field(repr=False)
 
     @property
     def options(self) -> dict[str, Any]:
@@ -255,3 +258,11 @@ class EpsilonTuning:
     def provenance(self) -> Provenance:
         """What a reader needs to repeat the study."""
         return self.test.provenance
+
+
+def _check_known(kind: str, known: Sequence[str], *names: str) -> None:
+    for name in names:
+        if name not in known:
+            from moea.errors import unknown  # here, so that a report needs no Numba
+
+            raise unknown(kind, name, known)

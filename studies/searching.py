@@ -82,7 +82,9 @@ def find_epsilon(lab: Lab, subjects: Sequence[Subject], search: Search) -> Found
 
 
 def _key(subjects: Sequence[Subject], search: Search) -> str:
-    return "search " + config_key([[subject.case.label for subject in subjects], asdict(search)])
+    labels = [subject.case.label for subject in subjects]
+    given = [asdict(s.box) for s in subjects if s.box and s.box.source == "given"]
+    return "search " + config_key([labels, asdict(search), *given])
 
 
 class _Scorer:

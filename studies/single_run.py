@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moea.indicators import hypervolume, shared_box
+from moea.indicators import MAX_OBJECTIVES, hypervolume, shared_box
 from studies.results import Box
 from studies.subjects import Subject
 
@@ -16,8 +16,10 @@ def front_box(subject: Subject, F: np.ndarray) -> Box | None:
     return Box(tuple(ideal), tuple(nadir), "own")
 
 
-def front_hypervolume(subject: Subject, F: np.ndarray, box: Box | None) -> float:
-    """The normalised hypervolume of a front that is in the problem's own signs."""
+def front_hypervolume(subject: Subject, F: np.ndarray, box: Box | None) -> float | None:
+    """The normalised hypervolume of a front in the problem's own signs; None if out of reach."""
+    if subject.case.n_obj > MAX_OBJECTIVES:
+        return None
     if box is None:
         return 0.0
     signs = subject.problem.signs

@@ -43,7 +43,7 @@ def load(folder: str | os.PathLike[str]) -> Comparison | EpsilonTuning:
         try:
             if store.kind == COMPARE:
                 return _comparison(store, data)
-            rebuilt = {
+            rebuilt: dict[str, Any] = {
                 "trials": tuple(Trial(**trial) for trial in data["trials"]),
                 "test": _comparison(store, data["test"]),
             }
@@ -93,7 +93,7 @@ def _comparison_data(result: Comparison) -> dict[str, Any]:
 
 def _comparison(store: Store, data: dict[str, Any]) -> Comparison:
     cases = tuple(Case(**_tuples(case)) for case in data["cases"])
-    rebuilt = {
+    rebuilt: dict[str, Any] = {
         "cases": cases,
         "samples": tuple(_sample(store, cases[item["case"]], item) for item in data["samples"]),
         "boxes": {cases[i]: Box(**_tuples(box)) for i, box in data["boxes"]},
@@ -105,7 +105,7 @@ def _comparison(store: Store, data: dict[str, Any]) -> Comparison:
 
 def _sample(store: Store, case: Case, data: dict[str, Any]) -> Sample:
     median = median_run(store, case, data["options"], data["median"])
-    rebuilt = {"case": case, "values": _tuples(data["values"]), "median": median}
+    rebuilt: dict[str, Any] = {"case": case, "values": _tuples(data["values"]), "median": median}
     return Sample(**_tuples(data) | rebuilt)
 
 

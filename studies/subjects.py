@@ -4,15 +4,17 @@ import copy
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from moea import Problem, get_problem
 from moea.errors import InputError, unknown
 from moea.problems import BENCHMARKS, SUITES
-from studies.problem_file import ProblemFile
 from studies.results import Box, Case
+
+if TYPE_CHECKING:
+    from studies.problem_file import ProblemFile
 
 DEFAULT_OBJECTIVES = 3
 _ON_ERROR = ("raise", "infeasible")
@@ -28,7 +30,12 @@ class Subject:
     problem: Problem
     case: Case
     box: Box | None
-    origin: str | ProblemFile | None
+    origin: "str | ProblemFile | None"
+
+    @property
+    def is_benchmark(self) -> bool:
+        """Whether the problem is one of ours."""
+        return isinstance(self.origin, str)
 
     def __reduce__(self) -> tuple[Any, ...]:
         recipe = self.problem if self.origin is None else self.origin
@@ -123,7 +130,7 @@ def _expanded(problems: Any) -> list[Any]:
     return items
 
 
-def _build(item: Any, n_obj: int | None) -> tuple[Problem, str | ProblemFile | None]:
+def _build(item: Any, n_obj: int | None) -> "tuple[Problem, str | ProblemFile | None]":
     if isinstance(item, Problem):
         return item, None
     if not isinstance(item, str):
@@ -132,17 +139,22 @@ def _build(item: Any, n_obj: int | None) -> tuple[Problem, str | ProblemFile | N
         return as_problem(item), None
     if item in BENCHMARKS:
         return get_problem(item, n_obj=DEFAULT_OBJECTIVES if n_obj is None else n_obj), item
+    from studies.problem_file import ProblemFile
+
     file = ProblemFile.read(item, n_obj)
     return file.build(), file
 
 
-def _name(problem: Problem, origin: str | ProblemFile | None) -> str:
-    """A problem that was given no name has its function's; the name in its file says more."""
-    unnamed = problem.name == getattr(problem.fn, "__name__", "problem").strip("<>")
-    return origin.name if unnamed and isinstance(origin, ProblemFile) else problem.name
+def _name(problem: Problem, origin: "str | ProblemFile | None") -> str:
+    """A problem that was given no name has its function's; its file says more."""
+    if origin is None or isinstance(origin, str):
+        return problem.name
+    if problem.name != getattr(problem.fn, "__name__", "problem").strip("<>"):
+        return problem.name
+    return origin.path.stem if origin.name == "problem" else origin.name
 
 
-def _case(problem: Problem, origin: str | ProblemFile | None, taken: Sequence[Case]) -> Case:
+def _case(problem: Problem, origin: "str | ProblemFile | None", taken: Sequence[Case]) -> Case:
     name = base = _name(problem, origin)
     names = {case.name for case in taken if case.n_obj == problem.n_obj}
     for number in range(2, len(names) + 2):
@@ -159,7 +171,7 @@ def _nominal_box(problem: Problem) -> Box | None:
 
 
 def _rebuild(
-    recipe: Problem | str | ProblemFile, case: Case, box: Box | None, on_error: Any
+    recipe: "Problem | str | ProblemFile", case: Case, box: Box | None, on_error: Any
 ) -> Subject:
     if isinstance(recipe, Problem):
         return Subject(recipe, case, box, None)

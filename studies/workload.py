@@ -1,7 +1,7 @@
 """The runs that a study is about to make, and how long they will take."""
 
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -41,7 +41,7 @@ def announce(lab: Lab, workloads: Iterable[Workload]) -> None:
     if not (runs := round(sum(missing.values()))):
         note("All runs are in the store already.")
         return
-    seconds = sum(count * _seconds(lab, *kind) for kind, count in missing.items())
+    seconds = sum(count * _seconds(lab, *kind) for kind, count in _pooled(missing).items())
     if lab.setup.scheduler is not None:
         where = "on one worker; divide by the workers that are kept busy"
     else:
@@ -67,6 +67,16 @@ def _missing(lab: Lab, workloads: list[Workload]) -> dict[tuple[Subject, str], f
                 share = (search.budget + tests) / len(subjects)
                 missing[subject, _SCORED] = missing.get((subject, _SCORED), 0) + share
     return missing
+
+
+def _pooled(missing: dict[tuple[Subject, str], float]) -> dict[tuple[Subject, str], float]:
+    """Let one benchmark stand for those of its suite and size, which take about as long."""
+    first: dict[object, Subject] = {}
+    pooled: dict[tuple[Subject, str], float] = defaultdict(float)
+    for (subject, algorithm), count in missing.items():
+        kind = (type(subject.problem), subject.case.n_obj) if subject.is_benchmark else subject
+        pooled[first.setdefault(kind, subject), algorithm] += count
+    return pooled
 
 
 def _seconds(lab: Lab, subject: Subject, algorithm: str) -> float:

@@ -3,10 +3,10 @@
 These modules import nothing heavy at the top, so that `--help` is instant.
 """
 
+import gc
 import io
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -46,8 +46,8 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     for name in _COMMANDS:
-        if find_spec(f"studies.cli.{name}"):
-            app.command(name)(framed(import_module(f"studies.cli.{name}").command))
+        command = import_module(f"studies.cli.{name}").command
+        app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(framed(command))
     return app
 
 
@@ -56,4 +56,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # not every code page has an ε
-    build_app()(prog_name="epstune")
+    # Importing Numba makes half a million objects and no garbage. With the default threshold,
+    # looking for some, then and at exit, takes nearly half the time of `epstune solve`.
+    gc.set_threshold(100_000, 2, 2)
+    try:
+        build_app()(prog_name="epstune")
+    finally:
+        gc.freeze()

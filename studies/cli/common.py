@@ -22,7 +22,6 @@ __all__ = [
     "Seed",
     "command_line",
     "console",
-    "job_count",
     "note",
     "printable",
     "progress_bar",
@@ -51,13 +50,6 @@ Scheduler = Annotated[
         show_default=False,
     ),
 ]
-
-
-def job_count(jobs: int | None) -> int:
-    """The value of `--jobs`, which defaults to the cores that this process may use."""
-    from joblib import cpu_count
-
-    return cpu_count() if jobs is None else jobs
 
 
 def command_line() -> str:

@@ -44,12 +44,15 @@ def command(
         str, typer.Option(metavar="A,B,...", help="What to compute.")
     ] = "hypervolume,igd_plus,spacing,coverage",
     box: Annotated[
-        str,
+        str | None,
         typer.Option(
             metavar="shared|fixed",
             help="Normalise by the compared runs, or by the problem's ideal and nadir.",
+            show_default="shared, or fixed with --ideal",
         ),
-    ] = "shared",
+    ] = None,
+    ideal: options.Ideal = None,
+    nadir: options.Nadir = None,
     alpha: Annotated[float, typer.Option(help="Level of significance.")] = 0.05,
     holm: Annotated[bool, typer.Option("--holm", help="Correct for the number of tests.")] = False,
     pop_size: options.PopSize = 100,
@@ -74,6 +77,8 @@ def command(
         budget=budget,
         indicators=indicators,
         box=box,
+        ideal=numbers(ideal, "--ideal"),
+        nadir=numbers(nadir, "--nadir"),
         alpha=alpha,
         holm=holm,
         on_error=on_error,

@@ -12,7 +12,7 @@ OneProblem = Annotated[
 Problems = Annotated[
     list[str],
     typer.Argument(
-        metavar="PROBLEM...", help=_PROBLEM.format("a suite (dtlz, wfg), "), show_default=False
+        metavar="PROBLEM", help=_PROBLEM.format("a suite (dtlz, wfg), "), show_default=False
     ),
 ]
 Objectives = Annotated[

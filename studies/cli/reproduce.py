@@ -13,7 +13,7 @@ def command(
     items: Annotated[
         list[str],
         typer.Argument(
-            metavar="ITEM...",
+            metavar="ITEM",
             help="table1 to table6, figure3 to figure5, claims, or all.",
             show_default=False,
         ),

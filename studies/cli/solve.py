@@ -28,7 +28,7 @@ def command(
             "-a",
             metavar="NAME",
             help="auto, static, gde, cogde, moead or hype-sms.",
-            show_default="auto, or static if an ε is given",
+            show_default="auto, or the one whose option is given",
         ),
     ] = None,
     divisions: Annotated[str | None, _vector_option("boxes along each objective.")] = None,
@@ -68,20 +68,20 @@ def command(
     if len(subjects) > 1:
         raise InputError(f"solve takes one problem, but {problem} names {len(subjects)}")
     [subject] = with_box(subjects, numbers(ideal, "--ideal"), numbers(nadir, "--nadir"))
-    grid = {
+    given = {
         "divisions": numbers(divisions, "--divisions"),
         "epsilon": numbers(epsilon, "--epsilon"),
         "absolute_epsilon": numbers(absolute_epsilon, "--absolute-epsilon"),
+        "epsilon_population": epsilon_population,
+        "occupied_box": occupied_box,
     }
-    if algorithm is None:
-        given = any(value is not None for value in grid.values())
-        algorithm = "static" if given else moea.DEFAULT_ALGORITHM
-    algorithm = algorithm.lower()
-    settings = grid | {"epsilon_population": epsilon_population, "occupied_box": occupied_box}
-    settings = {name: value for name, value in settings.items() if value is not None}
+    settings: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    owners = (name for name, taken in moea.ALGORITHMS.items() if settings.keys() & taken)
+    algorithm = (algorithm or next(owners, moea.DEFAULT_ALGORITHM)).lower()
     settings |= {"pop_size": pop_size, "generations": generations}
     moea.check_options(subject.problem, algorithm, **settings)
     if out is not None:
+        out = out.expanduser()
         _make_folder(out)
     moea.warm_up(subject.problem, (algorithm,), notify=lambda: note(COMPILING))
     result = moea.solve(subject.problem, algorithm, seed=seed, jobs=jobs, **settings)
@@ -96,6 +96,8 @@ def command(
         "hypervolume": front_hypervolume(subject, result.F, box),
         "box": box and vars(box),
         "size": len(result.F),
+        "lowest": result.F.min(axis=0) if len(result.F) else None,
+        "highest": result.F.max(axis=0) if len(result.F) else None,
         "feasible": bool(result.feasible),
         "evaluations": result.evaluations,
         "invalid": result.invalid,
@@ -125,11 +127,16 @@ def _show(summary: dict[str, Any]) -> None:
     if not summary["feasible"]:
         say("No feasible point was found, so there is no front.")
         return
-    source = summary["box"]["source"]
-    remark = f"{source} box" + ("; give --ideal and --nadir to compare runs" * (source == "own"))
-    remark += "" if is_exact(summary["size"], summary["n_obj"]) else ", approximated"
-    say(f"front        {summary['size']} points")
-    say(f"hypervolume  {summary['hypervolume']:.4f} ({remark})")
+    say(f"front        {summary['size']} point{'s' * (summary['size'] > 1)}")
+    ranges = [summary[key] for key in ("objectives", "lowest", "highest")]
+    width = max(10, *map(len, summary["objectives"]))
+    for name, low, high in zip(*ranges, strict=True):
+        say(f"  {name:{width}} {low:.6g} to {high:.6g}")
+    if summary["hypervolume"] is not None:
+        source = summary["box"]["source"]
+        remark = "" if is_exact(summary["size"], summary["n_obj"]) else "approximated, "
+        remark += f"{source} box" + "; give --ideal and --nadir to compare runs" * (source == "own")
+        say(f"hypervolume  {summary['hypervolume']:.4f} ({remark})")
     for key, label in (("divisions",) * 2, ("epsilon", "ε"), ("absolute_epsilon", "absolute ε")):
         if summary[key] is not None:
             say(f"{label:13}{vector(summary[key])}")

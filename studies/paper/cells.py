@@ -27,4 +27,4 @@ def tally_table(name: str, caption: str, columns: Mapping[str, Mapping[str, Any]
         for suite, k in groups
     ]
     sums = [str(total(column[suite][k] for suite, k in groups)) for column in columns.values()]
-    return Table(name, caption, ["suite", "k", *columns], [*rows, ["all", "", *sums]], labels=2)
+    return Table(name, caption, ["suite", "k", *columns], rows, [["all", "", *sums]], labels=2)

@@ -32,12 +32,14 @@ TITLE = "The claims"
 _CLAIMS = {
     "1": "The best ε depends on the problem",
     "2": "One ε an objective beats one for all",
-    "3": "The vectors of different problems are unrelated",
+    "3a": "Vectors differ more between problems than between repeats: EVOCA",
+    "3b": "The same with the default tuner",
     "4a": "Co-evolved ε beats Table 3's ε",
     "4b": "Co-evolved ε beats ε well tuned on the suites",
     "4c": "Co-evolved ε beats Table 1's ε",
     "4d": "Co-evolved ε beats ε well tuned on the problem",
 }
+_RETUNED = {"3a": "short evoca", "3b": "short default"}
 
 
 def published() -> dict[str, Any]:
@@ -47,17 +49,18 @@ def published() -> dict[str, Any]:
     return {
         "1": "Table 1's vectors differ; no scores",
         "2": "Table 1's components differ; cogde beats gde",
-        "3": "one tuning run a problem",
+        "3a": "one tuning run a problem, and no repeats",
         "4a": f"{record} in Table 4",
-        **dict.fromkeys(("4b", "4c", "4d"), "not tested"),
+        **dict.fromkeys(("3b", "4b", "4c", "4d"), "not tested"),
     }
 
 
 def work(paper: Paper) -> Workload:
     """The runs needed."""
     workload = paper.workload(_alone(paper), _together(paper))
-    for groups in _retunings(paper):
-        workload.searches += [(t.subjects, t.search, 0) for group in groups for t in group]
+    for method in _RETUNED.values():
+        for groups in _retunings(paper, method):
+            workload.searches += [(t.subjects, t.search, 0) for group in groups for t in group]
     return workload
 
 
@@ -69,7 +72,7 @@ def ours(paper: Paper) -> dict[str, Any]:
     return {
         "1": _beats(alone, "own", others),
         "2": _beats(alone, "own", ["single"]),
-        "3": _unrelated(paper),
+        **{key: _unrelated(paper, method) for key, method in _RETUNED.items()},
         "4a": _beats(together, "cogde", ["published"]),
         "4b": _beats(together, "cogde", ["default"]),
         "4c": _beats(alone, "cogde", ["published"]),
@@ -108,8 +111,8 @@ def _beats(result: Comparison, side: str, rivals: Sequence[str]) -> dict[str, An
     }
 
 
-def _unrelated(paper: Paper) -> dict[str, Any]:
-    retunings = _retunings(paper)
+def _unrelated(paper: Paper, method: str) -> dict[str, Any]:
+    retunings = _retunings(paper, method)
     vectors = [
         [
             [find_epsilon(paper.lab, t.subjects, t.search).config["divisions"] for t in group]
@@ -126,7 +129,7 @@ def _unrelated(paper: Paper) -> dict[str, Any]:
         },
         "ratio": rounded(ratio),
         "p_value": rounded(p_value),
-        "verdict": "they differ by more than noise" if p_value < ALPHA else "not shown",
+        "verdict": "holds" if p_value < ALPHA else "not shown",
     }
 
 
@@ -166,10 +169,10 @@ def _together(paper: Paper) -> Design:
     )
 
 
-def _retunings(paper: Paper) -> list[list[list[Tuned]]]:
+def _retunings(paper: Paper, method: str) -> list[list[list[Tuned]]]:
     """By number of objectives, then problem, then repeat."""
     repeats = range(1, paper.preset.retunings + 1)
     return [
-        [[paper.tuned([s], "small", i) for i in repeats] for s in paper.select(TABLE1_PROBLEMS, k)]
+        [[paper.tuned([s], method, i) for i in repeats] for s in paper.select(TABLE1_PROBLEMS, k)]
         for k in paper.preset.objectives
     ]

@@ -95,15 +95,16 @@ class Paper:
         return tuple(subject for subject in chosen if n_obj in (None, subject.case.n_obj))
 
     def tuned(self, subjects: Sequence[Subject], method: str, repeat: int = 0) -> Tuned:
-        """An entry tuned by "evoca" or "optuna" as in the paper, "default", "single" or "small"."""
+        """An entry tuned by one of the methods below. Each `repeat` has a seed of its own."""
         preset = self.preset
         as_published = {"budget": preset.paper_budget, "repeats": _REPEATS, "scale": "linear"}
         methods: dict[str, dict[str, Any]] = {
             "evoca": {"tuner": "evoca", **as_published},
             "optuna": {"tuner": "optuna", **as_published},
             "default": {"budget": preset.default_budget},
-            "single": {"budget": preset.small_budget, "shared": True},
-            "small": {"budget": preset.small_budget},
+            "single": {"budget": preset.default_budget, "shared": True},
+            "short evoca": {"tuner": "evoca", **as_published, "budget": preset.default_budget},
+            "short default": {"budget": preset.small_budget},
         }
         # With one seed, all searches would start from the same vectors, and so seem related.
         place = [self.lab.setup.seed, repeat, *(subject.case.label for subject in subjects)]

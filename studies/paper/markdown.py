@@ -1,10 +1,12 @@
-"""Fill a Markdown page from summaries: `python -m studies.paper.markdown PAGE FOLDER`.
+"""Refresh a Markdown page's tables: `python -m studies.paper.markdown PAGE [FOLDER]`.
 
-What stands between `<!-- table1 -->` and `<!-- end -->` is made from `FOLDER/table1.json`.
+What stands between `<!-- table1 -->` and `<!-- end -->` is made from `results/table1.json` beside
+the page. The summaries and figures of FOLDER, which `reproduce` wrote, are copied there first.
 """
 
 import json
 import re
+import shutil
 import sys
 from pathlib import Path
 
@@ -13,36 +15,54 @@ from studies.report.parts import Table
 from studies.report.tables import to_markdown
 from studies.report.text import markdown
 
-_BLOCK = re.compile(rf"(<!-- ({'|'.join(ITEMS)}) -->\n).*?(<!-- end -->)", re.DOTALL)
+RESULTS = "results"
+BLOCK = re.compile(rf"(<!-- ({'|'.join(ITEMS)}) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
 def render(name: str, summary: Summary) -> str:
-    """A summary's text and tables, with the command that made it. Figures are left out."""
-    blocks = []
+    """A summary's text, tables and figures, with the command that made it."""
+    blocks = [f"**{warning}**"] if (warning := reduction(summary)) else []
     for part in parts(name, summary):
-        if isinstance(part, Table):
-            blocks += [to_markdown(part).rstrip(), markdown(part.caption)]
-        elif isinstance(part, str):
+        if isinstance(part, str):
             blocks.append(markdown(part))
-    if warning := reduction(summary):
-        blocks.append(f"**{warning}**")
+        elif isinstance(part, Table):
+            blocks += [to_markdown(part).rstrip(), markdown(part.caption)]
+        else:
+            blocks += [f"![{part.name}]({RESULTS}/{part.name}.svg)", markdown(part.caption)]
     origin = [f"`{summary['command']}`"] if summary["command"] else []
     origin += [f"{key} {summary[key]}" for key in ("seed", "commit") if summary[key] is not None]
     return "\n\n".join([*blocks, f"From {', '.join(origin)}."]) + "\n"
 
 
-def filled(page: str, folder: Path) -> str:
-    """The page with each of its blocks made afresh."""
+def filled(page: Path) -> str:
+    """The page's text with each of its blocks made afresh."""
 
     def block(match: re.Match[str]) -> str:
-        summary = json.loads((folder / f"{match[2]}.json").read_text(encoding="utf-8"))
-        return f"{match[1]}\n{render(match[2], summary)}\n{match[3]}"
+        name = match[2]
+        path = page.parent / RESULTS / f"{name}.json"
+        if path.exists():
+            text = render(name, json.loads(path.read_text(encoding="utf-8")))
+        else:
+            text = f"No result is recorded. `epstune reproduce {name} --preset paper` makes it.\n"
+        return f"{match[1]}\n{text}\n{match[3]}"
 
-    return _BLOCK.sub(block, page)
+    return BLOCK.sub(block, page.read_text(encoding="utf-8"))
+
+
+def refresh(page: Path, folder: Path | None = None) -> None:
+    """Take over the results in `folder`, if one is given, and rewrite the page."""
+    if folder is not None:
+        summaries = sorted((folder / "summaries").glob("*.json"))
+        if not summaries:
+            raise FileNotFoundError(f"{folder} holds no summaries from `epstune reproduce`")
+        (page.parent / RESULTS).mkdir(exist_ok=True)
+        figures = [folder / "figures" / f"{summary.stem}.svg" for summary in summaries]
+        for path in filter(Path.exists, summaries + figures):
+            shutil.copyfile(path, page.parent / RESULTS / path.name)
+    page.write_text(filled(page), encoding="utf-8")
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 3:
+    if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
-    path = Path(sys.argv[1])
-    path.write_text(filled(path.read_text(encoding="utf-8"), Path(sys.argv[2])), encoding="utf-8")
+    refresh(*map(Path, sys.argv[1:]))

@@ -8,8 +8,8 @@ class Preset:
     """Budgets, in optimiser runs.
 
     `paper_budget` is for EVOCA and Optuna in the paper's set-up, and `default_budget` for the
-    default tuner. `small_budget` is for one ε for all objectives, and for each of the
-    `retunings` of claim 3.
+    default tuner. Each of the `retunings` of claim 3 gives EVOCA `default_budget`, and the default
+    tuner `small_budget`.
     """
 
     name: str
@@ -36,7 +36,7 @@ QUICK = Preset(
     runs=6,
     generations=200,
     paper_budget=400,
-    default_budget=300,
+    default_budget=250,
     small_budget=200,
     retunings=2,
 )

@@ -51,7 +51,7 @@ def render(ours: dict[str, Any], published: dict[str, Any]) -> list[Part]:
             rows.append([suite.upper(), k, *seconds, *ratios])
     names = ["gde, seconds", *_ALGORITHMS[1:]]
     header = ["suite", "k", *(f"{n}: {side}" for n in names for side in ("published", "ours"))]
-    caption = "The mean time on each group's slowest problem, as a multiple of gde's."
+    caption = "The mean CPU time on each group's slowest problem, as a multiple of gde's."
     return [Table("table5", caption, header, rows, labels=2)]
 
 

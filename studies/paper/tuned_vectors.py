@@ -45,6 +45,8 @@ def summarise(result: Comparison, group: Sequence[Case]) -> dict[str, Any]:
             entry["epsilon"] = [round(1 / n, 4) for n in entry["divisions"]]
         if name != "published":
             entry["against_published"] = result.wins(name, "published", cases=group)
+        if name in UNTUNED:
+            entry["against_default"] = result.wins(name, "default", cases=group)
         summary[name] = entry
     return summary
 
@@ -56,7 +58,6 @@ def render(name: str, groups: dict[str, dict[str, Any]], unit: str) -> list[Part
         total(g[entry]["against_published"] for g in groups.values()) for entry in entries[1:]
     ]
     scores: list[Row] = [[label, *_scores(group)] for label, group in groups.items()]
-    scores.append(["against published", "", *map(str, record)])
     vectors: list[Row] = [
         [label, *(vector(group[entry]["divisions"]) for entry in ("published", *TUNERS))]
         for label, group in groups.items()
@@ -73,16 +74,23 @@ def render(name: str, groups: dict[str, dict[str, Any]], unit: str) -> list[Part
         for entry in entries[1:]
     ]
     as_good = {e: tally.wins + tally.ties for e, tally in zip(entries[1:], record, strict=True)}
+    untuned = ", ".join(
+        f"{entry} {total(group[entry]['against_default'] for group in groups.values())}"
+        for entry in entries
+        if entry in UNTUNED
+    )
     return [
         f"EVOCA's vector is at least as good as the published one on {as_good['evoca']} of "
         f"{sum(record[0])} problems, Optuna's on {as_good['optuna']}, and the default tuner's on "
-        f"{as_good['default']}. {_LEGEND}",
+        f"{as_good['default']}. Wins/ties/losses against the default tuner's vector: {untuned}.",
+        _LEGEND,
         Table(
             f"{name}-hypervolume",
             "Mean hypervolume in the nominal box, on the same fresh seeds. Beside it, the rank-sum "
             "test against the published vector: + = − or wins/ties/losses.",
             [unit, *entries],
             scores,
+            [["against published", "", *map(str, record)]],
         ),
         Table(
             f"{name}-divisions",
@@ -93,7 +101,7 @@ def render(name: str, groups: dict[str, dict[str, Any]], unit: str) -> list[Part
         ),
         Table(
             f"{name}-cost",
-            "What one row costs on one core: the tuning, and one run.",
+            "What one row costs in CPU time: the tuning, and one run.",
             ["entry", "tuning runs", "least minutes", "most minutes"],
             costs,
         ),
