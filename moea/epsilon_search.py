@@ -1,4 +1,4 @@
-"""The search behind `find_epsilon`: over ε vectors, for an archive size and most hypervolume.
+"""The search over ε vectors for an archive size and most hypervolume.
 
 The archive's size is a rugged function of ε, because ε sets both the width of the boxes and
 where their walls fall. So no step assumes that it is monotone, and every ε is really tried.
@@ -84,6 +84,15 @@ class Search:
             leaders = _best(leaders)
             leaders[:count] = [self._climb(leader, moves) for leader in leaders[:count]]
         return _best(leaders)
+
+    def follow(self, epsilon: Floats, shapes: int, moves: int) -> Candidate:
+        """A short search from an ε that suited similar points, and from `shapes` fresh starts."""
+        spreads = self._rng.choice([0, 0.3, 1], size=(shapes, 1))
+        fresh = self.ranges * self._rng.lognormal(0, spreads, size=(shapes, len(self.ranges)))
+        leaders = [self._resize(epsilon)]
+        scale = np.exp(np.mean(np.log(leaders[0].epsilon / self.ranges)[self._free]))
+        leaders += [self._resize(scale * shape) for shape in fresh]
+        return _best([self._climb(leader, moves) for leader in _best(leaders)[:2]])[0]
 
     def coarsest_keeping(self, size: int) -> Floats:
         """A large shared fraction with which the archive holds `size` points, its most."""
