@@ -133,7 +133,10 @@ def _only_problem(module: types.ModuleType, file: str) -> str:
         and _is_problem_class(value)
     ]
     if len(names) != 1:
-        raise InputError(f"say which problem to take, as in {file}:{(names or ['problem'])[0]}")
+        raise InputError(
+            f"{file} defines {len(names) or 'no'} problems; name the object, class or function "
+            f"to take, as in {file}:{(names or ['problem'])[0]}"
+        )
     return names[0]
 
 

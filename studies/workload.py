@@ -41,7 +41,12 @@ def announce(lab: Lab, workloads: Iterable[Workload]) -> None:
     if not (runs := round(sum(missing.values()))):
         note("All runs are in the store already.")
         return
-    seconds = sum(count * _seconds(lab, *kind) for kind, count in _pooled(missing).items())
+    pooled = _pooled(missing)
+    slow = {subject: _slow_run(lab, subject) for subject in dict.fromkeys(s for s, _ in pooled)}
+    seconds = sum(
+        count * (slow[subject] or _trial_run(lab, subject, algorithm))
+        for (subject, algorithm), count in pooled.items()
+    )
     if lab.setup.scheduler is not None:
         where = "on one worker; divide by the workers that are kept busy"
     else:
@@ -79,21 +84,27 @@ def _pooled(missing: dict[tuple[Subject, str], float]) -> dict[tuple[Subject, st
     return pooled
 
 
-def _seconds(lab: Lab, subject: Subject, algorithm: str) -> float:
-    """Time one run. For a slow problem, a few evaluations must do."""
+def _slow_run(lab: Lab, subject: Subject) -> float | None:
+    """A run's time from a few evaluations, if even one generation would take too long to try."""
+    pop_size = lab.setup.pop_size
+    points = sample_points(subject.problem, pop_size)
+    subject.problem.evaluate(points[:1])  # the first call may load data or compile
+    for count in (1, min(10, pop_size), pop_size):
+        start = time.perf_counter()
+        subject.problem.evaluate(points[:count])
+        if (spent := time.perf_counter() - start) > _TRIAL_SECONDS * 2:
+            return spent / count * pop_size * lab.setup.generations
+    return None
+
+
+def _trial_run(lab: Lab, subject: Subject, algorithm: str) -> float:
+    """A run's time, from one that is cut short if need be."""
     pop_size, generations = lab.setup.pop_size, lab.setup.generations
     config: dict[str, Any] = {"algorithm": algorithm}
     if algorithm in ("static", _SCORED):
         config = {"algorithm": "static", "divisions": 8}
     if algorithm == _SCORED and subject.box is not None:
         config["score"] = [subject.box.ideal, subject.box.nadir]
-
-    points = sample_points(subject.problem, pop_size)
-    for count in (1, min(10, pop_size), pop_size):
-        start = time.perf_counter()
-        subject.problem.evaluate(points[:count])
-        if (spent := time.perf_counter() - start) > _TRIAL_SECONDS * 2:
-            return spent / count * pop_size * generations
 
     length = 2
     while True:

@@ -32,7 +32,7 @@ TITLE = "The claims"
 _CLAIMS = {
     "1": "The best ε depends on the problem",
     "2": "One ε an objective beats one for all",
-    "3a": "Vectors differ more between problems than between repeats: EVOCA",
+    "3a": "The vectors are unrelated: EVOCA's differ more between problems than between repeats",
     "3b": "The same with the default tuner",
     "4a": "Co-evolved ε beats Table 3's ε",
     "4b": "Co-evolved ε beats ε well tuned on the suites",

@@ -45,7 +45,10 @@ def _conclusion(found: dict[str, Summary]) -> str:
     verdicts: dict[str, list[str]] = {}
     for key, claim in claims.items():
         verdicts.setdefault(claim["verdict"], []).append(key)
-    return " ".join(f"Claim {', '.join(keys)}: {verdict}." for verdict, keys in verdicts.items())
+    return " ".join(
+        f"Claim{'s' * (len(keys) > 1)} {', '.join(keys)}: {verdict}."
+        for verdict, keys in verdicts.items()
+    )
 
 
 def _origin(summary: Summary) -> Section:

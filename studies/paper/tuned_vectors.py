@@ -53,59 +53,64 @@ def summarise(result: Comparison, group: Sequence[Case]) -> dict[str, Any]:
 
 def render(name: str, groups: dict[str, dict[str, Any]], unit: str) -> list[Part]:
     """Three tables over `groups`, which maps a row's label to what `summarise` gave."""
-    entries = list(next(iter(groups.values())))
-    record = [
-        total(g[entry]["against_published"] for g in groups.values()) for entry in entries[1:]
-    ]
+    ours = [entry for entry in next(iter(groups.values())) if entry != "published"]
+    record = {entry: _total(groups, entry, "against_published") for entry in ours}
     scores: list[Row] = [[label, *_scores(group)] for label, group in groups.items()]
     vectors: list[Row] = [
-        [label, *(vector(group[entry]["divisions"]) for entry in ("published", *TUNERS))]
+        [
+            label,
+            vector(1000 // n / 1000 for n in group["published"]["divisions"]),  # cut, as printed
+            *(vector(group[entry]["divisions"]) for entry in ("published", *TUNERS)),
+        ]
         for label, group in groups.items()
     ]
-    costs: list[Row] = [
-        [
-            entry,
-            number(fmean(group[entry]["runs"] for group in groups.values()), ",.0f"),
-            *(
-                number(pick(g[entry]["minutes"] for g in groups.values()), ".3g")
-                for pick in (min, max)
-            ),
-        ]
-        for entry in entries[1:]
+    minutes: list[Row] = [
+        [label, *(number(group[entry]["minutes"], ".2g") for entry in ours)]
+        for label, group in groups.items()
     ]
-    as_good = {e: tally.wins + tally.ties for e, tally in zip(entries[1:], record, strict=True)}
-    untuned = ", ".join(
-        f"{entry} {total(group[entry]['against_default'] for group in groups.values())}"
-        for entry in entries
-        if entry in UNTUNED
-    )
+    runs = [number(max(group[e]["runs"] for group in groups.values()), ",.0f") for e in ours]
     return [
-        f"EVOCA's vector is at least as good as the published one on {as_good['evoca']} of "
-        f"{sum(record[0])} problems, Optuna's on {as_good['optuna']}, and the default tuner's on "
-        f"{as_good['default']}. Wins/ties/losses against the default tuner's vector: {untuned}.",
+        _conclusion(groups, record),
         _LEGEND,
         Table(
             f"{name}-hypervolume",
             "Mean hypervolume in the nominal box, on the same fresh seeds. Beside it, the rank-sum "
             "test against the published vector: + = − or wins/ties/losses.",
-            [unit, *entries],
+            [unit, "published", *ours],
             scores,
-            [["against published", "", *map(str, record)]],
+            [["against published", "", *map(str, record.values())]],
         ),
         Table(
             f"{name}-divisions",
-            "The vectors, as divisions: ε is their inverse.",
-            [unit, "published", *TUNERS],
+            "The published ε, and all vectors as divisions: ε is their inverse.",
+            [unit, "published ε", "published", *TUNERS],
             vectors,
-            labels=len(TUNERS) + 2,
+            labels=len(TUNERS) + 3,
         ),
         Table(
             f"{name}-cost",
-            "What one row costs in CPU time: the tuning, and one run.",
-            ["entry", "tuning runs", "least minutes", "most minutes"],
-            costs,
+            "CPU minutes for one front: the tuning, and one run.",
+            [unit, *ours],
+            [*minutes, ["tuning runs", *runs]],
         ),
     ]
+
+
+def _total(groups: dict[str, dict[str, Any]], entry: str, key: str) -> Tally:
+    return total(group[entry][key] for group in groups.values())
+
+
+def _conclusion(groups: dict[str, dict[str, Any]], record: dict[str, Tally]) -> str:
+    as_good = {entry: tally.wins + tally.ties for entry, tally in record.items()}
+    text = (
+        f"EVOCA's vector is at least as good as the published one on {as_good['evoca']} of "
+        f"{sum(record['evoca'])} problems, Optuna's on {as_good['optuna']}, and the default "
+        f"tuner's on {as_good['default']}. "
+    )
+    if zeros := [label for label, g in groups.items() if not g["published"]["hypervolume"]]:
+        text += f"The published vector scores 0, so nothing can lose to it, on {', '.join(zeros)}. "
+    untuned = (f"{e} {_total(groups, e, 'against_default')}" for e in record if e in UNTUNED)
+    return f"{text}Wins/ties/losses against the default tuner's vector: {', '.join(untuned)}."
 
 
 def _scores(group: dict[str, Any]) -> list[Cell]:
