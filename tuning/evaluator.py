@@ -38,7 +38,8 @@ class Evaluator:
 
     With one job and no timeout the target runs in this process, unless `isolate` is set.
     `scheduler` is the address of a Dask scheduler. `progress(n)` is called whenever `n` more runs
-    are done, stored ones included.
+    are done, stored ones included. A worker that is not a fork of this process calls `warm_up()`
+    first, so that loading is not timed as part of a run.
     """
 
     def __init__(
@@ -52,13 +53,15 @@ class Evaluator:
         scheduler: str | None = None,
         progress: Callable[[int], object] | None = None,
         isolate: bool = False,
+        warm_up: Callable[[], object] | None = None,
     ) -> None:
         if not callable(target):
             raise InputError(f"the target must be a function, not {target!r}")
         self.store = store
         self.progress = progress
         self._instances = instances
-        work, jobs, timeout = Work(target, instances), job_count(jobs), time_limit(timeout)
+        work = Work(target, instances, warm_up)
+        jobs, timeout = job_count(jobs), time_limit(timeout)
         self._backend: Backend
         if scheduler is not None:
             from tuning.cluster import Cluster

@@ -6,7 +6,7 @@ import pickle
 import signal
 import sys
 import traceback
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from typing import Any, Self
@@ -30,10 +30,11 @@ _THREAD_VARIABLES = (
 
 @dataclass(frozen=True)
 class Work:
-    """A target and its instances."""
+    """A target, its instances, and what a fresh interpreter calls before its first run."""
 
     target: Target
     instances: Mapping[str, Any]
+    warm_up: Callable[[], object] | None = None
 
     def run(self, task: Task) -> Reply:
         """Make one run in this process."""
@@ -49,25 +50,26 @@ class Work:
         import cloudpickle
 
         try:
-            target, instances = cloudpickle.dumps(self.target), cloudpickle.dumps(self.instances)
+            target = cloudpickle.dumps(self.target)
+            rest = cloudpickle.dumps((self.instances, self.warm_up))
         except Exception as error:
             raise InputError(
                 f"the target or its instances cannot be sent to a worker process: {error}. "
                 "Create such objects inside the target, or use one job and no timeout."
             ) from error
-        return pickle.dumps((target, _by_value(self.target), instances))
+        return pickle.dumps((target, _by_value(self.target), rest))
 
     @classmethod
     def unpack(cls, packed: bytes) -> Self:
         """The work that `pack` made these bytes from."""
-        target, spare, instances = pickle.loads(packed)
+        target, spare, rest = pickle.loads(packed)
         try:
             loaded = pickle.loads(target)
         except ImportError:
             if spare is None:
                 raise
             loaded = pickle.loads(spare)
-        return cls(loaded, pickle.loads(instances))
+        return cls(loaded, *pickle.loads(rest))
 
 
 def _by_value(target: Any) -> bytes | None:
@@ -108,6 +110,8 @@ def serve(connection: Connection, work: Work | None, inherited: Iterable[Any] = 
             packed = connection.recv_bytes()
             try:
                 work = Work.unpack(packed)
+                if work.warm_up:
+                    work.warm_up()
             except Exception as error:
                 cause = f"{type(error).__name__}: {error}"
                 connection.send(Stop(InputError(f"a worker could not load the target: {cause}")))

@@ -33,7 +33,8 @@ async def main():
 asyncio.run(main())
 """
 WORKER = """
-import asyncio, distributed, sys
+import asyncio, distributed, multiprocessing, sys
+multiprocessing.current_process().daemon = True  # as under Dask's nanny
 async def main():
     local = "127.0.0.1"
     async with distributed.Worker(

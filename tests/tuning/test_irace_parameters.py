@@ -138,8 +138,9 @@ TABLE_SPACE = Space({"m": Categorical(["a b", "1"]), "x": Real(0, 2000, when="m 
         '"m" "x"\n"1" "a b" NA\n"2" "1" 0.5\n',
         ",m,x\n0,a b,\n1,1,0.5\n",
         "m;x\r\na b;NA\r\n;\r\n1;0,5\r\n",
+        "sep=;\nGood values of x;\nM;X\na b;\n1;0.5\n",
     ],
-    ids=["irace", "reordered", "R", "pandas", "Excel"],
+    ids=["irace", "reordered", "R", "pandas", "Excel", "title"],
 )
 def test_initial_configurations(file, content):
     assert read_configurations(file(content), TABLE_SPACE) == [{"m": "a b"}, {"m": "1", "x": 0.5}]

@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 from tuning import InputError, Real, Space, tune
+from tuning.evaluator import Evaluator
 from tuning.store import Store
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals")
@@ -105,6 +106,19 @@ def test_fresh_workers_take_any_function(kind):
     with another_thread():
         result = tune(target, SPACE, tuner="random", budget=20, jobs=2)
     assert result == tune(distance, SPACE, tuner="random", budget=20)
+
+
+def test_a_fresh_worker_warms_up_before_its_first_run():
+    def target(config, instance, seed):
+        return float(os.environ["WARM"])
+
+    options = {"isolate": True, "warm_up": lambda: os.environ.update(WARM="3")}
+    with (
+        another_thread(),
+        Store.open(None, "test", {}) as store,
+        Evaluator(target, {"": None}, store=store, **options) as evaluator,
+    ):
+        assert evaluator.run([({}, "", 1)])[0].cost == 3
 
 
 def test_a_target_that_cannot_be_sent_is_explained():

@@ -12,6 +12,7 @@ from tuning.space import Space
 
 _CELL = re.compile(rf"{STRING}(?=\s|$)|\S+")
 _MISSING = ("NA", "<NA>", "")
+_MOST_TITLES = 10
 _OWN_COLUMNS = ("", ".ID.", ".PARENT.")  # in tables that R wrote from irace's own results
 
 
@@ -23,9 +24,10 @@ def read_configurations(path: FilePath, space: Space) -> list[Config]:
     lines = [line for line in read_lines(path) if line.text.strip(",; \t")]
     if not lines:
         raise InputError(f"{path} is empty; expected a line of parameter names")
-    header, *rows = lines
-    separator = next((mark for mark in ",;" if mark in header.text), None)
-    names = [unquote(cell) for cell in _cells(header, separator)]
+    # Spreadsheets put a title, or a line `sep=;`, above the header.
+    start = next((i for i, line in enumerate(lines[:_MOST_TITLES]) if _is_header(line, space)), 0)
+    header, *rows = lines[start:]
+    separator, names = _separator(header), _names(header, space)
     for name in names:
         if name not in space.names and name not in _OWN_COLUMNS:
             raise header.error(str(unknown("parameter", name, space.names)))
@@ -38,7 +40,8 @@ def read_configurations(path: FilePath, space: Space) -> list[Config]:
     for row, cells in zip(rows, table, strict=True):
         with row.blamed():
             if len(cells) != len(names):
-                raise InputError(f"expected {len(names)} values, found {len(cells)}")
+                hint = " (write NA for no value; # starts a comment)" * (len(cells) < len(names))
+                raise InputError(f"expected {len(names)} values, found {len(cells)}{hint}")
             configs.append(_configuration(dict(zip(names, cells, strict=True)), space))
     return configs
 
@@ -53,6 +56,24 @@ def format_configurations(configs: Iterable[Config], space: Space) -> str:
 
     rows = [[cell(each[name]) if name in each else "NA" for name in space] for each in configs]
     return "".join(" ".join(row) + "\n" for row in [space.names, *rows])
+
+
+def _separator(header: Line) -> str | None:
+    return next((mark for mark in ",;" if mark in header.text), None)
+
+
+def _names(header: Line, space: Space) -> list[str]:
+    """The headings, each in the letter case of the one parameter that it can mean."""
+    spellings: dict[str, list[str]] = {}
+    for name in space:
+        spellings.setdefault(name.lower(), []).append(name)
+    headings = map(unquote, _cells(header, _separator(header)))
+    return [known[0] if len(known := spellings.get(h.lower(), [])) == 1 else h for h in headings]
+
+
+def _is_header(line: Line, space: Space) -> bool:
+    names = set(_names(line, space)) - set(_OWN_COLUMNS)
+    return 2 * len(names & set(space)) > len(names)
 
 
 def _cells(line: Line, separator: str | None) -> list[str]:
