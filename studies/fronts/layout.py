@@ -1,0 +1,254 @@
+"""Find the table in a text file: its separator, its header and its rows."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+from studies.fronts.numbers import is_missing, is_number, is_quantity
+from tuning.errors import InputError
+
+MAX_COLUMNS = 20_000
+_SAMPLE = 300
+_COMMENT = re.compile(r"\s*(#(?!N/A|NV\b|[A-Z/0]+[!?])|//|```)")  # not Excel's #N/A, #DIV/0!
+_WORD = re.compile(r'"([^"]*)"|(#.*)|(\S+)')
+_UNIT = re.compile(r"\W*|\[.*\]|\(.*\)")
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum|mean|average):?", re.I)
+
+
+class Row(NamedTuple):
+    """The cells of the row that ends on `line`, counted from 1."""
+
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Rows of equal length. `header` is None if the columns have no names."""
+
+    separator: str
+    header: list[str] | None
+    rows: list[Row]
+    labelled: bool  # the first column is a data frame's index
+    notes: list[str]
+
+
+def find_layout(text: str, has_header: bool | None, wanted: Sequence[str]) -> Layout:
+    """Split `text`. A comment above the rows is the header if it has a `wanted` name."""
+    lines = text.split("\n")
+    separator = _separator(lines)
+    rows = list(_rows(lines, separator))
+    width, _ = _shape(rows)
+    notes: list[str] = []
+    start, header = _find_header(rows, separator, has_header)
+    rows = rows[start:]
+    if header is None and has_header is None:
+        header = _commented_header(lines[: rows[0].line - 1], separator, width, wanted)
+        if header is None and _numbers_the_columns(rows):
+            notes.append(
+                f"Row {rows[0].line} numbers the columns, so it was read as a header. "
+                "If it is a point, give --no-header."
+            )
+            header = rows.pop(0).cells
+    if header is not None:
+        names = [name.lower() for name in header]
+        if not all(map(is_number, header)):  # joined files repeat their header
+            rows = [r for r in rows if r.cells[0].lower() != names[0] or r.cells != header]
+        if len(header) == width - 1 and any(row.cells[-1] for row in rows):
+            if separator == "," and all(re.fullmatch(r"-?\d+", c) for c in rows[0].cells):
+                raise InputError(_ragged(rows[0], len(header), separator))
+            header = ["", *header]  # R's write.table gives the row names no heading
+        while len(header) > width and not header[-1]:
+            header = header[:-1]
+        width = len(header)
+    if rows and _TOTAL.fullmatch(rows[-1].cells[0]):
+        notes.append(f"Left out row {rows[-1].line}, which is headed {rows[-1].cells[0]!r}.")
+        rows.pop()
+    if not rows:
+        raise InputError("there is no row under the header")
+    for row in rows:
+        if any(row.cells[width:]) or (separator == " " and len(row.cells) < width):
+            raise InputError(_ragged(row, width, separator))
+        row.cells[:] = row.cells[:width] + [""] * (width - len(row.cells))
+    notes += _hidden_rows(lines, separator, width)
+    labelled = header is not None and not header[0]
+    if header is not None and _counts_from_zero(header[labelled:]):
+        header = None
+    return Layout(separator, header, rows, labelled, notes)
+
+
+def _hidden_rows(lines: list[str], separator: str, width: int) -> list[str]:
+    """A note on comments that may be points with a label such as #3."""
+    for number, line in enumerate(lines, 1):
+        if line.startswith("#") and line[1:2].isdigit():
+            cells = line.split(separator.strip(" ") or None)
+            if len(cells) == width and cells[0][1:].isdigit():
+                return [
+                    f"Rows that start with #, such as row {number}, were read as comments. "
+                    "If they are points, take the # out."
+                ]
+    return []
+
+
+def _ragged(row: Row, width: int, separator: str) -> str:
+    message = f"row {row.line} has {len(row.cells)} cells, but the table has {width} columns"
+    if separator == "," and len(row.cells) > width:
+        message += "; a number or a text with a comma in it needs quotes"
+    return message
+
+
+def _separator(lines: list[str]) -> str:
+    """The separator under which most rows hold two numbers or more."""
+    scores = {}
+    for separator in "\t;|, ":
+        try:
+            sample = list(islice(_rows(lines, separator), _SAMPLE))
+        except InputError:
+            if separator in lines[0] and separator != " ":
+                raise
+            continue
+        test = is_number if separator in ", " else _is_value
+        numbers = [[cell for cell in row.cells if test(cell)] for row in sample]
+        with_digits = sum(any(c.isdigit() for c in "".join(row.cells)) for row in sample)
+        filled = sum(len(cells) >= 2 for cells in numbers)
+        if separator not in ", " and filled and filled * 2 >= with_digits:
+            return separator
+        if separator == "," and not filled:
+            numbers = [[cell for cell in row.cells if _is_value(cell)] for row in sample]
+        # Commas and spaces also occur inside cells: the one that explains more digits wins.
+        digits = (sum(map(str.isdigit, "".join(cells))) for cells in numbers if len(cells) >= 2)
+        scores[separator] = sum(digits), filled
+    if not any(digits for digits, _ in scores.values()):
+        raise InputError(
+            "found no row with two numbers or more; "
+            "expected a column an objective, separated by commas, semicolons, tabs or spaces"
+        )
+    return max(scores, key=scores.__getitem__)
+
+
+def _is_value(cell: str) -> bool:
+    return is_quantity(cell) or (bool(cell) and is_missing(cell))
+
+
+def _rows(lines: Sequence[str], separator: str) -> Iterator[Row]:
+    """The rows that hold something, without comments."""
+    number = 0
+
+    def content() -> Iterator[str]:
+        nonlocal number
+        remark = re.compile(f'(?<=\\d)[ \t]+#(\\s[^"]*|[^"{separator}]*)$')
+        for line in lines:
+            number += 1
+            if "#" in line and separator != "\t":
+                line = remark.sub("", line, count=1)
+            if not _COMMENT.match(line):
+                yield line + "\n"
+
+    if separator == " ":
+        split: Iterator[list[str]] = map(_words, content())
+    else:
+        split = csv.reader(content(), delimiter=separator, skipinitialspace=True)
+    start = 1
+    try:
+        for raw in split:
+            cells = [cell.strip() for cell in raw]
+            if len(cells) > MAX_COLUMNS:
+                raise InputError(f"row {number} has more than {MAX_COLUMNS} columns")
+            if number == len(lines) and raw and raw[-1].endswith("\n"):
+                raise csv.Error
+            if any(cells) and (any(cells[1:]) or not _COMMENT.match(cells[0])):
+                yield Row(number, cells)
+            start = number + 1
+    except csv.Error:
+        raise InputError(f"row {start} has a quote that never closes, or a huge cell") from None
+
+
+def _words(line: str) -> list[str]:
+    if '"' not in line and "#" not in line:
+        return line.split()
+    return [quoted or bare for quoted, remark, bare in _WORD.findall(line) if not remark]
+
+
+def _shape(rows: list[Row]) -> tuple[int, list[int]]:
+    """The usual number of cells in a row of data, and the columns that usually hold numbers."""
+    sample = [row.cells for row in rows[:_SAMPLE] if sum(map(_is_value, row.cells)) >= 2]
+    width = Counter(map(len, reversed(sample))).most_common(1)[0][0]
+    usual = [cells for cells in sample if len(cells) == width]
+    numeric = [j for j in range(width) if 2 * sum(_is_value(c[j]) for c in usual) >= len(usual)]
+    return width, numeric
+
+
+def _find_header(
+    rows: list[Row], separator: str, has_header: bool | None
+) -> tuple[int, list[str] | None]:
+    """Where the data starts, and the header above it. Titles above that are passed over."""
+    width, numeric = _shape(rows)
+
+    def filled(row: Row) -> int:
+        return sum(map(bool, row.cells))
+
+    def values(row: Row) -> int:
+        return sum(j < len(row.cells) and _is_value(row.cells[j]) for j in numeric)
+
+    def has_number(row: Row) -> bool:
+        return any(j < len(row.cells) and is_number(row.cells[j]) for j in numeric)
+
+    def is_wide(row: Row) -> bool:
+        return filled(row) >= max(2, len(numeric) - 1) and len(row.cells) >= width - 1
+
+    if has_header:
+        first = next((i for i, row in enumerate(rows) if is_wide(row)), 0)
+        return first + 1, rows[first].cells
+    complete = next((i for i, row in enumerate(rows) if values(row) == len(numeric)), 0)
+    above = list(enumerate(rows[:complete]))
+    headers = [i for i, row in above if filled(row) >= 2 and not has_number(row)]
+    named = [i for i in headers if not all(map(_UNIT.fullmatch, rows[i].cells))]
+    if named and has_header is None:
+        # Of two full rows, the second gives units. Only in a narrow table may the first be a title.
+        full = [
+            i
+            for i in named[-2:]
+            if len(rows[i].cells) == width and filled(rows[i]) >= max(3, len(numeric))
+        ]
+        units = len(full) == 2 and separator != " "
+        header = rows[full[0] if units else named[-1]]
+        # In a file with spaces between its cells, a title falls into words too.
+        if len(header.cells) in (width - 1, width) or rows[complete].line - header.line == 1:
+            return headers[-1] + 1, header.cells
+    # A row above the first complete one may be a point with a bad cell, which must not be lost.
+    for i, row in above:
+        if has_number(row) and (len(row.cells) == width or all(map(is_number, row.cells))):
+            return i, None
+    return complete, None
+
+
+def _commented_header(
+    above: list[str], separator: str, width: int, wanted: Sequence[str]
+) -> list[str] | None:
+    """The names in a comment such as numpy.savetxt writes. Any sentence splits at spaces."""
+    for line in reversed([line.strip() for line in above[-_SAMPLE:] if _COMMENT.match(line)]):
+        text = (
+            line if line.startswith("#" + separator.strip(" ")) and separator != " " else line[1:]
+        )
+        cells = _words(text) if separator == " " else [c.strip(' "') for c in text.split(separator)]
+        asked = {name.lower() for name in wanted} & {cell.lower() for cell in cells}
+        if len(cells) == width and not any(map(is_number, cells)) and (asked or separator != " "):
+            return cells
+    return None
+
+
+def _numbers_the_columns(rows: list[Row]) -> bool:
+    """Whether the first row is the 0, 1, 2 that pandas writes over columns without names."""
+    first = rows[0].cells
+    if not first[0]:
+        return _counts_from_zero(first[1:])
+    whole = (cell.lstrip("-").isdigit() for row in islice(rows, 1, None) for cell in row.cells)
+    return len(rows) > 1 and _counts_from_zero(first) and not any(whole)
+
+
+def _counts_from_zero(cells: Sequence[str]) -> bool:
+    return all(cell == str(j) for j, cell in enumerate(cells))
