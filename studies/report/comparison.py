@@ -97,5 +97,5 @@ def _tables(result: Comparison) -> Parts:
 def _gallery(figures: dict[str, Figure]) -> Parts:
     if len(figures) <= _MOST_UNFOLDED:
         return list(figures.values())
-    folded = [Section(label, [figure], folded=True) for label, figure in figures.items()]
-    return [Section("", folded)]
+    (_, first), *others = figures.items()
+    return [first, Section("", [Section(label, [each], folded=True) for label, each in others])]

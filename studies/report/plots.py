@@ -1,7 +1,9 @@
 """Plots of fronts: a scatter up to three objectives, parallel coordinates beyond."""
 
+import math
 import re
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -68,8 +70,9 @@ def frame_front(
             axes.computed_zorder = False
             axes.view_init(elev=25, azim=45)
             axes.set_box_aspect(None, zoom=0.85)
-            for each in (axes.xaxis, axes.yaxis, axes.zaxis):
-                each.set_major_formatter(lambda value, _: _brief(value, 5))
+            spans = limits[1] - limits[0]
+            for each, span in zip((axes.xaxis, axes.yaxis, axes.zaxis), spans, strict=True):
+                each.set_major_formatter(partial(_brief, span))
                 if small:
                     each.labelpad = -5
                     each.set_tick_params(pad=-2, labelsize=7)
@@ -79,18 +82,21 @@ def frame_front(
     axes.vlines(range(len(names)), 0, 1, color="black", linewidth=0.6, zorder=3)
     slanted = max(map(len, labels)) * len(labels) > (24 if small else 70)
     slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor", "size": 7 if small else 8}
-    digits, size = (3, 6) if small else (4, 7)
+    size = 6.5 if small else 8
     for position, (low, high) in enumerate(limits.T):
-        axes.text(position, -0.02, _brief(low, digits), ha="center", va="top", size=size)
-        axes.text(position, 1.02, _brief(high, digits), ha="center", va="bottom", size=size)
+        axes.text(position, -0.02, _brief(high - low, low), ha="center", va="top", size=size)
+        axes.text(position, 1.02, _brief(high - low, high), ha="center", va="bottom", size=size)
         placing = slant if slanted else {"ha": "center"}
         axes.text(position + 0.25 * slanted, -0.12, labels[position], va="top", **placing)
 
 
-def _brief(value: float, digits: int) -> str:
-    """A number in few characters: 1.2e6 for 1.2e+06."""
-    text = f"{value + 0.0:.{digits if abs(value) >= 0.01 else min(digits, 2)}g}"
-    return re.sub(r"e\+?(-?)0*", r"e\1", text).replace("-", "−")
+def _brief(span: float, value: float, _position: object = None) -> str:
+    """`value` to about a hundredth of its axis's `span`, in few characters: 1.2e6, not 1.2e+06."""
+    rounded = round(float(value), 2 - math.ceil(math.log10(span) - 0.5)) + 0.0
+    spellings = (np.format_float_positional, np.format_float_scientific)
+    plain, power = (spell(rounded, trim="-") for spell in spellings)
+    power = re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", power)
+    return (plain if len(plain) <= max(6, len(power)) else power).replace("-", "−")
 
 
 def draw_front(

@@ -17,7 +17,7 @@ from studies.results import Box, Case, Comparison, Sample
 
 _MOST_POINTS = 1000
 _MOST_IN_LEGEND = 12
-_NEAR = 2  # box lengths: a front that reaches farther would flatten the others on a shared scale
+_NEAR = 4  # a front that reaches this many times as far as another would flatten it
 
 
 def fronts(result: Comparison, case: Case) -> Figure:
@@ -26,7 +26,7 @@ def fronts(result: Comparison, case: Case) -> Figure:
     if case.n_obj == 2:
         panels = Panels(len(samples), 3, 2.3, (0.75, 0.45, 0.3))
     elif case.n_obj == 3:
-        panels = Panels(len(samples), 3, 2.5, (0.2, 0.2, 0.25))
+        panels = Panels(len(samples), 3, 2.35, (0.3, 0.2, 0.25))
     else:
         columns = 3 if case.n_obj <= 6 else 2 if case.n_obj <= 9 else 1
         panels = Panels(len(samples), columns, 2.1, (0.15, 0.55, 0.3))
@@ -59,9 +59,9 @@ def epsilon_history(result: Comparison, case: Case) -> Figure | None:
 def _draw_fronts(samples: Sequence[Sample], box: Box | None, panels: Panels, figure: Any) -> None:
     case = samples[0].case
     points = [sample.median.F.reshape(-1, case.n_obj) for sample in samples]
-    near = [_is_near(front, box) for front in points]
-    if not any(near):
-        near = [True] * len(near)
+    reaches = [_reach(front, box) for front in points]
+    least = min(filter(None, reaches), default=0)
+    near = [reach <= _NEAR * least for reach in reaches]
     shared = front_limits([front for front, close in zip(points, near, strict=True) if close])
     for i, axes in enumerate(panels.axes(figure, projection="3d" if case.n_obj == 3 else None)):
         own = "" if near[i] else " (own scale)"
@@ -75,11 +75,12 @@ def _draw_fronts(samples: Sequence[Sample], box: Box | None, panels: Panels, fig
         draw_front(axes, thinned(points[i], _MOST_POINTS), limits, colour(i))
 
 
-def _is_near(front: np.ndarray, box: Box | None) -> bool:
+def _reach(front: np.ndarray, box: Box | None) -> float:
+    """How many box lengths the front extends from the ideal."""
     if box is None:
-        return True
+        return 0.0
     sides = np.abs(np.subtract(box.nadir, box.ideal))
-    return bool((np.abs(front - box.ideal) <= _NEAR * sides)[:, sides > 0].all())
+    return float((np.abs(front - box.ideal) / np.where(sides > 0, sides, np.inf)).max(initial=0))
 
 
 def _draw_history(samples: Sequence[Sample], panels: Panels, figure: Any) -> None:

@@ -124,6 +124,6 @@ def _draw_ranks(ranking: Ranking, bars: Sequence[tuple[float, float]], figure: A
         left = i < rows
         x, y = (1 - overhang, top + i) if left else (count + overhang, top + count - 1 - i)
         axes.plot([rank, rank, x], [0, y, y], **thin)
-        axes.text(x, y, f" {label} ", ha="right" if left else "left", va="center")
+        axes.text(x, y, f"\u00a0{label}\u00a0", ha="right" if left else "left", va="center")
     for i, bar in enumerate(bars):
         axes.plot(bar, [0.5 + 0.5 * i] * 2, color=colour(0), linewidth=3.5)

@@ -1,5 +1,7 @@
 """The look that all plots share, and how they become files."""
 
+import io
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,7 +10,10 @@ from typing import Any
 
 import matplotlib
 import matplotlib.style
+from matplotlib import patheffects
 from matplotlib.figure import Figure
+from matplotlib.text import Text
+
 from tuning.errors import InputError
 
 # Okabe and Ito's colours, which readers with any common colour blindness tell apart.
@@ -17,6 +22,8 @@ _MARKERS = "os^DvPX*"
 _DASHES = ("-", "--", "-.", ":")
 GREY = "#BBBBBB"
 FORMATS = (".png", ".pdf", ".svg")
+_PATH_DATA = re.compile(r'<path d="[^"]*"')
+_DECIMALS = re.compile(r"(\.\d\d)\d+")
 
 _SETTINGS: dict[Any, Any] = {
     "axes.spines.right": False,
@@ -67,5 +74,17 @@ def check_format(path: Path) -> None:
 def save(figure: Figure, path: Path) -> None:
     """Write `figure` in the format of the suffix, with no date, so that equal plots are equal."""
     check_format(path)
-    undated = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
-    figure.savefig(path, metadata=undated.get(path.suffix.lower()))
+    suffix = path.suffix.lower()
+    if suffix == ".svg":
+        buffer = io.StringIO()
+        figure.savefig(buffer, format="svg", metadata={"Date": None})
+        # Hundredths of a point are finer than any screen, and shrink a large page by a third.
+        svg = _PATH_DATA.sub(lambda data: _DECIMALS.sub(r"\1", data[0]), buffer.getvalue())
+        path.write_text(svg, encoding="utf-8")
+    elif suffix == ".pdf":
+        # Letters as outlines: embedding a font takes as long as drawing the whole figure.
+        for text in figure.findobj(Text):
+            text.set_path_effects([patheffects.Normal()])
+        figure.savefig(path, metadata={"CreationDate": None})
+    else:
+        figure.savefig(path)

@@ -1,5 +1,6 @@
 """One table in each format. The page's template renders the HTML."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
@@ -9,8 +10,8 @@ from studies.report.parts import Cell, Table
 if TYPE_CHECKING:
     import rich.table
 
-_LATEX_ROWS_A_PAGE = 40
-_LATEX_LABEL_WIDTH = 60
+_LATEX_ROWS_A_PAGE = 44
+_LATEX_LABEL_WIDTH = 120
 
 
 def to_rows(table: Table) -> list[list[object]]:
@@ -32,7 +33,9 @@ def to_markdown(table: Table) -> str:
 def to_latex(table: Table) -> str:
     """Floats that need booktabs and graphicx. A wide table shrinks, and a long one continues."""
     rows = table.body_cells
-    starts = range(0, max(len(rows), 1), _LATEX_ROWS_A_PAGE)
+    count = max(len(rows), 1)
+    length = math.ceil(count / math.ceil(count / _LATEX_ROWS_A_PAGE))
+    starts = range(0, count, length)
     columns = "l" * table.labels + "r" * (len(table.header) - table.labels)
     lines = []
     for start in starts:
@@ -40,14 +43,14 @@ def to_latex(table: Table) -> str:
         caption = f"{text.latex(table.caption)}}}\\label{{tab:{text.slug(table.name)}"
         lines += [
             r"\begin{table}[htbp]",
-            r"\centering\small",
-            f"\\caption{{{'Continued.' if start else caption}}}",
+            r"\centering\small" + (r"\addtocounter{table}{-1}" if start else ""),
+            f"\\caption{{{'Continued.' if start else caption}}}\\smallskip",
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             f"\\begin{{tabular}}{{{columns}}}",
             r"\toprule",
             *_latex_rows([[Cell(name) for name in table.header]]),
             r"\midrule",
-            *_latex_rows(rows[start : start + _LATEX_ROWS_A_PAGE]),
+            *_latex_rows(rows[start : start + length]),
             *([r"\midrule", *_latex_rows(footer)] if footer else []),
             r"\bottomrule",
             r"\end{tabular}}",
