@@ -15,10 +15,24 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core import caching, event
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _entry_points: dict[tuple[Any, ...], Callable[..., Any]] = {}
+
+
+class _Cache(caching.FunctionCache):
+    """Loads machine code without first importing Numba's library, a third of a short process."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return self._load_overload(sig, target_context)
+        except AttributeError:  # a Numba with other internals
+            return super().load_overload(sig, target_context)
+        except Exception:  # a damaged entry: compile afresh
+            with suppress(OSError):
+                self.flush()
+            return None
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -28,7 +42,7 @@ def kernel(function: Callable[..., Any]) -> Any:
     function.__qualname__ += f"_{_imports_checksum(function.__module__):08x}"
     compiled = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError):  # no folder can be written: each process compiles for itself
-        compiled.enable_caching()
+        compiled._cache = _Cache(function)
     return compiled
 
 

@@ -11,7 +11,8 @@ class History:
 
     Attributes:
         divisions: The divisions in use, a column an objective.
-        boxes: How many boxes the nondominated solutions occupied.
+        boxes: How many boxes the nondominated solutions occupied; for ``auto``, how many of those
+            boxes no other dominated.
         fitness: Equation 3 for those divisions; for ``cogde``, the best ε-individual's fitness.
     """
 

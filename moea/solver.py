@@ -13,6 +13,7 @@ from moea import rng
 from moea.algorithms import epsilon as epsilon_moea
 from moea.algorithms import hype_sms, moead
 from moea.algorithms.base import Final, Run
+from moea.controls.auto import Auto
 from moea.controls.cogde import Cogde
 from moea.controls.gde import Gde
 from moea.controls.static import Static
@@ -23,7 +24,7 @@ from moea.problems import Problem
 from moea.problems.evaluation import Evaluation
 from moea.result import History, Result
 
-DEFAULT_ALGORITHM = "cogde"
+DEFAULT_ALGORITHM = "auto"
 MAX_POPULATION = 100_000
 MAX_GENERATIONS = 10_000_000
 _MAX_CELLS = 10**8  # of the population's variables, and of the history
@@ -32,6 +33,7 @@ _RUNNERS: dict[str, Callable[..., Final]] = {
     "static": partial(epsilon_moea.evolve, Static),
     "gde": partial(epsilon_moea.evolve, Gde),
     "cogde": partial(epsilon_moea.evolve, Cogde),
+    "auto": partial(epsilon_moea.evolve, Auto),
     "moead": moead.evolve,
     "hype-sms": hype_sms.evolve,
 }

@@ -42,7 +42,7 @@ def _subproblems(n_obj: int, count: int) -> tuple[np.ndarray, np.ndarray]:
 
 @inline
 def _pbi(F: np.ndarray, column: int, ideal: np.ndarray, direction: np.ndarray) -> float:
-    """The distance along a direction from the ideal point, plus a penalty on the distance off it."""
+    """The distance from the ideal point along a direction, plus a penalty on that off it."""
     along = off = 0.0
     for m in range(ideal.size):
         along += (F[m, column] - ideal[m]) * direction[m]

@@ -6,7 +6,7 @@ from moea.pool import Pool
 
 @pytest.fixture(scope="session")
 def make_pool():
-    """A pool of `size` places that holds the rows of F, split and normalised; and its front's size."""
+    """A pool of `size` places with the rows of F, split and normalised; and its front's size."""
 
     def make(F, size):
         F = np.asarray(F, dtype=float)

@@ -43,7 +43,8 @@ def test_default_sizes_are_the_papers():
 def test_ideal_and_nadir_bound_the_nominal_front(name, n_obj):
     wfg = name.startswith("wfg")
     # Two distance variables: WFG1 needs exactly 0.35, which 0.35 * 2i / 2i is not for every i.
-    problem = get_problem(name, n_obj, distance=2, position=2 * (n_obj - 1) if wfg else None)
+    position = 2 * (n_obj - 1) if name == "wfg6" else 6 if wfg else None
+    problem = get_problem(name, n_obj, distance=2, position=position)
     k, rng = problem.position, np.random.default_rng(1)
     levels = [0, 1, *rng.random(3)] if name != "dtlz7" else [0, 0.2, 0.7, 0.8594008566]
     unit = np.full(

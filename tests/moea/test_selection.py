@@ -9,10 +9,10 @@ import pytest
 from scipy import stats
 
 from moea import rng as kernel_rng
+from moea.boxes import new_grid
 from moea.controls.cogde import Cogde, evolve, fitness, make_child
 from moea.controls.gde import Gde
 from moea.controls.static import Static
-from moea.boxes import new_grid
 from moea.dominance import nondominated_rows
 
 SEEDS = range(40)

@@ -1,0 +1,73 @@
+"""The automatic ε control. It is this project's, not the paper's: see docs/auto.md.
+
+ε-dominance between boxes decides how far the front reaches. Within that reach, hypervolume decides
+which N solutions stay.
+"""
+
+import functools
+
+import numpy as np
+
+from moea.jit import bind, kernel
+from moea.pool import Pool
+from moea.rays import Rays, new_rays, offer, place, seat, spread_directions, weigh
+from moea.reach import measure_reach, new_ruler
+from moea.simd import FLOATS
+
+REFERENCE = 1.1  # the hypervolume's reference point, in reaches
+FANS = 8  # sets of rays that take turns: solutions would line up with a single one
+TURN = 8  # generations
+
+
+@kernel
+def trim(Z: np.ndarray, reach: np.ndarray, rays: Rays, chosen: np.ndarray, size: int) -> None:
+    """Start from the first N solutions, the parents mostly, and offer each of the others."""
+    for m in range(Z.shape[0]):
+        row, scale = Z[m], 1.0 / (REFERENCE * reach[m])
+        for i in range(size):
+            place(rays, m, i, row[i] * scale)
+    seat(rays, chosen.size)
+    for i in range(size):
+        slot = i if i < chosen.size else offer(rays, i, chosen.size)
+        if slot >= 0:
+            chosen[slot] = i
+
+
+class Auto:
+    """Measures the reach, then trims within it."""
+
+    def __init__(self, pool: Pool, state: np.ndarray) -> None:
+        self.divisions = np.zeros(pool.n_obj)
+        self.ruler = new_ruler(pool.n_obj, 2 * pool.size)
+        inner, outer = self.count_rays(pool.n_obj, pool.size)
+        self.rays = new_rays(pool.n_obj, pool.size, inner, outer)
+        self.fans = self.aim(pool.n_obj, inner, outer)
+        self.measure = bind(
+            measure_reach, pool.Z, pool.extent, self.ruler, self.divisions, pool.size, later=1
+        )
+        self.trim = bind(trim, pool.Z, self.ruler.reach, self.rays, pool.chosen, later=1)
+        self._generation = 0
+
+    @staticmethod
+    def count_rays(n_obj: int, size: int) -> tuple[int, int]:
+        """Inner and outer rays, two to one: 16 to 40 a solution, within a bound on memory."""
+        wanted = min(8 * min(n_obj, 5) * max(size, 50), 2**20 // n_obj)
+        third = FLOATS * round(wanted / (3 * FLOATS))
+        return 2 * third, third
+
+    @staticmethod
+    @functools.lru_cache(maxsize=4)
+    def aim(n_obj: int, inner: int, outer: int) -> np.ndarray:
+        """Each fan's weights. Inner rays crowd towards the edges, or they would miss thin slabs."""
+        near, far = (spread_directions(n_obj, FANS * count) for count in (inner, outer))
+        kinds = (weigh(d).reshape(n_obj, FANS, -1) for d in (near * np.sqrt(near), far))
+        return np.concatenate(list(kinds), axis=2).swapaxes(0, 1)
+
+    def select(self, size: int) -> int:
+        """Choose the survivors, and return the number of nondominated boxes."""
+        if self._generation % TURN == 0:
+            self.rays.weights[:] = self.fans[self._generation // TURN % len(self.fans)]
+        self._generation += 1
+        boxes = self.measure(size)
+        self.trim(size)
+        return boxes
