@@ -6,7 +6,7 @@ from typing import Any, Protocol, Self
 
 from tuning.checks import job_count, time_limit
 from tuning.errors import InputError, unknown
-from tuning.records import Reply, Run, Target, Task, config_key
+from tuning.records import Reply, Run, RunKey, Target, Task, make_run, run_key
 from tuning.store import Store
 from tuning.worker import Work
 
@@ -88,23 +88,27 @@ class Evaluator:
         """Return a run for each (configuration, instance key, seed), in the same order."""
         runs: dict[int, Run] = {}
         missing: list[Task] = []
-        places: dict[tuple[str, str, int], list[int]] = {}
+        places: dict[RunKey, list[int]] = {}
         for place, (config, instance, seed) in enumerate(tasks):
             if instance not in self._instances:
                 raise unknown("instance", instance, list(self._instances))
             if stored := self.store.find(config, instance, seed):
                 runs[place] = stored
                 continue
-            same = places.setdefault((config_key(config), instance, seed), [])
+            same = places.setdefault(run_key(config, instance, seed), [])
             if not same:
                 missing.append((config, instance, seed))
             same.append(place)
         self._advance(len(runs))
-        wanted = list(places.values())
+        keys, wanted = list(places), list(places.values())
+        answered = []
         with contextlib.closing(self._backend.run(missing)) as replies:
             for index, reply in replies:
-                runs.update(dict.fromkeys(wanted[index], self.store.add(*missing[index], reply)))
+                self.store.add(keys[index], reply)
+                answered.append((index, reply._replace(arrays=()) if reply.arrays else reply))
                 self._advance(len(wanted[index]))
+        for index, reply in answered:
+            runs.update(dict.fromkeys(wanted[index], make_run(missing[index], reply)))
         return [runs[place] for place in range(len(runs))]
 
     def _advance(self, count: int) -> None:

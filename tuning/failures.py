@@ -40,7 +40,8 @@ def attempt(target: Target, config: Config, instance: Any, seed: int) -> Reply:
         frames = error.__traceback__.tb_next if error.__traceback__ else None
         details = "".join(traceback.format_exception(type(error), error, frames))
         reply = failed(f"{type(error).__name__}: {error}\n{details}")
-    return reply._replace(seconds=time.perf_counter() - start, cpu_seconds=_cpu_time() - cpu_start)
+    seconds, cpu_seconds = time.perf_counter() - start, _cpu_time() - cpu_start
+    return Reply(reply.cost, reply.error, seconds, cpu_seconds, reply.info, reply.arrays)
 
 
 def _cpu_time() -> float:

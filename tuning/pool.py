@@ -6,6 +6,7 @@ executor breaks as a whole when one worker dies. So each worker has a pipe of it
 
 import contextlib
 import pickle
+import select
 import time
 from collections import deque
 from collections.abc import Generator, Sequence
@@ -113,7 +114,7 @@ class Pool:
             now = time.monotonic()
             ends = (w.since + self._timeout - now for w in self._workers if w.tasks)
             patience = max(0.0, min([patience, *ends]))
-        readable = wait([worker.connection for worker in self._workers], patience)
+        readable = _readable([worker.connection for worker in self._workers], patience)
         now = time.monotonic()
         messages: list[tuple[int, Reply | Stop]] = []
         for worker in list(self._workers):
@@ -162,3 +163,14 @@ class Pool:
         worker.process.join(_CHECK_EVERY)
         pause_if_killed(worker.process.exitcode)
         return failed(f"the worker crashed with {describe_exit(worker.process.exitcode)}", seconds)
+
+
+def _readable(connections: list[Any], seconds: float) -> list[Any]:
+    """`multiprocessing`'s `wait`, without the selector that it builds for every call."""
+    if not hasattr(select, "poll"):
+        return wait(connections, seconds)
+    poller = select.poll()
+    for connection in connections:
+        poller.register(connection, select.POLLIN)
+    ready = dict(poller.poll(seconds * 1000))
+    return [connection for connection in connections if connection.fileno() in ready]

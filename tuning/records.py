@@ -11,6 +11,7 @@ import numpy as np
 Config = dict[str, Any]
 Target = Callable[[Config, Any, int], Any]
 Task = tuple[Config, str, int]  # configuration, key of the instance, seed
+RunKey = tuple[str, str, int]  # the same, with the configuration as JSON
 
 
 @dataclass(frozen=True)
@@ -65,3 +66,14 @@ to_json = json.JSONEncoder(separators=(",", ":"), default=_plain).encode
 
 # Equal configurations have equal keys, whatever the order of their parameters.
 config_key = json.JSONEncoder(separators=(",", ":"), default=_plain, sort_keys=True).encode
+
+
+def run_key(config: Config, instance: str, seed: int) -> RunKey:
+    """What a run is stored under."""
+    return config_key(config), instance, int(seed)
+
+
+def make_run(task: Task, reply: Reply) -> Run:
+    """The record of a task that has been answered."""
+    info = {} if reply.info == "{}" else json.loads(reply.info)
+    return Run(*task, reply.cost, reply.error, reply.seconds, reply.cpu_seconds, info)

@@ -11,7 +11,8 @@ from typing import Any, Self
 import numpy as np
 
 from tuning.errors import InputError
-from tuning.records import Config, Reply, Run, config_key, to_json
+from tuning.lock import locked
+from tuning.records import Config, Reply, Run, RunKey, make_run, run_key, to_json
 from tuning.settings import changes
 
 FILE_NAME = "store.sqlite"
@@ -38,6 +39,7 @@ INSERT INTO job VALUES ('', '{{}}');
 COMMIT;
 """
 _THE_RUN = "config = ? AND instance = ? AND seed = ?"
+_INSERT = "INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)"
 _OUTCOME = "cost, error, seconds, cpu_seconds, info"
 
 
@@ -72,7 +74,7 @@ class Store:
         store = cls(None if folder is None else Path(folder).expanduser())
         with store._opening():
             if store.folder:
-                store._closing.enter_context(_locked(store.folder))
+                store._closing.enter_context(locked(store.folder))
             # SQLite keeps a database with an empty name in memory until it grows large.
             store._connect(str(store._path or ""), writable=True)
             store._adopt(kind, json.loads(to_json(settings)), may_grow, forcible, force)
@@ -111,7 +113,7 @@ class Store:
     def put(self, key: str, value: Any) -> None:
         """Keep a JSON-able value under `key`."""
         text = to_json(value)
-        with self._explained(), self._db:
+        with self._explained():
             self._db.execute("REPLACE INTO notes VALUES (?, ?)", (key, text))
 
     def get(self, key: str, default: Any = None) -> Any:
@@ -120,25 +122,29 @@ class Store:
             row = self._db.execute("SELECT value FROM notes WHERE key = ?", (key,)).fetchone()
             return json.loads(row[0]) if row else default
 
-    def add(self, config: Config, instance: str, seed: int, reply: Reply) -> Run:
+    def add(self, key: RunKey, reply: Reply) -> None:
         """Store a finished run at once."""
-        row = (config_key(config), instance, int(seed), *reply[:5])
-        with self._explained(), self._db:
-            run = self._db.execute("INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)", row)
-            for array in reply.arrays:
-                self._db.execute(
-                    "INSERT INTO arrays VALUES (?, ?, ?, ?, ?)", (run.lastrowid, *array)
-                )
-        return _run(config, instance, seed, *reply[:5])
+        row = (*key, *reply[:5])
+        try:  # this runs after every run, on cold caches, so it is kept short
+            if not reply.arrays:
+                self._db.execute(_INSERT, row)
+                return
+            with self._transaction():
+                run = self._db.execute(_INSERT, row).lastrowid
+                arrays = [(run, *array) for array in reply.arrays]
+                self._db.executemany("INSERT INTO arrays VALUES (?, ?, ?, ?, ?)", arrays)
+        except sqlite3.Error:
+            with self._explained():
+                raise
 
     def find(self, config: Config, instance: str, seed: int) -> Run | None:
         """Return the stored run, if there is one."""
         query = f"SELECT {_OUTCOME} FROM runs WHERE {_THE_RUN}"
-        key = (config_key(config), instance, int(seed))
+        key = run_key(config, instance, seed)
         with self._explained():
             if (row := self._db.execute(query, key).fetchone()) is None:
                 return None
-            return _run(config, instance, seed, *row)
+            return make_run((config, instance, seed), Reply(*row))
 
     def arrays(self, run: Run) -> dict[str, np.ndarray]:
         """Load the arrays that the target returned with `run`."""
@@ -153,16 +159,16 @@ class Store:
         """Yield all runs, in the order in which they finished."""
         query = f"SELECT config, instance, seed, {_OUTCOME} FROM runs ORDER BY id"
         with self._explained():
-            for config, *columns in self._db.execute(query):
-                yield _run(json.loads(config), *columns)
+            for config, instance, seed, *row in self._db.execute(query):
+                yield make_run((json.loads(config), instance, seed), Reply(*row))
 
     def forget(self, runs: Iterable[Run]) -> None:
         """Remove runs, so that they are made again when next asked for."""
-        with self._explained(), self._db:
+        with self._explained(), self._transaction():
             self._db.executemany(f"DELETE FROM runs WHERE {_THE_RUN}", map(_key, runs))
 
     def _connect(self, name: str, *, writable: bool) -> None:
-        db = self._db = sqlite3.connect(name, uri=not writable)
+        db = self._db = sqlite3.connect(name, uri=not writable, isolation_level=None)
         self._closing.callback(db.close)
         db.executescript("PRAGMA cache_size = -1000; PRAGMA foreign_keys = ON")
         if writable and not db.execute("SELECT 1 FROM sqlite_master").fetchall():
@@ -201,11 +207,16 @@ class Store:
                 "Repeat the settings to go on with it, or use another folder."
                 + ("" if firm else hint)
             )
-        with self._db:
+        with self._transaction():
             if found:
                 self._db.execute("DELETE FROM notes")
             self._db.execute("UPDATE job SET kind = ?, settings = ?", (kind, to_json(new)))
         self.kind, self.settings = kind, new
+
+    def _transaction(self) -> sqlite3.Connection:
+        """Begin one, for a `with`. Outside of one, each statement commits by itself."""
+        self._db.execute("BEGIN")
+        return self._db
 
     def _fold_log(self) -> None:
         """Leave one file, which can be copied, and read from a read-only folder."""
@@ -238,30 +249,5 @@ class Store:
             ) from None
 
 
-def _run(config: Config, *columns: Any) -> Run:
-    instance, seed, cost, error, seconds, cpu_seconds, info = columns
-    return Run(config, instance, seed, cost, error, seconds, cpu_seconds, json.loads(info))
-
-
-def _key(run: Run) -> tuple[str, str, int]:
-    return config_key(run.config), run.instance, int(run.seed)
-
-
-@contextlib.contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """Hold an exclusive transaction on an empty file.
-
-    That lock works on every system, ends with its process, and is not inherited by workers.
-    """
-    with contextlib.ExitStack() as stack:
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            lock = sqlite3.connect(folder / ".lock", timeout=0.2)
-            stack.callback(lock.close)
-            lock.executescript("PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE")
-        except (OSError, sqlite3.Error) as error:
-            if getattr(error, "sqlite_errorname", "") == "SQLITE_BUSY":
-                raise InputError(f"{folder} is in use by another running job") from None
-            cause = "it is a file" if os.path.isfile(folder) else getattr(error, "strerror", error)
-            raise InputError(f"cannot write to the folder {folder}: {cause}") from None
-        yield
+def _key(run: Run) -> RunKey:
+    return run_key(run.config, run.instance, run.seed)

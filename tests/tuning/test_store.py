@@ -16,7 +16,7 @@ GOOD = Reply(1.5, None, 0.25, 0.125)
 def fill(folder, count=1, settings=None):
     with Store.open(folder, "test", settings or {}) as store:
         for seed in range(count):
-            store.add({"x": 1}, "a", seed, GOOD)
+            store.add(('{"x":1}', "a", seed), GOOD)
     return folder / "store.sqlite"
 
 
@@ -53,7 +53,7 @@ def test_a_finished_job_leaves_one_file(tmp_path):
 
 def test_a_running_job_can_be_read_but_not_joined(tmp_path):
     with Store.open(tmp_path, "test", {}) as store:
-        store.add({}, "", 1, GOOD)
+        store.add(("{}", "", 1), GOOD)
         with Store.read(tmp_path) as reader:
             assert len(reader) == 1
         with pytest.raises(InputError, match="in use"):
@@ -116,7 +116,7 @@ def test_a_full_disk_is_reported_and_loses_no_stored_run(tmp_path):
     with Store.open(tmp_path, "test", {}) as store:
         store._db.execute("PRAGMA max_page_count = 1")
         with pytest.raises(InputError, match=r"cannot write.*full"):
-            store.add({}, "", 1, GOOD._replace(arrays=(("F", "|u1", "[99999]", bytes(99999)),)))
+            store.add(("{}", "", 1), GOOD._replace(arrays=(("F", "|u1", "[99999]", bytes(99999)),)))
     with Store.read(tmp_path) as store:
         assert len(store) == 3
 
