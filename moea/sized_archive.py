@@ -117,7 +117,7 @@ class SizedArchive:
     @property
     def F(self) -> Floats:
         """The set's objectives in their own signs, a row a point."""
-        if not len(self):
+        if self._signs is None or not len(self):
             return np.empty((0, 0 if self._signs is None else len(self._signs)))
         return self._values.T[self._shown] * self._signs
 

@@ -15,7 +15,7 @@ def write_report(result: "Comparison | EpsilonTuning", folder: str | os.PathLike
     from studies.report.comparison import comparison_page, coverage_rows, verdict_rows
     from studies.report.csv import write_records
     from studies.report.page import write_page
-    from studies.report.tuning import trial_rows, tuning_page
+    from studies.report.tuning import search_rows, trial_rows, tuning_page
     from studies.results import Comparison
 
     path = Path(folder).expanduser()
@@ -27,4 +27,5 @@ def write_report(result: "Comparison | EpsilonTuning", folder: str | os.PathLike
     if isinstance(result, Comparison):
         return write_page(comparison_page(result), path)
     write_records(path / "trials.csv", trial_rows(result))
+    write_records(path / "search.csv", search_rows(path))
     return write_page(tuning_page(result), path)

@@ -24,10 +24,10 @@ def overview(result: Comparison) -> Table:
     """A row an algorithm, best first: its quality beside its cost."""
     ranks = result.ranking().mean_ranks
     tuned = any(sample.tuning_runs for sample in result.samples)
-    rows = []
+    rows: list[Row] = []
     for name in best_first(result):
         samples = [result.sample(case, name) for case in result.cases]
-        row = [name, number(ranks[name], ".2f"), number(overall_mean(result, name), ".4f")]
+        row = [Cell(name), number(ranks[name], ".2f"), number(overall_mean(result, name), ".4f")]
         row.append(_time(overall_mean(result, name, "seconds")))
         if tuned:
             row.append(number(float(np.mean([s.tuning_runs for s in samples])), ",.0f"))
@@ -41,7 +41,7 @@ def overview(result: Comparison) -> Table:
 def wins(result: Comparison, indicator: str = "hypervolume") -> Table:
     """Each algorithm's record against each other one."""
     names = result.algorithms
-    rows = [
+    rows: list[Row] = [
         [a, *(MISSING if a == b else str(result.wins(a, b, indicator)) for b in names)]
         for a in names
     ]
@@ -91,7 +91,7 @@ def by_problem(result: Comparison, indicator: str = "hypervolume", *, spread: bo
 def effects(result: Comparison) -> Table:
     """How large each difference from the first algorithm is."""
     first, *others = result.algorithms
-    rows = []
+    rows: list[Row] = []
     for case in result.cases:
         tests = [result.verdict(case, name, first) for name in others]
         cells = [
@@ -119,13 +119,13 @@ def coverage(result: Comparison) -> Table:
         "Two-set coverage: the share of the column's points that a point of the row dominates or "
         "equals, averaged over runs and problems."
     )
-    rows = [[a, *(share(a, b) for b in names)] for a in names]
+    rows: list[Row] = [[a, *(share(a, b) for b in names)] for a in names]
     return Table("coverage", caption, ["algorithm", *names], rows)
 
 
 def boxes(result: Comparison) -> Table:
     """Where each problem's hypervolume is measured."""
-    rows = [
+    rows: list[Row] = [
         [*_case(case), box.source, *(", ".join(f"{v:.5g}" for v in c) for c in corners)]
         for case, box in result.boxes.items()
         for corners in [(box.ideal, box.nadir)]
@@ -136,7 +136,7 @@ def boxes(result: Comparison) -> Table:
 
 def options(result: Comparison) -> Table:
     """What each entry ran. One whose options depend on the problem gets a row a problem."""
-    rows = []
+    rows: list[Row] = []
     for name in result.algorithms:
         texts = {
             case.label: ", ".join(

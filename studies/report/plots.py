@@ -35,7 +35,7 @@ def save_front(
         axes = figure.add_subplot(projection="3d" if len(names) == 3 else None)
         frame_front(axes, names, limits)
         if len(behind):
-            draw_front(axes, thinned(behind, _MOST_BACKGROUND_POINTS), limits, GREY, size=4)
+            draw_front(axes, thinned(behind, _MOST_BACKGROUND_POINTS), limits, GREY, size=7)
         draw_front(axes, front, limits, colour(0), size=16)
         axes.set_title(shorten(title, 80))
         save(figure, Path(path))
@@ -60,27 +60,31 @@ def frame_front(
     axes: Any, names: Sequence[str], limits: np.ndarray, *, small: bool = False
 ) -> None:
     """Set up axes for `draw_front`. Three objectives need axes with the 3d projection."""
-    labels = [shorten(name, 14 if small and len(names) > 2 else 24) for name in names]
+    labels = [shorten(name, 18 if small and len(names) > 2 else 24) for name in names]
     if len(names) in (2, 3):
         for axis, label, (low, high) in zip("xyz", labels, limits.T, strict=False):
             margin = (high - low) * 0.04
             axes.set(**{f"{axis}label": label, f"{axis}lim": (low - margin, high + margin)})
-        axes.locator_params(nbins=3 if small else 4)
+        axes.locator_params(nbins=3 if small else 5)
         if len(names) == 3:
             axes.computed_zorder = False
             axes.view_init(elev=25, azim=45)
             axes.set_box_aspect(None, zoom=0.85)
-            spans = limits[1] - limits[0]
-            for each, span in zip((axes.xaxis, axes.yaxis, axes.zaxis), spans, strict=True):
-                each.set_major_formatter(partial(_brief, span))
-                if small:
-                    each.labelpad = -5
-                    each.set_tick_params(pad=-2, labelsize=7)
+            for each, (low, high) in zip(
+                (axes.xaxis, axes.yaxis, axes.zaxis), limits.T, strict=True
+            ):
+                each.set_major_formatter(partial(_brief, high - low))
+                # A 3d axis makes no room for long ticks by itself.
+                ticks = (_brief(high - low, tick) for tick in each.get_majorticklocs())
+                extra = max(0, max(map(len, ticks)) - 3) * (1.4 if each is axes.zaxis else 0.9)
+                each.labelpad = (-5 if small else 4) + 2.2 * extra
+                each.set_tick_params(pad=(-2 if small else 2) + extra, labelsize=7 if small else 8)
         return
     axes.set(xlim=(-0.4, len(names) - 0.6), ylim=(-0.12, 1.12))
     axes.set_axis_off()
     axes.vlines(range(len(names)), 0, 1, color="black", linewidth=0.6, zorder=3)
     slanted = max(map(len, labels)) * len(labels) > (24 if small else 70)
+    slanted &= max(map(len, labels)) > 4 or len(labels) > 20
     slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor", "size": 7 if small else 8}
     size = 6.5 if small else 8
     for position, (low, high) in enumerate(limits.T):

@@ -23,13 +23,17 @@ _NEAR = 4  # a front that reaches this many times as far as another would flatte
 def fronts(result: Comparison, case: Case) -> Figure:
     """A panel an algorithm."""
     samples = [result.sample(case, name) for name in result.algorithms]
+    wordy = max(map(len, case.objective_names)) > 4
     if case.n_obj == 2:
         panels = Panels(len(samples), 3, 2.3, (0.75, 0.45, 0.3))
+    elif case.n_obj == 3 and wordy:
+        panels = Panels(len(samples), 2, 3.0, (0.5, 0.35, 0.25))
     elif case.n_obj == 3:
         panels = Panels(len(samples), 3, 2.35, (0.3, 0.2, 0.25))
     else:
         columns = 3 if case.n_obj <= 6 else 2 if case.n_obj <= 9 else 1
-        panels = Panels(len(samples), columns, 2.1, (0.15, 0.55, 0.3))
+        under, left = (0.65, 0.5) if wordy else (0.3, 0.0)
+        panels = Panels(len(samples), columns, 1.6 + under, (0.15, under, 0.3), left=left)
     caption = f"{case.label}: the front of each algorithm's run of median hypervolume."
     if larger := [name for name, up in zip(case.objective_names, case.maximize, strict=True) if up]:
         caption += f" Maximised: {', '.join(larger)}."
@@ -106,7 +110,7 @@ def _draw_history(samples: Sequence[Sample], panels: Panels, figure: Any) -> Non
         axes.set_title(shorten(sample.algorithm, panels.characters), y=1)
     if case.n_obj <= _MOST_IN_LEGEND:
         # The space keeps matplotlib from hiding a name that starts with an underscore.
-        names = [f" {shorten(name, 16)}" for name in case.objective_names]
+        names = [f" {shorten(name, 18)}" for name in case.objective_names]
         across = _legend_columns(samples)
         figure.legend(lines, names, loc="upper center", ncols=across, borderaxespad=0)
 

@@ -115,8 +115,8 @@ def _draw_ranks(ranking: Ranking, bars: Sequence[tuple[float, float]], figure: A
     thin = {"color": "black", "linewidth": 0.8, "clip_on": False}
     axes.plot([1, count], [0, 0], **thin)
     axes.vlines(range(1, count + 1), -0.3, 0, **thin)
-    for rank in range(1, count + 1, math.ceil(count / 12)):
-        axes.text(rank, -0.45, str(rank), ha="center", va="bottom")
+    for tick in range(1, count + 1, math.ceil(count / 12)):
+        axes.text(tick, -0.45, str(tick), ha="center", va="bottom")
     if ranking.critical_difference < count - 1:
         axes.plot([1, 1 + ranking.critical_difference], [-2, -2], marker="|", **thin)
         axes.text(1, -2.35, f"critical difference {ranking.critical_difference:.2f}", va="bottom")

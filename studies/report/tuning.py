@@ -1,6 +1,7 @@
 """The page of a tuning."""
 
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from studies.report.panels import Panels
 from studies.report.parts import Code, Figure, Page, Row, Section, Table, number
 from studies.report.style import colour
 from studies.results import EpsilonTuning
+from studies.stored import EPSILON_TUNING
+from tuning.store import FILE_NAME, Store
 
 _SCORE = "A score is the hypervolume, graded below zero for a front that misses the box."
 
@@ -32,6 +35,26 @@ def tuning_page(result: EpsilonTuning) -> Page:
 def trial_rows(result: EpsilonTuning) -> list[dict[str, Any]]:
     """A row for each configuration that the tuner tried."""
     return [trial.config | {"score": trial.score, "runs": trial.runs} for trial in result.trials]
+
+
+def search_rows(folder: Path) -> list[dict[str, Any]]:
+    """A row for each of the search's runs, if the folder holds the tuning's store."""
+    if not (folder / FILE_NAME).is_file():
+        return []
+    with Store.read(folder) as store:
+        if store.kind != EPSILON_TUNING:
+            return []
+        runs = [run for run in store.runs() if "score" in run.config]
+    return [
+        {"problem": run.instance, "seed": run.seed}
+        | {
+            f"{space}_{m + 1}": value
+            for space in ("divisions", "epsilon")
+            for m, value in enumerate(run.config.get(space, ()))
+        }
+        | {"score": run.cost, "seconds": run.seconds}
+        for run in runs
+    ]
 
 
 def _epsilon(result: EpsilonTuning) -> Table:

@@ -130,6 +130,8 @@ def test_the_command_makes_a_tunings_report_again(epstune, monkeypatch):
     assert f"divisions {divisions[0]:g},{divisions[1]:g};" in first.decode()
     assert {"progress", "parameters"} <= {path.stem for path in page.parent.glob("figures/*.svg")}
     assert sum(int(row["runs"]) for row in records(Path("tuned/trials.csv"))) == 20
+    search = records(Path("tuned/search.csv"))
+    assert len(search) == 20 and all(2 <= int(row["divisions_2"]) <= 100 for row in search)
     page.unlink()
     monkeypatch.setattr("moea.solver._RUNNERS", {})
     assert Path(epstune("report tuned --json").json["report"]).read_bytes() == first
