@@ -10,8 +10,8 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from common import ForPymoo
 from pymoo.algorithms.moo.nsga3 import NSGA3
-from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 from pymoo.util.ref_dirs import get_reference_directions
 
@@ -19,18 +19,6 @@ from moea import get_problem
 from moea.problems import BENCHMARKS
 
 SEEDS = range(1, 11)
-
-
-class Compiled(Problem):
-    """One of our benchmarks for pymoo: the values of its own, sooner."""
-
-    def __init__(self, name: str, n_obj: int) -> None:
-        self.ours = get_problem(name, n_obj)
-        lower, upper = self.ours.bounds.T
-        super().__init__(n_var=self.ours.n_var, n_obj=n_obj, xl=lower, xu=upper)
-
-    def _evaluate(self, X: np.ndarray, out: dict, *args: object, **kwargs: object) -> None:
-        out["F"] = self.ours.evaluate(X)
 
 
 @functools.cache
@@ -43,7 +31,7 @@ def fronts(name: str, n_obj: int, folder: Path) -> list[np.ndarray]:
     """One front a seed, after 50,000 evaluations."""
     path = folder / f"{name}-{n_obj}.npz"
     if not path.exists():
-        problem, algorithm = Compiled(name, n_obj), NSGA3(directions(n_obj))
+        problem, algorithm = ForPymoo(get_problem(name, n_obj)), NSGA3(directions(n_obj))
         # The whole last population: pymoo's own result keeps only one solution a direction.
         found = [minimize(problem, algorithm, ("n_gen", 500), seed=s).pop.get("F") for s in SEEDS]
         folder.mkdir(parents=True, exist_ok=True)
