@@ -76,8 +76,8 @@ class Pool:
         self.order = np.zeros(width, np.uint32)
         self.chosen = np.zeros(size, np.uint32)
 
-        rounded = buffer((n_obj, width), np.float32)
-        self.split = bind(split_front, self.F, rounded, self.order, later=2)
+        singles = buffer((n_obj + 2, width), np.float32)
+        self.split = bind(split_front, self.F, singles, self.order, later=2)
         self.normalise = bind(normalise, self.F, self.order, self.Z, self.extent, later=2)
         self.fill = bind(fill_by_distance, self.Z, buffer((4, width)), self.chosen, later=2)
         self.keep = bind(_keep, self.X, self.F, self.order, self.chosen, buffer((size * n_var,)))
