@@ -18,7 +18,6 @@ from tuning.errors import InputError
 
 # Okabe and Ito's colours, which readers with any common colour blindness tell apart.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
-_MARKERS = "os^DvPX*"
 _DASHES = ("-", "--", "-.", ":")
 GREY = "#BBBBBB"
 FORMATS = (".png", ".pdf", ".svg")
@@ -45,11 +44,6 @@ _SETTINGS: dict[Any, Any] = {
 def colour(index: int) -> str:
     """The colour of the series at `index`."""
     return _COLOURS[index % len(_COLOURS)]
-
-
-def marker(index: int) -> str:
-    """The marker of the series at `index`, so that colour is never the only cue."""
-    return _MARKERS[index % len(_MARKERS)]
 
 
 def dashes(index: int) -> Any:

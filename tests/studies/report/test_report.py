@@ -13,11 +13,13 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+from studies import stored
 from studies.report import write_report
 from studies.report.csv import to_csv
 from studies.report.page import write_page
 from studies.report.parts import Page, Section, Table
 from studies.report.plots import save_front
+from tuning.store import Store
 
 HOSTILE = "<b>_50%&=1+1"
 FORMULA = r"=$\x{ε}#~^ é水"
@@ -140,3 +142,10 @@ def test_the_command_makes_a_tunings_report_again(epstune, monkeypatch):
 def test_the_command_refuses_other_folders(epstune):
     done = epstune("report .")
     assert done.code == 2 and "holds no job" in done.err
+
+
+def test_the_command_knows_a_reproduction(epstune, tmp_path):
+    with Store.open(tmp_path / "paper", stored.COMPARE, {}) as store:
+        store.put(stored.RESULT, stored.REPRODUCTION)
+    page = Path(epstune("report paper --json").json["report"])
+    assert "The paper, reproduced" in Parsed(page).texts
