@@ -1,0 +1,93 @@
+"""Whole processes: the first run, start-up, two workers against one, overhead and memory.
+
+    python benchmarks/speed_jobs.py    # about four minutes, on two or more idle cores (Unix)
+
+Run it from an ordinary install: without byte-code files every process starts slower.
+"""
+
+import os
+import sqlite3
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+
+from common import machine, print_table
+
+EPSTUNE = [sys.executable, "-m", "studies"]
+SOLVE = [*EPSTUNE, "solve", "dtlz2", "-k", "3"]
+TUNE = [*EPSTUNE, "tune", "dtlz2", "-k", "3"]
+PYMOO = """
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.indicators.hv import HV
+from pymoo.optimize import minimize
+from pymoo.problems import get_problem
+result = minimize(get_problem("dtlz2", n_var=12, n_obj=3), NSGA2(100), ("n_gen", 500), seed=1)
+print(HV(ref_point=[1.1] * 3)(result.F) / 1.1**3)
+"""
+
+
+def timed(*commands: list[str], **environment: str) -> tuple[float, float]:
+    """Run the commands at once: the seconds until all end, and the greatest peak of memory."""
+    started, peak = time.perf_counter(), 0
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    for process in [subprocess.Popen(c, env=os.environ | environment, **quiet) for c in commands]:
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            sys.exit(f"failed: {' '.join(process.args)}")
+        peak = max(peak, usage.ru_maxrss)
+    return time.perf_counter() - started, peak
+
+
+def tuning(folder: Path, tuner: str, budget: int, jobs: int, *more: str) -> list[str]:
+    """A job in a new store, whose path is the command's last word."""
+    sizes = ["--budget", str(budget), "--jobs", str(jobs), "--test-runs", "2", *more]
+    return [*TUNE, "--tuner", tuner, *sizes, "--out", tempfile.mkdtemp(dir=folder)]
+
+
+def outside_runs(command: list[str]) -> tuple[float, float]:
+    """A job's seconds, and those of them that it did not spend inside a run."""
+    whole, _ = timed(command)
+    with closing(sqlite3.connect(Path(command[-1], "store.sqlite"))) as store:
+        return whole, whole - store.execute("SELECT sum(seconds) FROM runs").fetchone()[0]
+
+
+def rows(folder: Path) -> Iterator[list[str]]:
+    for name, command in ("solve", SOLVE), ("tune", [*TUNE, "--budget", "100"]):
+        cold, _ = timed(command, NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder))
+        yield [f"first `{name}` after install", f"{cold:.1f} s"]
+        timed(command)  # fills the usual cache
+
+    turns = [(timed(SOLVE)[0], timed([sys.executable, "-c", PYMOO])[0]) for _ in range(3)]
+    ours, theirs = map(statistics.median, zip(*turns, strict=True))
+    yield ["pymoo script over warm `solve`", f"{theirs:.2f} s / {ours:.2f} s = {theirs / ours:.1f}"]
+
+    for tuner in ("evoca", "evoca-race"):
+        # A job of 200 runs has the same start-up and report, which the differences leave out.
+        short, fixed = outside_runs(tuning(folder, tuner, 200, 1))
+        alone, outside = outside_runs(tuning(folder, tuner, 3000, 1))
+        share = (outside - fixed) / (alone - short)
+        yield [f"`{tuner}`, dispatch and store, share of a job", f"{share:.1%}"]
+        shared, _ = timed(tuning(folder, tuner, 3000, 2))
+        pair, _ = timed(*(tuning(folder, tuner, 3000, 1) for _ in range(2)))
+        gain, possible = alone / shared, 2 * alone / pair
+        yield [
+            f"`{tuner}`, 3,000 runs: gain of `--jobs 2` over that of two processes",
+            f"{gain:.2f} / {possible:.2f} = {gain / possible:.0%}",
+        ]
+
+    small, large = (
+        timed(tuning(folder, "evoca-race", budget, 1, "--generations", "30"))[1]
+        for budget in (1000, 10_000)
+    )
+    yield ["peak memory, 10,000 runs over 1,000 (30 generations each)", f"{large / small:.2f}"]
+
+
+if __name__ == "__main__":
+    print(machine())
+    with tempfile.TemporaryDirectory() as scratch:
+        print_table(["what", "measured"], rows(Path(scratch)))
