@@ -184,6 +184,7 @@ def _identity(item: Any) -> Any:
 
 
 def _describe_inputs(target: Target, train: dict[str, Any], test: dict[str, Any]) -> dict[str, Any]:
+    describe: Callable[[Any], Any]
     if isinstance(target, Program):
         described, describe = target.describe(), target.describe_instance
     else:
