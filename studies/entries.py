@@ -13,7 +13,16 @@ from studies.vectors import numbers
 
 TUNED = "tuned"
 MAX_SEED = 2**64 - 1
-_TUNED_OPTIONS = ("tuner", "budget", "repeats", "space", "scale", "shared", "max_divisions")
+_TUNED_OPTIONS = (
+    "tuner",
+    "budget",
+    "repeats",
+    "batch",
+    "space",
+    "scale",
+    "shared",
+    "max_divisions",
+)
 _VECTORS = ("divisions", "epsilon", "absolute_epsilon")
 _WORDS = {"true": True, "yes": True, "false": False, "no": False}
 

@@ -12,6 +12,7 @@ from tuning.tuners import DEFAULT_TUNER, make_tuner
 DEFAULT_BUDGET = 1000
 MAX_BUDGET = 10_000_000
 MAX_DIVISIONS = 1_000_000
+_TUNER_OPTIONS = ("repeats", "batch")
 _DIGITS = 3  # the precision of the published ε
 
 
@@ -22,6 +23,7 @@ class Search:
     tuner: str = DEFAULT_TUNER
     budget: int = DEFAULT_BUDGET
     repeats: int | None = None
+    batch: int | None = None
     space: str = "divisions"
     scale: str = "log"
     shared: bool = False
@@ -38,9 +40,13 @@ class Search:
         whole_number("max_divisions", self.max_divisions, 3, MAX_DIVISIONS)
 
     @property
-    def tuner_options(self) -> dict[str, Any] | None:
+    def tuner_options(self) -> dict[str, Any]:
         """The options for `make_tuner`."""
-        return None if self.repeats is None else {"repeats": self.repeats}
+        return {name: value for name, value in self.settings().items() if name in _TUNER_OPTIONS}
+
+    def settings(self) -> dict[str, Any]:
+        """The fields that have a value."""
+        return {name: value for name, value in vars(self).items() if value is not None}
 
     def parameters(self, n_obj: int) -> Space:
         """One parameter an objective, or one for all."""

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,7 @@ def tune_epsilon(
     tuner: str = DEFAULT_TUNER,
     budget: int = DEFAULT_BUDGET,
     repeats: int | None = None,
+    batch: int | None = None,
     space: str = "divisions",
     scale: str = "log",
     shared: bool = False,
@@ -50,6 +51,7 @@ def tune_epsilon(
         problems: As for `compare`. Several are tuned together, and get one ε.
         budget: The most optimiser runs that the search may make.
         repeats: The runs a configuration, for tuners that use a fixed number.
+        batch: The runs that the tuner asks for at a time, to keep many workers busy.
         space: "divisions" searches whole numbers from 2 to `max_divisions`; "epsilon" searches
             real fractions from 1 / `max_divisions` to 0.5.
         scale: "log", or "linear" as in the paper.
@@ -79,6 +81,7 @@ def tune_epsilon(
         tuner=tuner,
         budget=budget,
         repeats=repeats,
+        batch=batch,
         space=space,
         scale=scale,
         shared=shared,
@@ -127,7 +130,7 @@ def absolute_epsilon(epsilon: Sequence[float], box: Box) -> tuple[float, ...]:
 def _settings(subjects: Sequence[Subject], search: Search, test_runs: int) -> dict[str, Any]:
     box = subjects[0].box
     given = box if box and box.source == "given" else None
-    return asdict(search) | {
+    return search.settings() | {
         "problems": [subject.case.name for subject in subjects],
         "objectives": subjects[0].case.n_obj,
         "ideal": given and given.ideal,

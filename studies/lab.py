@@ -5,6 +5,7 @@ import platform
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
@@ -26,7 +27,7 @@ from tuning.records import Run, Task
 from tuning.store import Store
 
 #: The algorithms that need no tuning: a tuned ε is shown beside them, and they make the pilot runs.
-UNTUNED = tuple(name for name in ("gde", "cogde", "auto") if name in moea.ALGORITHMS)
+UNTUNED = ("gde", "cogde", "auto")
 
 MAX_RUNS = 100_000  # of one entry on one problem
 _PILOT_SEEDS = 2
@@ -190,13 +191,19 @@ def open_lab(
     shared = {"seed": setup.seed, "pop_size": setup.pop_size, "generations": setup.generations}
     target = Target(setup.pop_size, setup.generations)
     instances = {subject.case.label: subject for subject in subjects}
+    warm_up = partial(_warm_up, subjects, tuple(dict.fromkeys(algorithms)))
     with (
         Store.open(setup.out, kind, {**shared, **(settings or {})}) as store,
         Evaluator(
-            target, instances, store=store, jobs=setup.jobs, scheduler=setup.scheduler
+            target,
+            instances,
+            store=store,
+            jobs=setup.jobs,
+            scheduler=setup.scheduler,
+            warm_up=warm_up,
         ) as evaluator,
     ):
-        _warm_up(subjects, tuple(dict.fromkeys(algorithms)), setup.progress)
+        warm_up(setup.progress)  # here first, so that workers need not each compile
         if setup.out is not None:
             for subject in subjects:
                 check_unchanged(store, subject)
@@ -207,8 +214,10 @@ def open_lab(
             raise error(abort.args[0]) from abort.__cause__
 
 
-def _warm_up(subjects: Sequence[Subject], algorithms: tuple[str, ...], verbose: bool) -> None:
-    """Compile here, once: otherwise each worker would, and its first run's time would show it."""
+def _warm_up(
+    subjects: Sequence[Subject], algorithms: tuple[str, ...], verbose: bool = False
+) -> None:
+    """Compile or load the kernels, so that no run's time includes that."""
 
     def notify() -> None:
         nonlocal verbose

@@ -84,7 +84,7 @@ def find_epsilon(lab: Lab, subjects: Sequence[Subject], search: Search) -> Found
 def _key(subjects: Sequence[Subject], search: Search) -> str:
     labels = [subject.case.label for subject in subjects]
     given = [asdict(s.box) for s in subjects if s.box and s.box.source == "given"]
-    return "search " + config_key([labels, asdict(search), *given])
+    return "search " + config_key([labels, search.settings(), *given])
 
 
 class _Scorer:

@@ -28,6 +28,12 @@ def command(
         int | None,
         typer.Option(help="Runs a configuration (the paper's R).", show_default="the tuner's"),
     ] = None,
+    batch: Annotated[
+        int | None,
+        typer.Option(
+            help="Runs asked for at a time, for many workers.", show_default="the tuner's"
+        ),
+    ] = None,
     space: Annotated[
         str, typer.Option(metavar="divisions|epsilon", help="Search whole divisions or real ε.")
     ] = "divisions",
@@ -58,6 +64,7 @@ def command(
         tuner=DEFAULT_TUNER if tuner is None else tuner.lower(),
         budget=budget,
         repeats=repeats,
+        batch=batch,
         space=space,
         scale=scale,
         shared=shared,

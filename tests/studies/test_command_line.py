@@ -135,6 +135,7 @@ MISTAKES = {
     "tune dtlz2 --budget 0": ["budget", "got 0"],
     "tune dtlz2 --budget 99999999999": ["budget", "10,000,000"],
     "tune dtlz2 --tuner evoca --repeats 0": ["repeats", "0"],
+    "tune dtlz2 --tuner evoca --batch 64": ["batch"],
     "tune dtlz2 --space epsilons": ["mean 'epsilon'"],
     "tune dtlz2 --scale lin": ["mean 'linear'"],
     "tune dtlz2 --max-divisions 2": ["max_divisions", "got 2"],

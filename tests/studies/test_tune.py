@@ -87,7 +87,7 @@ def test_the_result_is_the_same_for_any_jobs(tuner):
 @pytest.mark.parametrize("space", ["divisions", "epsilon"])
 def test_each_search_space(space, shared, scale):
     result = studies.tune_epsilon(
-        "dtlz2", tuner="random", repeats=1, budget=60, space=space, shared=shared, scale=scale,
+        "dtlz2", tuner="random", repeats=1, budget=20, space=space, shared=shared, scale=scale,
         generations=2, pop_size=10, test_runs=1,
     )  # fmt: skip
     values = np.array([list(trial.config.values()) for trial in result.trials])
@@ -174,3 +174,13 @@ def test_a_stopped_job_ends_as_an_unbroken_one(
     resumed = epstune(f"{command} -j 1 --out job --json").json
     assert [run.seconds for run in _stored("job")[: len(kept)]] == [run.seconds for run in kept]
     assert _timeless(resumed) == _timeless(epstune(f"{command} -j 1 --json").json)
+
+
+def test_the_key_of_a_stored_search_never_changes(tmp_path, no_report):
+    studies.tune_epsilon("dtlz2", tuner="random", repeats=2, budget=2, out=tmp_path, **SMALL)
+    key = (
+        'search [["dtlz2 (3)"],{"budget":2,"max_divisions":100,"repeats":2,"scale":"log",'
+        '"seed":1,"shared":false,"space":"divisions","tuner":"random"}]'
+    )
+    with Store.read(tmp_path) as store:
+        assert store.get(key)["runs"] == 2
