@@ -47,6 +47,7 @@ class Space:
         for rule in self._forbidden:
             self._check_names(rule.names, f"the forbidden rule {rule.text!r}")
         self._order = self._dependency_order()
+        self._free = {name for name in parameters if not self._parents(name)}
         self._columns = {name: column for column, name in enumerate(parameters)}
 
     @property
@@ -156,6 +157,9 @@ class Space:
         """A configuration, or else what forbids it."""
         values: Config = {}
         for name in self._order:
+            if name in self._free:
+                values[name] = choose(name, self._parameters[name])
+                continue
             if not self._is_active(name, values):
                 continue
             fixed = self._parameters[name].within(values)

@@ -7,6 +7,7 @@ from tuning.errors import unknown
 from tuning.space import Space
 from tuning.tuners.base import Request, Tuner
 from tuning.tuners.evoca import Evoca
+from tuning.tuners.evoca_race import EvocaRace
 from tuning.tuners.optuna_search import SAMPLERS, OptunaSearch
 from tuning.tuners.random_search import RandomSearch
 
@@ -14,11 +15,12 @@ __all__ = ["DEFAULT_TUNER", "TUNERS", "Request", "Tuner", "make_tuner"]
 
 _CLASSES: dict[str, type[Tuner]] = {
     "evoca": Evoca,
+    "evoca-race": EvocaRace,
     "optuna": OptunaSearch,
     "random": RandomSearch,
 }
 TUNERS = tuple(_CLASSES)
-DEFAULT_TUNER = "evoca"
+DEFAULT_TUNER = "evoca-race"
 _SAMPLER_NAMES = {f"optuna:{sampler}": sampler for sampler in SAMPLERS}
 
 

@@ -12,7 +12,6 @@ from tuning.space import Config, Space
 
 SEED_LIMIT = 2**30  # seeds from here on are kept for final tests
 BATCH_RUNS = 8
-_MAX_IDLE_BATCHES = 200
 _REDRAWS = 20
 
 Key = tuple[tuple[str, Any], ...]
@@ -50,6 +49,7 @@ class Tuner:
     """
 
     OPTIONS: ClassVar[dict[str, int]] = {}  # the defaults; each is a count of at least 1
+    PATIENCE: ClassVar[int] = 200  # batches in a row with no new run, before the search ends
     minimum_budget: int = 1
 
     def __init__(
@@ -176,7 +176,7 @@ class Tuner:
         """Drive the search until it wants a run that is new, or has clearly run out of them."""
         assert self._steps is not None
         self._batch = []
-        for _ in range(_MAX_IDLE_BATCHES):
+        for _ in range(self.PATIENCE):
             try:
                 self._wanted = next(self._steps) if costs is None else self._steps.send(costs)
             except StopIteration:

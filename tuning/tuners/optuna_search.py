@@ -48,6 +48,7 @@ class OptunaSearch(TrialTuner):
     """
 
     OPTIONS: ClassVar[dict[str, int]] = {"repeats": 3, "batch": BATCH_RUNS}
+    PATIENCE = 3  # each wasted trial makes all later ones slower
     sampler = "tpe"
 
     def use(self, sampler: str) -> None:
@@ -62,7 +63,10 @@ class OptunaSearch(TrialTuner):
 
         with _quiet():
             kind = getattr(optuna.samplers, SAMPLERS[self.sampler][0])
-            study = optuna.create_study(sampler=kind(seed=int(self._rng.integers(SEED_LIMIT))))
+            settings: dict[str, Any] = {"seed": int(self._rng.integers(SEED_LIMIT))}
+            if self.sampler == "tpe" and any(self._space[name].when for name in self._space):
+                settings |= {"multivariate": True, "group": True}  # Optuna's mode for conditions
+            study = optuna.create_study(sampler=kind(**settings))
             batch = [self._impose(study, config) for config in self._initial]
         while True:
             with _quiet():
