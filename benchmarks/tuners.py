@@ -62,7 +62,7 @@ def quality(arguments: argparse.Namespace) -> str:
 def workers(arguments: argparse.Namespace) -> str:
     """The share of time that workers are busy, if all runs take equally long."""
     task, counts, rows = TASKS["branches"], (8, 16, 32), []
-    for name, budget in product(TUNERS, (1000, 10_000)):
+    for name, budget in product(TUNERS, arguments.runs):
         if name == "optuna" and budget > 1000:
             continue  # its batches never change, and it is slow
         tuner, sizes = make_tuner(name, task.space, n_instances=1, seed=1), []
@@ -113,7 +113,7 @@ def main() -> None:
     parser.add_argument("--tasks", nargs="+", choices=TASKS, default=list(TASKS))
     parser.add_argument("--tuners", nargs="+", choices=CONTESTANTS, default=CONTESTANTS)
     parser.add_argument("--stored-only", action="store_true", help="quality: run nothing new")
-    parser.add_argument("--runs", nargs="+", type=int, default=[1000, 10_000], help="time: budgets")
+    parser.add_argument("--runs", nargs="+", type=int, default=[1000, 10_000], help="time, workers")
     arguments = parser.parse_args()
     with threadpool_limits(1):
         print(parts[arguments.part](arguments))

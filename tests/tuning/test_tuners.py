@@ -6,6 +6,7 @@ from itertools import product
 from random import Random
 from statistics import fmean
 
+import numpy as np
 import pytest
 from scipy.stats import wilcoxon
 
@@ -224,11 +225,20 @@ def test_optunas_other_samplers(sampler):
 
 
 def regrets(name, budget):
-    tuners = (run(name, PLAIN, plain_cost, budget, seed=seed)[0] for seed in range(20))
-    return [plain_mean(tuner.best()) for tuner in tuners]
+    """On three copies of the plain function: nine parameters."""
+    space = Space({key + copy: PLAIN[key] for key in PLAIN for copy in "123"})
+
+    def total(config):
+        return sum(plain_mean({key: config[key + copy] for key in PLAIN}) for copy in "123")
+
+    def cost(config, instance, seed):
+        return total(config) + next(errors)
+
+    errors = iter(np.random.default_rng(1).normal(0, 0.5, 20 * budget).tolist())
+    return [total(run(name, space, cost, budget, seed=seed)[0].best()) for seed in range(20)]
 
 
-@pytest.mark.parametrize(("name", "budget"), [("evoca", 2000), ("evoca-race", 150)])
+@pytest.mark.parametrize(("name", "budget"), [("evoca", 2000), ("evoca-race", 100)])
 def test_it_beats_random_search_on_a_noisy_mixed_function(name, budget):
     test = wilcoxon(regrets(name, budget), regrets("random", budget), alternative="less")
     assert test.pvalue < 0.05
