@@ -41,10 +41,9 @@ DEFAULTS = {
 def write_formula(path: Path, rng: np.random.Generator, variables: int = 125) -> Path:
     """A random 3-SAT formula with 4.26 clauses a variable, where such formulas are hardest."""
     clauses = round(4.26 * variables)
-    lines = [f"p cnf {variables} {clauses}"]
-    for _ in range(clauses):
-        literals = (rng.choice(variables, 3, replace=False) + 1) * rng.choice([-1, 1], 3)
-        lines.append(" ".join(map(str, literals)) + " 0")
+    chosen = rng.random((clauses, variables)).argpartition(3)[:, :3] + 1
+    literals = chosen * rng.choice([-1, 1], chosen.shape)
+    lines = [f"p cnf {variables} {clauses}", *(f"{a} {b} {c} 0" for a, b, c in literals.tolist())]
     path.write_text("\n".join(lines) + "\n")
     return path
 
@@ -58,8 +57,9 @@ def main(budget: int) -> None:
     )
     rng = np.random.default_rng(1)
     with tempfile.TemporaryDirectory() as folder:
-        formulas = [write_formula(Path(folder, f"{number}.cnf"), rng) for number in range(40)]
-        train, test = formulas[:20], formulas[20:]
+        formulas = [write_formula(Path(folder, f"{number}.cnf"), rng) for number in range(400)]
+        # A solver's luck varies much between formulas; on a few, tuning would fit that luck.
+        train, test = formulas[:300], formulas[300:]
         result = tune(
             solver,
             SPACE,
@@ -81,6 +81,6 @@ def main(budget: int) -> None:
 
 if __name__ == "__main__":
     if shutil.which("minisat"):
-        main(int(sys.argv[1]) if len(sys.argv) > 1 else 200)
+        main(int(sys.argv[1]) if len(sys.argv) > 1 else 150)
     else:
         print("Skipped: minisat is not on PATH. On Debian: apt install minisat")
