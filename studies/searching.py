@@ -77,7 +77,7 @@ def find_epsilon(lab: Lab, subjects: Sequence[Subject], search: Search) -> Found
         [(dict(config), fmean(costs), len(costs)) for config, costs in scores.items()],
         [(spent, score) for spent, _, score in result.trace],
     )
-    lab.store.put(_key(subjects, search), asdict(found))
+    lab.store.put(_key(subjects, search), vars(found))
     return found
 
 

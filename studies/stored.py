@@ -57,7 +57,7 @@ def save(store: Store, result: Comparison | EpsilonTuning) -> None:
     if isinstance(result, Comparison):
         store.put(RESULT, _comparison_data(result))
     else:
-        trials = [asdict(trial) for trial in result.trials]
+        trials = [_fields(trial) for trial in result.trials]
         store.put(
             RESULT, _fields(result) | {"trials": trials, "test": _comparison_data(result.test)}
         )

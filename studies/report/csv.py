@@ -5,6 +5,7 @@ import io
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 
 _NUMBER = re.compile(r"[+-](\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
@@ -22,10 +23,11 @@ def write_csv(path: Path | str, header: Sequence[str], rows: Iterable[Sequence[o
     Path(path).write_text(text, encoding="ascii" if text.isascii() else "utf-8-sig", newline="")
 
 
-def write_records(path: Path, records: Sequence[Mapping[str, object]]) -> None:
+def write_records(path: Path, records: Iterable[Mapping[str, object]]) -> None:
     """Write records that all have the same keys. With none, there is no file."""
-    if records:
-        write_csv(path, list(records[0]), (list(record.values()) for record in records))
+    rest = iter(records)
+    if first := next(rest, None):
+        write_csv(path, list(first), (list(record.values()) for record in chain([first], rest)))
     else:
         path.unlink(missing_ok=True)
 

@@ -1,5 +1,6 @@
 """The page of a tuning."""
 
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,12 @@ from studies.report.conclusions import scope, tuning_conclusion
 from studies.report.panels import Panels
 from studies.report.parts import Code, Figure, Page, Row, Section, Table, number
 from studies.report.style import colour
-from studies.results import EpsilonTuning
+from studies.results import EpsilonTuning, Trial
 from studies.stored import EPSILON_TUNING
 from tuning.store import FILE_NAME, Store
 
 _SCORE = "A score is the hypervolume, graded below zero for a front that misses the box."
+_DOTS = 1000
 
 
 def tuning_page(result: EpsilonTuning) -> Page:
@@ -32,29 +34,34 @@ def tuning_page(result: EpsilonTuning) -> Page:
     return Page(title, tuning_conclusion(result), sections, result.test.notes)
 
 
-def trial_rows(result: EpsilonTuning) -> list[dict[str, Any]]:
+def trial_rows(result: EpsilonTuning) -> Iterator[dict[str, Any]]:
     """A row for each configuration that the tuner tried."""
-    return [trial.config | {"score": trial.score, "runs": trial.runs} for trial in result.trials]
+    return (trial.config | {"score": trial.score, "runs": trial.runs} for trial in result.trials)
 
 
-def search_rows(folder: Path) -> list[dict[str, Any]]:
+def search_rows(folder: Path) -> Iterator[dict[str, Any]]:
     """A row for each of the search's runs, if the folder holds the tuning's store."""
     if not (folder / FILE_NAME).is_file():
-        return []
+        return
     with Store.read(folder) as store:
-        if store.kind != EPSILON_TUNING:
-            return []
-        runs = [run for run in store.runs() if "score" in run.config]
-    return [
-        {"problem": run.instance, "seed": run.seed}
-        | {
-            f"{space}_{m + 1}": value
-            for space in ("divisions", "epsilon")
-            for m, value in enumerate(run.config.get(space, ()))
-        }
-        | {"score": run.cost, "seconds": run.seconds}
-        for run in runs
-    ]
+        for run in store.runs() if store.kind == EPSILON_TUNING else ():
+            if "score" in run.config:
+                point = {
+                    f"{space}_{m + 1}": value
+                    for space in ("divisions", "epsilon")
+                    for m, value in enumerate(run.config.get(space, ()))
+                }
+                outcome = {"score": run.cost, "seconds": run.seconds}
+                yield {"problem": run.instance, "seed": run.seed} | point | outcome
+
+
+def drawn_trials(trials: Sequence[Trial]) -> list[Trial]:
+    """At most `_DOTS`: those with the most runs, and the others evenly through their scores."""
+    if len(trials) <= _DOTS:
+        return list(trials)
+    by_runs = sorted(trials, key=lambda trial: (-trial.runs, -trial.score))
+    first, rest = by_runs[: _DOTS // 10], sorted(by_runs[_DOTS // 10 :], key=lambda t: t.score)
+    return first + [rest[i] for i in np.linspace(0, len(rest) - 1, _DOTS - len(first), dtype=int)]
 
 
 def _epsilon(result: EpsilonTuning) -> Table:
@@ -88,6 +95,8 @@ def _search(result: EpsilonTuning) -> list[Figure]:
             "The mean score of each configuration against each parameter. Larger dots had more "
             "runs; the dashed line is the chosen value. trials.csv has the numbers."
         )
+        if len(result.trials) > _DOTS:
+            caption += f" {_DOTS:,} of the {len(result.trials):,} configurations are drawn."
         panels = Panels(len(result.trials[0].config), 3, 2.1, (0.7, 0.45, 0.15))
         draw = partial(_parameters, result, panels)
         figures.append(Figure("parameters", caption, draw, panels.size))
@@ -106,13 +115,15 @@ def _progress(result: EpsilonTuning, panels: Panels, figure: Any) -> None:
 
 
 def _parameters(result: EpsilonTuning, panels: Panels, figure: Any) -> None:
-    scores = [trial.score for trial in result.trials]
-    runs = np.array([trial.runs for trial in result.trials])
-    sizes = 6 + 24 * (runs - runs.min()) / max(np.ptp(runs), 1)
-    names = list(result.trials[0].config)
-    for m, (name, axes) in enumerate(zip(names, panels.axes(figure), strict=True)):
-        values = [trial.config[name] for trial in result.trials]
-        axes.scatter(values, scores, sizes, colour(0), alpha=0.6, linewidths=0)
+    trials = drawn_trials(result.trials)
+    scores, runs = np.array([(trial.score, trial.runs) for trial in trials]).T
+    # Dots of one size share a shape in the file, which makes them far quicker to write.
+    sizes = 2.5 + np.ceil(3 * (runs - runs.min()) / max(np.ptp(runs), 1))
+    dot = {"color": colour(0), "alpha": 0.6, "markeredgewidth": 0}
+    for m, (name, axes) in enumerate(zip(trials[0].config, panels.axes(figure), strict=True)):
+        values = np.array([trial.config[name] for trial in trials])
+        for size in np.unique(sizes):
+            axes.plot(values[sizes == size], scores[sizes == size], "o", markersize=size, **dot)
         chosen = result.divisions if name.startswith("divisions") else result.epsilon
         axes.axvline(chosen[m], color=colour(5), linestyle="--", linewidth=1)
         axes.set(xlabel=name, ylabel="score")

@@ -19,6 +19,8 @@ from studies.report.csv import to_csv
 from studies.report.page import write_page
 from studies.report.parts import Page, Section, Table
 from studies.report.plots import save_front
+from studies.report.tuning import drawn_trials
+from studies.results import Trial
 from tuning.store import Store
 
 HOSTILE = "<b>_50%&=1+1"
@@ -149,3 +151,11 @@ def test_the_command_knows_a_reproduction(epstune, tmp_path):
         store.put(stored.RESULT, stored.REPRODUCTION)
     page = Path(epstune("report paper --json").json["report"])
     assert "The paper, reproduced" in Parsed(page).texts
+
+
+def test_a_long_search_draws_a_bounded_sample_that_keeps_its_extremes():
+    trials = [Trial({"n": i}, i / 5000, 40 if i == 1234 else 1) for i in range(5000)]
+    drawn = [trial.config["n"] for trial in drawn_trials(trials)]
+    assert len(set(drawn)) == len(drawn) == 1000
+    assert {0, 1234, 4999} <= set(drawn)
+    assert drawn_trials(trials[:1000]) == trials[:1000]
