@@ -89,16 +89,20 @@ def own_time(arguments: argparse.Namespace) -> str:
         return (time.process_time() - start) / budget * 1e6
 
     spaces = {"5 integers": TASKS["eps-dtlz2-5"].space, "8 mixed, with conditions": BRANCHES}
-    tuners, rows = ("evoca-race", "optuna"), []
-    for tuner in tuners:
+    rows = []
+    for tuner in ("evoca-race", "optuna"):
         microseconds(tuner, BRANCHES, 50, 0)  # keeps the imports out of the timings
-    for (label, space), budget in product(spaces.items(), arguments.runs):
-        seeds = range(3 if budget <= 1000 else 1)
-        ours, optuna = (
-            median(microseconds(tuner, space, budget, seed) for seed in seeds) for tuner in tuners
-        )
-        rows.append([label, f"{budget:,}", f"{ours:.0f}", f"{optuna:.0f}", f"{ours / optuna:.3f}"])
-    return markdown(["space", "runs", "evoca-race, µs a run", "optuna, µs a run", "ratio"], rows)
+    # Optuna's time a run grows with the budget, so its shortest job is the one to beat.
+    shortest = min(arguments.runs)
+    for label, space in spaces.items():
+        optuna = median(microseconds("optuna", space, shortest, seed) for seed in range(3))
+        cells = []
+        for budget in arguments.runs:
+            ours = median(microseconds("evoca-race", space, budget, seed) for seed in range(3))
+            cells.append(f"{ours:.0f} ({ours / optuna:.3f})")
+        rows.append([label, f"{optuna:.0f}", *cells])
+    ours_columns = [f"evoca-race, {budget:,} runs" for budget in arguments.runs]
+    return markdown(["µs a run", f"optuna, {shortest:,} runs", *ours_columns], rows)
 
 
 def main() -> None:
