@@ -1,0 +1,99 @@
+"""Run the examples, and every snippet of the README and the docs.
+
+Each page runs top to bottom in an empty folder. Its `python` blocks run, and so do the `epstune`
+lines of its `sh` blocks. A block with a title is saved as that file. `console` blocks hold commands
+that take too long, so only their options and scripts are checked.
+"""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+
+from studies.cli import build_app
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+
+
+def blocks(page):
+    return BLOCK.findall(page.read_text(encoding="utf-8"))
+
+
+def commands(text):
+    for line in text.replace("\\\n", " ").splitlines():
+        for part in line.removeprefix("$ ").split(" && "):
+            if part.startswith(("epstune ", "python ")):
+                yield shlex.split(part, comments=True)
+
+
+def steps(page):
+    for language, title, text in blocks(page):
+        if title:
+            yield f"_save({title!r}, {text!r})"
+        elif language == "python":
+            yield text
+        elif language == "sh":
+            yield from (f"_run({words[1:]!r})" for words in commands(text) if words[0] == "epstune")
+
+
+PRELUDE = """
+import pathlib as _pathlib, subprocess as _subprocess, sys as _sys
+
+def _save(name, text):
+    path = _pathlib.Path(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, encoding="utf-8")
+
+def _run(arguments):
+    _subprocess.run([_sys.executable, "-m", "studies", *arguments], check=True)
+"""
+
+
+def run(script, folder):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    done = subprocess.run(
+        [sys.executable, script],
+        cwd=folder,
+        env={**os.environ, "PATH": path},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert done.returncode == 0, done.stderr[-3000:]
+    return done.stdout
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if any(steps(p))], ids=lambda page: page.name)
+def test_snippets_run(page, tmp_path):
+    (tmp_path / "page.py").write_text("\n".join([PRELUDE, *steps(page)]), encoding="utf-8")
+    run("page.py", tmp_path)
+
+
+@pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.py")), ids=lambda e: e.name)
+def test_examples_run(example, tmp_path):
+    assert run(example, tmp_path).strip()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_options_scripts_and_links_exist(page):
+    known = typer.main.get_command(build_app()).commands
+    for language, _, text in blocks(page):
+        for program, first, *rest in commands(text) if language == "console" else ():
+            if program == "python":
+                assert first.startswith("-") or (ROOT / first).exists()
+            elif not first.startswith("-"):
+                options = {o for p in known[first].params for o in p.opts + p.secondary_opts}
+                assert {word.split("=")[0] for word in rest if word.startswith("--")} <= options
+    prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
+    for link, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / link if link else page
+        assert target.exists(), link
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in {re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles}
