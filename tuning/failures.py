@@ -32,11 +32,11 @@ def attempt(target: Target, config: Config, instance: Any, seed: int) -> Reply:
     start, cpu_start = time.perf_counter(), _cpu_time()
     try:
         reply = _reply(target(dict(config), instance, seed))
-    except Abort:
+    except (Abort, KeyboardInterrupt):
         raise
     except RunFailed as failure:
         reply = failed(str(failure))
-    except (Exception, SystemExit) as error:
+    except BaseException as error:  # such as SystemExit, a cancelled task or a Rust panic
         frames = error.__traceback__.tb_next if error.__traceback__ else None
         details = "".join(traceback.format_exception(type(error), error, frames))
         reply = failed(f"{type(error).__name__}: {error}\n{details}")

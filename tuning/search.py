@@ -1,9 +1,11 @@
 """The ask-run-tell loop."""
 
 import math
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from statistics import mean
 from typing import Any, NamedTuple
 
 from tuning.checks import whole_number
@@ -13,7 +15,7 @@ from tuning.failures import NoGoodRun
 from tuning.records import Config, Run, Task
 from tuning.space import Space
 from tuning.tuners import DEFAULT_TUNER, Tuner, make_tuner
-from tuning.tuners.base import Key, key_of, mean
+from tuning.tuners.base import Key, key_of
 
 # A job gives up when this many runs, of this many configurations, have failed and none has worked.
 GIVE_UP_RUNS = 20
@@ -117,10 +119,10 @@ def drive(
         best = proposer.best()
         if best is not None and (not trace or best != trace[-1].config):
             trace.append(Incumbent(len(history), best, mean(costs[key_of(best)])))
-    if not costs:
-        raise _give_up(evaluator, history)
     if (best := proposer.best()) is None:
-        raise NoGoodRun(f"every configuration failed at least once. {explain_failures(history)}")
+        raise _give_up(evaluator, history)
+    if own := [run for run in history if run.error is not None and run.config == best]:
+        _warn_of_failures(own, history)
     return TuneResult(best, mean(costs[key_of(best)]), len(history), history, trace)
 
 
@@ -135,6 +137,20 @@ def explain_failures(runs: Sequence[Run]) -> str:
         text += "\nThe commonest causes:"
         text += "".join(f"\n  {count} × {cause}" for cause, count in causes.most_common(3))
     return text
+
+
+def _warn_of_failures(own: list[Run], history: list[Run]) -> None:
+    """Say why the best configuration is recommended although these runs of it failed."""
+    solved = {run.instance for run in history if run.cost is not None}
+    if barren := sorted({run.instance for run in own} - solved):
+        cause = f"no configuration worked on the instances {', '.join(map(repr, barren[:5]))}"
+    else:
+        cause = "the others failed too"
+    warnings.warn(
+        f"{len(own)} of the best configuration's runs failed, and its cost leaves them out; "
+        f"{cause}. {explain_failures(own)}",
+        stacklevel=4,
+    )
 
 
 def _run_on_probation(evaluator: Evaluator, tasks: list[Task], failures: list[Run]) -> list[Run]:

@@ -1,9 +1,11 @@
+import asyncio
 import math
 import os
 import signal
 import subprocess
 import sys
 import time
+from random import Random
 
 import psutil
 import pytest
@@ -26,11 +28,16 @@ def run_each(target, instances, **options):
     return runs
 
 
+def cancel():
+    raise asyncio.CancelledError("late")
+
+
 def misbehave(config, kind, seed):
     return {
         "good": lambda: 1,
         "raises": lambda: 1 / 0,
         "exits": lambda: sys.exit(3),
+        "cancelled": cancel,
         "nan": lambda: math.nan,
         "inf": lambda: math.inf,
         "-inf": lambda: -math.inf,
@@ -45,6 +52,7 @@ def misbehave(config, kind, seed):
 CAUSES = {
     "raises": "ZeroDivisionError: division by zero",
     "exits": "SystemExit: 3",
+    "cancelled": "CancelledError: late",
     "nan": "the target returned nan",
     "inf": "the target returned inf",
     "-inf": "the target returned -inf",
@@ -136,9 +144,64 @@ def test_a_small_space_that_always_fails():
         tune(lambda *_: None, Space({"x": Categorical([1, 2])}), budget=1000)
 
 
-def test_an_instance_on_which_everything_fails_is_named():
-    with pytest.raises(InputError, match=r"every configuration failed.*instance '0'"):
-        tune(lambda _, i, s: 1 / i, SPACE, tuner="random", budget=20, instances=[0, 1])
+@pytest.mark.parametrize("tuner", TUNERS)
+def test_an_instance_on_which_everything_fails_is_named_and_ends_no_job(tuner):
+    def target(config, instance, seed):
+        return abs(config["x"] - 300) + 0 / instance
+
+    options = {"population": 10, "repeats": 3} if tuner == "evoca" else {}
+    with pytest.warns(UserWarning, match="no configuration worked on the instances '0'"):
+        result = tune(
+            target, SPACE, tuner=tuner, tuner_options=options, budget=200, instances=[0, 1, 2]
+        )
+    assert result.runs == 200
+    assert result.cost == abs(result.best["x"] - 300) < 40
+
+
+@pytest.mark.parametrize("tuner", ["optuna", "random"])
+def test_a_shared_seed_on_which_everything_fails_ends_no_job(tuner):
+    seeds = []
+
+    def target(config, instance, seed):
+        seeds.append(seed)
+        return math.nan if seed == seeds[0] else abs(config["x"] - 300)
+
+    with pytest.warns(UserWarning, match="its cost leaves them out"):
+        result = tune(target, SPACE, tuner=tuner, budget=150)
+    assert result.cost == min(run.cost for run in result.history if run.error is None)
+
+
+@pytest.mark.parametrize("tuner", TUNERS)
+def test_a_hard_instance_counts_once_a_configuration_has_solved_it(tuner):
+    def target(config, instance, seed):
+        if instance == "hard":
+            return 5000 if config["x"] >= 700 else math.nan
+        return config["x"]
+
+    initial = [{"x": x} for x in range(12)]  # enough to make the instance look hopeless
+    options = {"repeats": 2} if tuner == "evoca" else {}
+    instances = ["easy", "hard"]
+    result = tune(
+        target,
+        SPACE,
+        tuner=tuner,
+        tuner_options=options,
+        budget=240,
+        instances=instances,
+        initial=initial,
+    )
+    assert all(run.error is None for run in result.history if run.config == result.best)
+
+
+@pytest.mark.parametrize("tuner", TUNERS)
+def test_a_flaky_target_in_a_small_space_still_has_a_result(tuner):
+    def target(config, instance, seed):
+        return config["x"] if Random(f"{config}{seed}").random() > 0.1 else math.nan
+
+    space = Space({"x": Categorical([3, 1, 2])})
+    with pytest.warns(UserWarning, match="the others failed too"):
+        result = tune(target, space, tuner=tuner, budget=1000)
+    assert (result.best, result.cost) == ({"x": 1}, 1)
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

@@ -291,3 +291,31 @@ def test_race_finds_a_basin_that_needs_all_parameters_to_move():
         return min(math.log(math.prod(config.values())), 13) + 0.2 * noise(config, seed)
 
     assert max(run("evoca-race", space, cost, 400)[0].best().values()) <= 3
+
+
+def test_optuna_unlearns_a_cost_that_left_out_a_failure_which_now_counts():
+    def target(config, instance, seed):
+        return (100 if config["x"] > 0.5 else math.inf) if instance else config["x"]
+
+    space, initial = Space({"x": Real(0, 1)}), [{"x": step / 100} for step in range(12)]
+    initial_only = run("optuna", space, target, 36, n_instances=2, initial=initial)[0]
+    assert initial_only.best() == {"x": 0}
+    tuner, batches = run("optuna", space, target, 270, n_instances=2, initial=initial)
+    assert tuner.best()["x"] > 0.5
+    assert fmean(each.config["x"] > 0.5 for batch in batches[-8:] for each in batch) > 0.5
+
+
+@every_tuner
+def test_the_last_runs_of_a_budget_can_win(name):
+    space, options = Space({"x": Real(0, 1)}), {"population": 10} if name == "evoca" else {}
+    costs = iter(range(23, 0, -1))
+    tuner, batches = run(
+        name, space, lambda *_: next(costs), 23, deterministic=True, options=options
+    )
+    assert tuner.best() == batches[-1][-1].config
+
+
+@every_tuner
+def test_a_huge_option_is_refused_before_anything_is_allocated(name):
+    with pytest.raises(InputError, match="repeats must be at most"):
+        make_tuner(name, PLAIN, n_instances=1, seed=1, options={"repeats": 10**12})

@@ -3,19 +3,19 @@
 import math
 from collections.abc import Generator, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from statistics import median_low
 from typing import Any, ClassVar
 
 import numpy as np
 
 from tuning.errors import InputError, unknown
 from tuning.space import Config, Space
+from tuning.tuners.blame import Blame, Key, Pair
 
 SEED_LIMIT = 2**30  # seeds from here on are kept for final tests
 BATCH_RUNS = 8
+MAX_OPTION = 10_000
 _REDRAWS = 20
-
-Key = tuple[tuple[str, Any], ...]
-Pair = tuple[int, int]  # (instance, seed)
 
 
 @dataclass(frozen=True)
@@ -44,11 +44,12 @@ class Tuner:
     """Proposes runs and takes their costs, knowing neither the budget nor the number of workers.
 
     A subclass writes its method as the generator `_search`, which yields batches and receives
-    their costs. Runs whose cost is known, and runs of a configuration that has failed, are
-    answered here and never asked for.
+    their costs. Runs whose cost is known, and runs of a configuration that has failed (see
+    `Blame`), are answered here and never asked for.
     """
 
     OPTIONS: ClassVar[dict[str, int]] = {}  # the defaults; each is a count of at least 1
+    LIMITS: ClassVar[dict[str, int]] = {}  # of the options that must stay below MAX_OPTION
     PATIENCE: ClassVar[int] = 200  # batches in a row with no new run, before the search ends
     minimum_budget: int = 1
 
@@ -74,7 +75,8 @@ class Tuner:
         self._fixed_seed = int(self._rng.integers(SEED_LIMIT))
         self._unused_instances: list[int] = []
         self._costs: dict[Key, dict[Pair, float]] = {}
-        self._failed: set[Key] = set()
+        self._blame = Blame()
+        self._failed = self._blame.failed
         self._steps: Search | None = None
         self._wanted: list[Request] = []
         self._batch: list[Request] = []
@@ -94,22 +96,31 @@ class Tuner:
         """
         if len(costs) > len(self._batch):
             raise ValueError(f"got {len(costs)} costs for a batch of {len(self._batch)} runs")
+        runs = []
         for request, cost in zip(self._batch, costs, strict=False):
-            self._record(request, float(cost) if math.isfinite(cost) else math.inf)
+            key, pair = key_of(request.config), (request.instance, request.seed)
+            good = math.isfinite(cost)
+            self._costs.setdefault(key, {})[pair] = float(cost) if good else math.inf
+            runs.append((key, pair, good))
+        self._blame.update(runs, len(self._costs))
         if len(costs) < len(self._batch):
             self._batch = []
         elif self._batch:
             self._advance([self._cost(request) for request in self._wanted])
 
     def best(self) -> Config | None:
-        """The recommended configuration, which has no failed run; None if there is none."""
+        """The recommended configuration; None if no run has worked.
+
+        No failure counts against it, unless that leaves none to recommend.
+        """
+        worked = self._blame.worked
         for key in self._ranking():
-            if key not in self._failed:
+            if key in worked and key not in self._failed:
                 return dict(key)
-        sound = [key for key in self._costs if key not in self._failed]
-        if not sound:
-            return None
-        return dict(min(sound, key=lambda key: (-len(self._costs[key]), self._mean_cost(key))))
+        usable = [key for key in self._costs if key in worked]
+        if sound := [key for key in usable if key not in self._failed]:
+            return dict(min(sound, key=lambda key: (-len(self._costs[key]), self._mean_cost(key))))
+        return dict(min(usable, key=self._despite_failures)) if usable else None
 
     def _defaults(self) -> dict[str, int]:
         return self.OPTIONS
@@ -158,16 +169,20 @@ class Tuner:
         """Run each configuration on its own pairs, in one batch, and return the mean costs."""
         jobs = list(zip(configs, pairs, strict=True))
         costs = iter((yield [Request(config, *pair) for config, own in jobs for pair in own]))
-        return [mean([next(costs) for _ in own]) for own in pairs]
+        return [self._mean(key_of(config), [next(costs) for _ in own]) for config, own in jobs]
 
     def _mean_cost(self, key: Key) -> float:
-        return mean(list(self._costs[key].values()))
+        return self._mean(key, self._costs[key].values())
 
-    def _record(self, request: Request, cost: float) -> None:
-        key = key_of(request.config)
-        self._costs.setdefault(key, {})[request.instance, request.seed] = cost
-        if cost == math.inf:
-            self._failed.add(key)
+    def _mean(self, key: Key, costs: Iterable[float]) -> float:
+        """Infinite for a configuration that has failed; excused failures are left out."""
+        good = [cost for cost in costs if cost < math.inf]
+        return mean(good) if good and key not in self._failed else math.inf
+
+    def _despite_failures(self, key: Key) -> tuple[float, float]:
+        """The median cost with failed runs as the worst, and then their share."""
+        costs = list(self._costs[key].values())
+        return median_low(costs), costs.count(math.inf) / len(costs)
 
     def _cost(self, request: Request) -> float:
         return self._costs[key_of(request.config)].get((request.instance, request.seed), math.inf)
@@ -198,6 +213,9 @@ class Tuner:
             if name not in self.OPTIONS:
                 raise unknown("tuner option", name, self.OPTIONS)
         given = {name: _whole_number(name, value, lowest=1) for name, value in options.items()}
+        for name, value in given.items():
+            if value > (most := self.LIMITS.get(name, MAX_OPTION)):
+                raise InputError(f"{name} must be at most {most}, got {value}")
         return self._defaults() | given
 
 

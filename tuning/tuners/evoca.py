@@ -90,13 +90,12 @@ class Evoca(Tuner):
     """
 
     OPTIONS: ClassVar[dict[str, int]] = {"population": 20, "repeats": 10, "precision": 1}
+    LIMITS: ClassVar[dict[str, int]] = {"precision": MAX_DIGITS}
 
     def _prepare(self) -> None:
         largest, precision = self._options["population"], self._options["precision"]
         if largest < 3:
             raise InputError(f"population must be at least 3, got {largest}")
-        if precision > MAX_DIGITS:
-            raise InputError(f"precision must be at most {MAX_DIGITS}, got {precision}")
         space = self._space
         self._precision = {name: first_precision(space[name], precision) for name in space}
         widest = max(domain_size(space[name], self._precision[name]) for name in space)
@@ -127,6 +126,10 @@ class Evoca(Tuner):
     ) -> Generator[list[Request], list[float], list[Individual]]:
         pairs = [self._random_pairs(self._repeats) for _ in individuals]
         costs = yield from self._score([each.config for each in individuals], pairs)
+        self._population = [  # a failure that was excused may count by now
+            replace(each, cost=math.inf) if key_of(each.config) in self._failed else each
+            for each in self._population
+        ]
         return [replace(each, cost=cost) for each, cost in zip(individuals, costs, strict=True)]
 
     def _first_population(self) -> list[Individual]:

@@ -10,7 +10,6 @@ from collections.abc import Iterable, Sequence
 from itertools import cycle, islice
 from typing import ClassVar
 
-from tuning.errors import InputError
 from tuning.space import Config
 from tuning.tuners.base import BATCH_RUNS, Key, Pair, Request, Search, Tuner, key_of, mean
 from tuning.tuners.breeding import COARSE, latin_hypercube
@@ -40,11 +39,9 @@ class EvocaRace(Tuner):
     """
 
     OPTIONS: ClassVar[dict[str, int]] = {"batch": BATCH_RUNS, "repeats": 1}
+    LIMITS: ClassVar[dict[str, int]] = {"batch": MAX_BATCH, "repeats": MAX_REPEATS}
 
     def _prepare(self) -> None:
-        for name, most in (("batch", MAX_BATCH), ("repeats", MAX_REPEATS)):
-            if self._options[name] > most:
-                raise InputError(f"{name} must be at most {most}, got {self._options[name]}")
         self._repeats = int(min(self._options["repeats"], self._most_pairs))
         self._genome = Genome(self._space, self._rng)
         self._standings = Standings(self._genome, self._failed, self._rng)

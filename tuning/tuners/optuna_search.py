@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 from tuning.errors import InputError
 from tuning.parameters import Categorical, Integer, Ordinal, Parameter
 from tuning.space import Config
-from tuning.tuners.base import BATCH_RUNS, SEED_LIMIT, Search, key_of
+from tuning.tuners.base import BATCH_RUNS, SEED_LIMIT, Key, Search, key_of
 from tuning.tuners.trials import TrialTuner
 
 # name: (Optuna's class, the package that it needs besides)
@@ -59,23 +59,36 @@ class OptunaSearch(TrialTuner):
         self.sampler = sampler
 
     def _search(self) -> Search:
-        import optuna
-
         with _quiet():
-            kind = getattr(optuna.samplers, SAMPLERS[self.sampler][0])
-            settings: dict[str, Any] = {"seed": int(self._rng.integers(SEED_LIMIT))}
-            if self.sampler == "tpe" and any(self._space[name].when for name in self._space):
-                settings |= {"multivariate": True, "group": True}  # Optuna's mode for conditions
-            study = optuna.create_study(sampler=kind(**settings))
+            study = self._new_study()
             batch = [self._impose(study, config) for config in self._initial]
+        excused: dict[int, Key] = {}  # trials with a finite cost, despite a failed run
         while True:
             with _quiet():
                 batch += [self._propose(study) for _ in range(self._trials_a_batch - len(batch))]
             costs = yield from self._run_trials([config for _, config in batch])
             with _quiet():
-                for (trial, _), cost in zip(batch, costs, strict=True):
+                for (trial, config), cost in zip(batch, costs, strict=True):
                     study.tell(trial, cost)
+                    if cost < math.inf and math.inf in self._costs[key_of(config)].values():
+                        excused[trial.number] = key_of(config)
+                if blamed := [number for number, key in excused.items() if key in self._failed]:
+                    trials = study.get_trials()  # a study's own trials cannot be corrected
+                    for number in blamed:
+                        trials[number].value = math.inf
+                        del excused[number]
+                    study = self._new_study()
+                    study.add_trials(trials)
             batch = []
+
+    def _new_study(self) -> Any:
+        import optuna
+
+        kind = getattr(optuna.samplers, SAMPLERS[self.sampler][0])
+        settings: dict[str, Any] = {"seed": int(self._rng.integers(SEED_LIMIT))}
+        if self.sampler == "tpe" and any(self._space[name].when for name in self._space):
+            settings |= {"multivariate": True, "group": True}  # Optuna's mode for conditions
+        return optuna.create_study(sampler=kind(**settings))
 
     def _propose(self, study: Any) -> tuple[Any, Config]:
         for _ in range(_REFUSALS):

@@ -1,7 +1,7 @@
 """What random search and Optuna share: a fixed number of runs a trial."""
 
 import math
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Sequence
 
 from tuning.space import Config
 from tuning.tuners.base import BATCH_RUNS, Key, Pair, Request, Tuner, key_of
@@ -28,17 +28,29 @@ class TrialTuner(Tuner):
         self._leader: Key | None = None
         self.minimum_budget = self._repeats * max(1, len(self._initial))
 
+    def tell(self, costs: Sequence[float]) -> None:
+        """Take the batch's costs. The whole trials of a last, unfinished batch count too."""
+        told, untold = self._batch[: len(costs)], self._batch[len(costs) :]
+        super().tell(costs)
+        if untold:
+            cut_off = {key_of(each.config) for each in untold}
+            keys = dict.fromkeys(key_of(each.config) for each in told)
+            self._rank(key for key in keys if key not in cut_off)
+
     def _run_trials(
         self, configs: list[Config]
     ) -> Generator[list[Request], list[float], list[float]]:
         costs = yield from self._score(configs, [self._trial_pairs(each) for each in configs])
-        for key in map(key_of, configs):
+        self._rank(map(key_of, configs))
+        return costs
+
+    def _rank(self, keys: Iterable[Key]) -> None:
+        for key in keys:
             self._scores[key] = self._mean_cost(key)
             if self._leader is None or key == self._leader:
                 self._leader = min(self._scores, key=self._scores.__getitem__)
             elif self._scores[key] < self._scores[self._leader]:
                 self._leader = key
-        return costs
 
     def _trial_pairs(self, config: Config) -> list[Pair]:
         if key_of(config) not in self._costs:
