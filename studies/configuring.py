@@ -14,6 +14,7 @@ from tuning.irace.configurations import format_configurations
 from tuning.irace.runner import REJECTED
 from tuning.job import summary
 from tuning.programs import spell
+from tuning.search import explain_failures
 
 
 def outline(scenario: Scenario) -> str:
@@ -54,7 +55,7 @@ def show_result(scenario: Scenario, result: TuneResult) -> dict[str, Any]:
     width = max(map(len, result.best), default=0)
     for name, value in result.best.items():
         say(f"  {name:<{width}}  {spell(value)}")
-    own = sum(run.config == result.best for run in result.history)
+    own = sum(run.config == result.best and run.error is None for run in result.history)
     say(f"Mean cost {result.cost:.6g} in the {_counted(own, 'run')} that chose it")
     if result.test_cost is not None:
         runs = _counted(len(result.test), "run")
@@ -98,6 +99,8 @@ def _show_failures(runs: list[Run], where: str) -> None:
         note(f"{causes.total()} of {len(runs)} runs failed in {where}:")
     for cause, count in causes.most_common(3):
         note(f"  {count} × {cause}")
+    if faults := [run for run in runs if run.error not in (None, REJECTED)]:
+        note(explain_failures(faults[:1]))
 
 
 def _counted(count: int, noun: str) -> str:

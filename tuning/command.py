@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -24,7 +25,8 @@ from tuning.space import Space
 
 _FIELD = re.compile(r"\{(\{[\w.-]+\})\}|\{([\w.-]+)\}")  # an escaped field, or a field
 _BUILT_IN = ("instance", "seed", "params")
-_SHELL_WORDS = {"|", "||", "&&", ";", "<", ">", ">>", "2>", "2>&1", "&"}
+_SHELL_WORD = re.compile(r"[;&]$|&[&>]|\||\d?[<>]")
+_SCRIPTS = (".py", ".sh", ".r", ".jar", ".jl", ".js", ".m", ".pl", ".rb", ".lua")
 
 
 class Command(Program):
@@ -54,6 +56,8 @@ class Command(Program):
     ) -> None:
         if timed and cost is not None:
             raise InputError("give a cost pattern or ask for timing, not both")
+        if not isinstance(template, Iterable):
+            raise InputError(f"the command must be a string or a list of words, not {template!r}")
         self._words = _split(template) if isinstance(template, str) else list(map(str, template))
         if not self._words:
             raise InputError("the command is empty")
@@ -62,7 +66,10 @@ class Command(Program):
         self._fields = {name for word in self._words for name in _fields(word)}
         self._pattern = None if cost is None else _compile(cost)
         self._timed = timed
-        self._ok_exit = sorted({ok_exit} if isinstance(ok_exit, int) else set(ok_exit))
+        statuses = list(ok_exit) if isinstance(ok_exit, Iterable) else [ok_exit]
+        if not statuses or not all(isinstance(status, int) for status in statuses):
+            raise InputError(f"ok_exit must be whole numbers such as (10, 20), not {ok_exit!r}")
+        self._ok_exit = sorted(set(statuses))
         self._switches = dict(switches or {})
 
     def __call__(self, config: Config, instance: Any, seed: int) -> float:
@@ -99,11 +106,15 @@ class Command(Program):
             raise InputError("there are instances, but the command has no {instance}")
         if not has_instances and "instance" in self._fields:
             raise InputError("the command has {instance}, but there are no instances")
+        for before, word in zip(self._words, self._words[1:], strict=False):
+            _warn_of_loss(before, word, space)
 
     def describe(self) -> dict[str, Any]:
         """The template, the program, and how the cost is found."""
-        # The word after the executable may be its script; a later file may be one that runs write.
-        paths = [self._executable, *(self._folder / word for word in self._words[1:2])]
+        # After the first argument only programs count: another file may be one that runs write.
+        files = [self._folder / word for word in self._words[1:]]
+        programs = (f for f in files[1:] if f.suffix.lower() in _SCRIPTS or os.access(f, os.X_OK))
+        paths = [Path(self._executable), *files[:1], *programs]
         return {
             "command": shlex.join(self._words),
             "files": [describe_file(path) for path in paths if os.path.isfile(path)],
@@ -160,7 +171,26 @@ def _option(switch: str, value: str) -> list[str]:
 
 
 def _is_option(word: str) -> bool:
-    return word.startswith("-") and word != "--" and "=" not in word and not _fields(word)
+    is_value = word in ("-", "--") or read_number(word) is not None
+    return word.startswith("-") and not is_value and "=" not in word and not _fields(word)
+
+
+def _warn_of_loss(before: str, word: str, space: Space) -> None:
+    """Say so if leaving out a word would take other values along, or strand an option."""
+    conditions = {name: space[name].when if name in space else None for name in _fields(word)}
+    if not (optional := [name for name, when in conditions.items() if when]):
+        return
+    if len(set(conditions.values())) > 1:
+        loss = "with the other values in it"
+    elif _is_option(before) and not word.startswith("-") and not _FIELD.fullmatch(word):
+        loss = f"but {before!r} stays"
+    else:
+        return
+    warnings.warn(
+        f"when {optional[0]!r} is inactive, all of {word!r} is left out of the command, {loss}; "
+        "if that is wrong, give the parameter a switch and pass it with {params}",
+        stacklevel=4,
+    )
 
 
 def _split(template: str) -> list[str]:
@@ -168,13 +198,15 @@ def _split(template: str) -> list[str]:
         shlex.split(template)
     except ValueError as error:
         raise InputError(f"cannot read the command {template!r}: {error}") from None
-    for word in re.sub("'[^']*'|\"[^\"]*\"", "x", template).split():
-        if word in _SHELL_WORDS:
+    for word in re.sub(r""""[^"]*"|'[^']*'|\\.""", "x", template).split():
+        if _SHELL_WORD.match(word):
             raise InputError(f"the command has {word!r}, but no shell runs it; use a script")
     return split_words(template)
 
 
 def _compile(cost: str) -> re.Pattern[str]:
+    if not isinstance(cost, str):
+        raise InputError(f"the cost pattern must be a string, not {cost!r}")
     try:
         pattern = re.compile(cost, re.MULTILINE)
     except (re.error, RecursionError, OverflowError) as error:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from tuning.checks import job_count, whole_number
+from tuning.checks import job_count
 from tuning.command import Command
 from tuning.errors import InputError
 from tuning.evaluator import Evaluator
@@ -13,7 +13,7 @@ from tuning.irace import Scenario, read_configurations
 from tuning.irace import instances as lists
 from tuning.irace.parameters import parse_parameters
 from tuning.irace.source import make_line, read_lines
-from tuning.job import DEFAULT_BUDGET
+from tuning.job import DEFAULT_BUDGET, final_test, training_set
 from tuning.programs import Instance
 from tuning.records import Run
 from tuning.search import check_budget
@@ -94,9 +94,8 @@ def trial_run(
 ) -> tuple[Run, list[str]]:
     """Check all that tuning would, make its first run, and return that with its command."""
     job_count(scenario.jobs)
-    if test_repeats is not None:
-        whole_number("test_repeats", test_repeats, 1)
-    instances: dict[str, Any] = dict(scenario.instances) if scenario.instances else {"": None}
+    instances = training_set(scenario.instances)
+    final_test(instances, scenario.test_instances, test_repeats)
     scenario.target.check(scenario.space, has_instances=scenario.instances is not None)
     proposer = make_tuner(
         tuner,

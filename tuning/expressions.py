@@ -26,6 +26,8 @@ _HINTS = {
     "<-": "write '< -' to compare with a negative number",
     "and": "write &",
     "or": "write |",
+    "not": "write !",
+    "is": "write == or is.na(...)",
     "in": "write %in% c(...)",
     '"': "the quote is never closed",
     "'": "the quote is never closed",
@@ -178,6 +180,8 @@ class _Parser:
         if kind == "name":
             if self._accept("("):
                 return self._call(token, depth)
+            if token == "not" and self._tokens[-1][0] == "name":
+                raise _unexpected(token)
             if token in operators.CONSTANTS:
                 return _constant(operators.CONSTANTS[token])
             name = token.strip("`")

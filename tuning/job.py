@@ -4,6 +4,7 @@ import dataclasses
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from tuning.tuners.base import SEED_LIMIT
 
 KIND = "tuning"
 DEFAULT_BUDGET = 1000
+MAX_INSTANCES = MAX_TEST_RUNS = 1_000_000
 _INPUTS = ("target", "instances", "test_instances")
 
 
@@ -73,10 +75,18 @@ def tune(
     for name, flag in (("maximize", maximize), ("deterministic", deterministic)):
         if not isinstance(flag, bool | np.bool_):
             raise InputError(f"{name} must be True or False, not {flag!r}")
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function of a number of runs, not {progress!r}")
+    if out is not None and not isinstance(out, str | os.PathLike):
+        raise InputError(f"out must be the path of a folder, not {out!r}")
+    if isinstance(initial, str) or not isinstance(initial, Iterable | None):
+        raise InputError(f"initial must be a list of configurations, not {initial!r}")
     jobs, timeout = job_count(jobs), time_limit(timeout)
-    train = {"": None} if instances is None else _keyed("instances", instances)
-    test, repeats = _final_test(train, test_instances, test_repeats)
-    initial = [initial] if isinstance(initial, Mapping) else list(initial or ())
+    train = training_set(instances)
+    test, repeats = final_test(train, test_instances, test_repeats)
+    initial = (
+        [initial] if isinstance(initial, Mapping) else list(() if initial is None else initial)
+    )
     proposer = make_tuner(
         tuner,
         space,
@@ -139,11 +149,18 @@ def summary(result: TuneResult) -> dict[str, Any]:
     }
 
 
+def training_set(instances: Any) -> dict[str, Any]:
+    """The instances by key; a job without any has the one instance None."""
+    return {"": None} if instances is None else _keyed("instances", instances)
+
+
 def _keyed(what: str, instances: Any, prefix: str = "") -> dict[str, Any]:
     """Instances under their keys in the store: their names if they have any, else their places."""
     if isinstance(instances, str | bytes | set | frozenset) or not isinstance(instances, Iterable):
         raise InputError(f"{what} must be a list or a dict, not a {type(instances).__name__}")
-    items = list(instances.values() if isinstance(instances, Mapping) else instances)
+    given = instances.values() if isinstance(instances, Mapping) else instances
+    if len(items := list(islice(given, MAX_INSTANCES + 1))) > MAX_INSTANCES:
+        raise InputError(f"{what} may have at most {MAX_INSTANCES:,} items")
     if not items:
         raise InputError(f"{what} is empty; leave it out if there are none")
     labels = list(instances) if isinstance(instances, Mapping) else items
@@ -158,10 +175,20 @@ def _keyed(what: str, instances: Any, prefix: str = "") -> dict[str, Any]:
     return {prefix + name: item for name, item in zip(names, items, strict=True)}
 
 
-def _final_test(train: dict[str, Any], instances: Any, repeats: Any) -> tuple[dict[str, Any], int]:
+def final_test(train: dict[str, Any], instances: Any, repeats: Any) -> tuple[dict[str, Any], int]:
+    """The instances of the final test by key, and the runs on each."""
+    if instances is None and repeats is None:
+        return {}, 0
     count = 1 if repeats is None else whole_number("test_repeats", repeats, 1)
-    if instances is None:
-        return ({}, 0) if repeats is None else (train, count)
+    test = train if instances is None else _held_out(train, instances)
+    if count * len(test) > MAX_TEST_RUNS:
+        raise InputError(
+            f"the final test may have {MAX_TEST_RUNS:,} runs, not {len(test):,} × {count:,}"
+        )
+    return test, count
+
+
+def _held_out(train: dict[str, Any], instances: Any) -> dict[str, Any]:
     prefix = "test:"
     while any(key.startswith(prefix) for key in train):
         prefix += ":"
@@ -169,8 +196,8 @@ def _final_test(train: dict[str, Any], instances: Any, repeats: Any) -> tuple[di
     seen = {_identity(item) for item in train.values()}
     if shared := sum(_identity(item) in seen for item in test.values()):
         message = f"{shared} of the {len(test)} test instances are also training instances"
-        warnings.warn(message, stacklevel=3)
-    return test, count
+        warnings.warn(message, stacklevel=4)
+    return test
 
 
 def _identity(item: Any) -> Any:

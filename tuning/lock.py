@@ -3,10 +3,21 @@
 import contextlib
 import os
 import sqlite3
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from tuning.errors import InputError
+
+
+def check_writable(folder: Path) -> None:
+    """Refuse a folder that a job could not make or write to, without making it."""
+    folder = Path(os.path.abspath(folder.expanduser()))
+    nearest = next(each for each in (folder, *folder.parents) if os.path.exists(each))
+    try:
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise InputError(f"cannot write to the folder {folder}: {error.strerror}") from None
 
 
 @contextlib.contextmanager

@@ -33,6 +33,8 @@ class Numeric:
     when: str | None = None
 
     def __post_init__(self) -> None:
+        if self.log not in (True, False):
+            raise InputError(f"log must be True or False, got {self.log!r}")
         if self.when is not None:
             parse(self.when)
         for side in ("low", "high"):

@@ -1,5 +1,6 @@
 """External programs as targets. No shell is ever involved."""
 
+import codecs
 import os
 import shlex
 import shutil
@@ -23,6 +24,7 @@ from tuning.space import Space
 KEPT_OUTPUT = 2**20  # bytes at each end of a stream in which a cost can be found
 _SHOWN_OUTPUT = 1500
 _CHECKED_BYTES = 2**16
+_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 
 
 @dataclass(frozen=True)
@@ -135,14 +137,26 @@ def find_executable(name: str, folder: Path) -> str:
     return path
 
 
-def _check_first_line(path: str) -> None:
-    """Name the faults of a script that the system would report as a missing file."""
-    if os.name != "posix" or not os.access(path, os.R_OK):
-        return
+def lacks_interpreter(path: str) -> bool:
+    """Whether an executable file is text with no `#!` line, which only a shell would start."""
+    head = _head(path)
+    return head is not None and b"\0" not in head and not head.startswith((b"#!", *_MARKS))
+
+
+def _head(path: str) -> bytes | None:
+    if os.name != "posix" or not (os.path.isfile(path) and os.access(path, os.R_OK | os.X_OK)):
+        return None
     with open(path, "rb") as file:
-        line = file.readline(256)
-    if line.startswith(b"\xef\xbb\xbf#!"):
-        raise InputError(f"{path} begins with a byte-order mark; save it without one")
+        return file.read(256)
+
+
+def _check_first_line(path: str) -> None:
+    """Name the faults of a script that the system would report as a missing or wrong file."""
+    line = b"".join((_head(path) or b"").partition(b"\n")[:2])
+    if line.startswith(_MARKS):
+        raise InputError(f"{path} begins with a byte-order mark; save it as UTF-8 without one")
+    if lacks_interpreter(path):
+        raise InputError(f"{path} must begin with a line that names its interpreter, as #!/bin/sh")
     if not line.startswith(b"#!"):
         return
     if line.endswith(b"\r\n"):

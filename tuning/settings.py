@@ -65,7 +65,7 @@ def describe_function(function: Any) -> str:
         method = describe_function(type(function).__call__)
         frozen = getattr(getattr(function, "__dataclass_params__", None), "frozen", False)
         return f"{method} of {describe_value(function)}" if frozen else method
-    name = getattr(function, "__qualname__", type(function).__name__)
+    name = str(getattr(function, "__qualname__", type(function).__name__))
     code = getattr(inspect.unwrap(function), "__code__", None)
     if code is None:
         return name

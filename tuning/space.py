@@ -26,7 +26,7 @@ class Space:
     """
 
     def __init__(
-        self, parameters: Mapping[str, Parameter], *, forbidden: Iterable[str] | str = ()
+        self, parameters: Mapping[str, Parameter], *, forbidden: Iterable[str] | str | None = ()
     ) -> None:
         if not isinstance(parameters, Mapping) or not parameters:
             raise InputError(f"a space needs a dict of at least one parameter, got {parameters!r}")
@@ -42,10 +42,12 @@ class Space:
         self._conditions = {
             name: parse(each.when) for name, each in parameters.items() if each.when is not None
         }
-        rules = [forbidden] if isinstance(forbidden, str) else forbidden
+        rules = () if forbidden is None else forbidden
+        if isinstance(rules, str) or not isinstance(rules, Iterable):
+            rules = [rules]
         self._forbidden = [parse(rule) for rule in rules]
         for rule in self._forbidden:
-            self._check_names(rule.names, f"the forbidden rule {rule.text!r}")
+            self._check_read(rule.names, f"the forbidden rule {rule.text!r}")
         self._order = self._dependency_order()
         self._free = {name for name in parameters if not self._parents(name)}
         self._columns = {name: column for column, name in enumerate(parameters)}
@@ -176,10 +178,20 @@ class Space:
             if name not in self._parameters:
                 raise InputError(f"in {where}: {unknown('parameter', name, self._parameters)}")
 
+    def _check_read(self, names: frozenset[str], where: str) -> None:
+        """The same for the names in an expression, with help for habits from Python."""
+        strangers = names - self._parameters.keys()
+        if "None" in strangers:
+            raise InputError(f"in {where}: write is.na(NAME) to test for None")
+        for name in self._parameters if strangers else ():
+            if name.partition("-")[0] in strangers:
+                raise InputError(f"in {where}: write the name {name!r} in backticks, as `{name}`")
+        self._check_names(names, where)
+
     def _dependency_order(self) -> list[str]:
         sorter: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(self._parameters, ()))
         for name in self._parameters:
-            self._check_names(self._parents(name), f"the condition or bounds of {name!r}")
+            self._check_read(self._parents(name), f"the condition or bounds of {name!r}")
             sorter.add(name, *sorted(self._parents(name)))
         try:
             return list(sorter.static_order())

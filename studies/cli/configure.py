@@ -95,10 +95,10 @@ def command(
     from tuning import InputError, tune
     from tuning.configure import command_scenario, trial_run
     from tuning.irace import read_scenario
+    from tuning.lock import check_writable
     from tuning.tuners import DEFAULT_TUNER
 
     for_command = {
-        "--command": template,
         "--param": param,
         "--parameters": parameters,
         "--forbid": forbid,
@@ -112,6 +112,11 @@ def command(
     with warnings.catch_warnings(action="always", category=UserWarning):
         warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
         if scenario_file is not None:
+            if template is not None:
+                raise InputError(
+                    f"--command cannot go with a scenario file ({scenario_file}); "
+                    "if that is an instance, give its folder, or repeat --instances"
+                )
             if extra := [flag for flag, value in for_command.items() if value]:
                 raise InputError(f"{extra[0]} cannot go with a scenario file ({scenario_file})")
             scenario = read_scenario(scenario_file)
@@ -148,6 +153,8 @@ def command(
         }
         note(configuring.outline(scenario))
         if check:
+            if out is not None:
+                check_writable(out)
             return configuring.show_trial(*trial_run(scenario, **options))
 
         with progress_bar("Tuning", configuring.most_runs(scenario, test_repeats)) as advance:

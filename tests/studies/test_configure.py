@@ -87,6 +87,13 @@ def test_a_broken_runner_s_error_output_is_shown(flag):
     assert "no licence" in configure(f"s/scenario.txt {flag}", 2).stderr
 
 
+def test_the_error_output_is_shown_when_only_some_runs_fail():
+    Path("s/target-runner").write_text(RUNNER.replace("echo Inf", "echo too wild >&2 && exit 1"))
+    done = configure("s/scenario.txt --tuner random")
+    assert "--calm -n 4" in done.stdout
+    assert "standard error:\ntoo wild" in done.stderr
+
+
 def test_a_command_with_no_irace_files():
     Path("list").write_text("s/test/c\n")
     done = configure(
@@ -105,11 +112,13 @@ def test_a_command_with_no_irace_files():
         ("none.txt", "cannot read none.txt"),
         ("s", "it is a folder"),
         ("s/scenario.txt --cost x", "--cost cannot go with a scenario"),
+        ("--command 'echo {x}' --instances s/train/a s/train/b", "repeat --instances"),
         ("s/scenario.txt --tuner irace", "unknown tuner"),
         ("s/scenario.txt --tuner evoca --budget 3 --check", "needs at least"),
         ("s/scenario.txt --timeout 0 --check", "timeout must be"),
         ("s/scenario.txt --jobs 0 --check", "jobs must be"),
         ("s/scenario.txt --out s/scenario.txt", "cannot write"),
+        ("s/scenario.txt --out s/scenario.txt/below --check", "cannot write"),
         ("--command 'echo {x}'", "needs parameters"),
         ("--command 'echo {x}' --param 'x r 0 1'", "round brackets"),
         ("--command 'echo {x}' --param 'x r (0,1)' --ok-exit a", "whole numbers"),

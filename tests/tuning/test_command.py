@@ -1,5 +1,6 @@
 import os
 import shlex
+import warnings
 
 import pytest
 
@@ -14,6 +15,7 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses echo and sh")
     [
         ("echo --x={x} {m} {instance} {seed}", ["--x=0.0000001", "a b", "my file", "5"]),
         ("echo --off {off} --off={off} -x {x}", ["-x", "0.0000001"]),
+        ("echo -1 {off} - {off} '>' \\| {x}", ["-1", "-", ">", "|", "0.0000001"]),
         ("echo {params}", ["--x", "0.0000001", "--m", "a b"]),
         ("echo {x} {params}", ["0.0000001", "--m", "a b"]),
         ("""echo '{"x": {x}}' {{x}}""", ['{"x": 0.0000001}', "{x}"]),
@@ -78,6 +80,12 @@ def test_a_hanging_program_times_out_and_is_not_the_best():
         ("", {}, "empty"),
         ("no-such-solver {x}", {}, "not on PATH"),
         ("echo {x} | tail", {}, "no shell"),
+        ("echo {x} 2>/dev/null", {}, "no shell"),
+        ("echo {x} >log", {}, "no shell"),
+        ("echo {x} |tail", {}, "no shell"),
+        (5, {}, "a string or a list"),
+        ("echo {x}", {"ok_exit": "10,20"}, "whole numbers"),
+        ("echo {x}", {"cost": 1}, "must be a string"),
         ("echo '{x}", {}, "quotation"),
         ("echo {x} {sead}", {}, "did you mean 'seed'"),
         ("echo 1", {}, "never uses 'x'"),
@@ -92,3 +100,36 @@ def test_a_hanging_program_times_out_and_is_not_the_best():
 def test_mistakes_are_refused_before_any_run(template, options, message):
     with pytest.raises(InputError, match=message):
         tune(Command(template, **options), Space({"x": Real(0, 1)}))
+
+
+@pytest.mark.parametrize(
+    ("template", "loss"),
+    [
+        ("echo {m} --set y={y}", "'--set' stays"),
+        ("echo --both={m},{y}", "the other values"),
+        ("echo {m} -y {y} -v --y={y} y={y}", None),
+    ],
+)
+def test_a_word_that_cannot_be_left_out_cleanly_gets_a_warning(template, loss):
+    space = Space({"m": Categorical([0, 1]), "y": Real(0, 1, when="m == 1")})
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        Command(template).check(space, has_instances=False)
+    assert [loss in str(each.message) for each in caught] == [True] * bool(loss)
+
+
+def test_an_edited_script_is_noticed_after_options_too(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    command = Command("sh -e solver.sh log.txt {x}")
+    (tmp_path / "solver.sh").write_text("echo 1")
+    before = command.describe()
+    (tmp_path / "log.txt").write_text("written by a run")
+    assert command.describe() == before
+    (tmp_path / "solver.sh").write_text("echo 2")
+    assert command.describe() != before
+
+
+def test_a_script_that_names_no_interpreter_fails_at_once(tmp_path):
+    (tmp_path / "solver").write_text("echo 1\n")
+    (tmp_path / "solver").chmod(0o755)
+    with pytest.raises(InputError, match="names its interpreter"):
+        Command([tmp_path / "solver", "{x}"])

@@ -1,6 +1,7 @@
 import os
 import sys
 
+import joblib
 import pytest
 
 from tuning import InputError, tune
@@ -126,6 +127,47 @@ def test_the_runner_s_output(home, body, cost, error):
     assert error in reply.error if error else reply.error is None
 
 
+def test_a_runner_with_no_first_line_is_a_shell_script_as_in_irace(home):
+    (home / "target-runner").write_text("\n#!/bin/bash\necho $3\n")
+    assert once(read(home)).cost == 42
+
+
+def test_all_cores_as_r_users_ask_for_them(home):
+    assert read(home, "parallel = parallel::detectCores() + 1").jobs == joblib.cpu_count() + 1
+
+
+def listed(home, lines, settings):
+    (home / "list.txt").write_text(lines)
+    scenario = read(home, f'trainInstancesFile = "list.txt"; {settings}')
+    return [each.words for each in scenario.instances.values()]
+
+
+def test_a_listed_instance_stays_as_written_unless_the_runner_could_not_find_it(home):
+    no_folder = 'trainInstancesDir = ""'
+    assert listed(home, "b", no_folder) == [("b",)]
+    assert listed(home, "Instances/b -t 1", no_folder) == [("Instances/b", "-t", "1")]
+    assert listed(home, "Instances/b", 'execDir = "work"') == [(str(home / "Instances/b"),)]
+    assert listed(home, "b", "") == [(str(home / "Instances/b"),)]
+
+
+def test_an_instance_that_stays_as_written_is_known_by_its_content(home):
+    listed(home, "Instances/b", "")
+    scenario = read_scenario(home / "scenario.txt")
+    before = scenario.target.describe_instance(scenario.instances["Instances/b"])
+    (home / "Instances/b").write_text("edited")
+    assert scenario.target.describe_instance(scenario.instances["Instances/b"]) != before
+
+
+def test_a_list_written_on_windows(home):
+    words = listed(home, "sub\\a -t 1", 'trainInstancesDir = "Instances"')
+    assert words == [(str(home / "Instances/sub/a"), "-t", "1")]
+
+
+def test_a_misspelt_file_in_a_list_gets_a_warning(home):
+    with pytest.warns(UserWarning, match="1 of 2 instances do not exist, such as Instances/bb"):
+        listed(home, "Instances/b\nInstances/bb", "")
+
+
 def test_retries(home):
     runner(home, "echo >> tries; [ $(wc -l < tries) -ge 3 ] && echo 5")
     assert once(read(home, "targetRunnerRetries = 2")).cost == 5
@@ -151,6 +193,7 @@ def test_an_ignored_key_gets_a_warning(home):
         ("digits = 40", "digits"),
         ('system("touch ran")', "R code is never run"),
         ('seed = system("touch ran")', "unknown function 'system'"),
+        ("seed = base::sample(9)", "R code is never run"),
         ("seed = (1", "never closed"),
         ('parameterFile = "none.txt"', "there is no file"),
         ('trainInstancesDir = "none"', "does not exist"),

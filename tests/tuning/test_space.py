@@ -110,3 +110,23 @@ def test_validate_converts_values_and_drops_inactive_ones():
 def test_mistakes_are_named(mistake, message):
     with pytest.raises(InputError, match=message):
         mistake()
+
+
+@pytest.mark.parametrize(
+    ("rule", "message"),
+    [
+        ("kind == None", r"is\.na"),
+        ("kind is None", r"is\.na"),
+        ("not kind", "write !"),
+        ("var-decay > 0.5", "as `var-decay`"),
+        (lambda config: True, "must be a string"),
+    ],
+)
+def test_habits_from_python_get_a_hint(rule, message):
+    with pytest.raises(InputError, match=message):
+        Space({"kind": Categorical([None, 1]), "var-decay": Real(0, 1)}, forbidden=rule)
+
+
+def test_log_is_a_flag():
+    with pytest.raises(InputError, match="log must be True or False"):
+        Real(1, 2, log="no")

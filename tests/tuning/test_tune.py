@@ -215,3 +215,20 @@ def test_bad_arguments_are_refused_before_anything_is_written(options, message, 
     with pytest.raises(InputError, match=message):
         job(out=tmp_path / "out", **options)
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"progress": True}, "progress must be a function"),
+        ({"out": 5}, "out must be the path"),
+        ({"initial": 5}, "initial must be a list"),
+        ({"instances": range(10**12)}, "at most 1,000,000"),
+        ({"test_repeats": 10**12}, "final test may have"),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_or_size_is_refused_before_any_run(options, message):
+    calls = []
+    with pytest.raises(InputError, match=message):
+        tune(lambda *run: calls.append(run), Space({"x": Integer(0, 9)}), **options)
+    assert not calls

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from tuning.checks import job_count
 from tuning.errors import InputError
 from tuning.expressions import parse
 from tuning.irace.source import (
@@ -22,6 +23,7 @@ from tuning.programs import spell
 _ASSIGNMENT = re.compile(r"([\w.]+)\s*(?:=(?!=)|<-)\s*(.*)")
 _CALL = re.compile(r"(c|file\.path|paste0|paste)\s*\((.*)\)")
 _RANGE = re.compile(r"(\d{1,9})L?\s*:\s*(\d{1,9})L?")
+_CORES = re.compile(r"(?:parallel::)?detectCores\(\s*\)")
 _JOINERS = {"file.path": "/", "paste0": "", "paste": " "}
 _CONSTANTS = {"NULL": None, "NA": None, "TRUE": True, "T": True, "FALSE": False, "F": False}
 
@@ -74,7 +76,11 @@ def _value(text: str, known: Mapping[str, Any], depth: int) -> Any:
         return list(_bounded(range(first, last + step, step)))
     if match := _CALL.fullmatch(text):
         return _call(match[1], match[2], known, depth)
-    expression = parse(text)
+    try:
+        expression = parse(_CORES.sub(lambda _: str(job_count(None)), text))
+    except InputError as error:
+        cause = str(error).partition(" Known:")[0].rstrip(".")
+        raise InputError(f"{cause}; write the value itself, since R code is never run") from None
     for name in sorted(expression.names):
         if not isinstance(known.get(name), int | float):
             raise InputError(f"{name!r} is not a number set above; text must be in quotes")

@@ -41,25 +41,39 @@ def read_list(path: Path) -> list[str]:
     return [line for line in lines if line]
 
 
-def locate(lines: Sequence[str], folders: Sequence[Path], *, prefix: bool) -> list[Entry]:
+def locate(
+    lines: Sequence[str], folders: Sequence[Path], *, prefix: bool, cwd: Path | None = None
+) -> list[Entry]:
     """Split each line into an instance and its own options, and find the instance's file.
 
     With `prefix`, every instance is in the one folder given. Without, it is in the first of the
-    `folders` that has it, or else is no file but a name to pass on as it is.
+    `folders` that has it, or else is no file but a name. A name is passed on as it is, and so is
+    a file in `cwd`, where the program runs.
     """
     entries, missing = [], []
     for line in lines:
-        whole = any(os.path.isfile(folder / line) for folder in folders)  # a name with spaces
-        first, *options = [line] if whole else split_words(line) or [line]
-        paths = [folder / first for folder in folders if os.path.exists(folder / first)]
-        if prefix and not paths:
-            paths = [folders[0] / first]
-            missing += paths
-        entries.append((line, (os.path.abspath(paths[0]) if paths else first, *options)))
-    if missing:  # not an error: some runners add a suffix themselves
+        first, *options = _words(line, folders)
+        home = next((folder for folder in folders if os.path.exists(folder / first)), None)
+        if home is None and prefix:
+            first = os.path.abspath(folders[0] / first)
+        if home is None:
+            missing.append(first)
+        elif home != cwd:
+            first = os.path.abspath(home / first)
+        entries.append((line, (first, *options)))
+    if missing and (prefix or len(missing) < len(lines)):  # no error: a runner may add a suffix
         message = f"{len(missing)} of {len(lines)} instances do not exist, such as {missing[0]}"
         warnings.warn(message, stacklevel=2)
     return entries
+
+
+def _words(line: str, folders: Sequence[Path]) -> list[str]:
+    """A line's words. A file's name may have spaces, or the backslashes of Windows."""
+    for text in (line, line.replace("\\", "/")):
+        for words in ([text], split_words(text) or [text]):
+            if any(os.path.isfile(folder / words[0]) for folder in folders):
+                return words
+    return split_words(line) or [line]
 
 
 def numbered(entries: Iterable[Entry]) -> dict[str, Instance]:

@@ -59,6 +59,9 @@ class Keys:
             if key in IGNORED:
                 warnings.warn(f"{line.place}: {key} is ignored", stacklevel=3)
 
+    def __contains__(self, key: str) -> bool:
+        return key in self._found
+
     def error(self, key: str, cause: object) -> InputError:
         """A mistake in the value of `key`, or in its default."""
         place = self._found[key].line.place if key in self._found else self._path

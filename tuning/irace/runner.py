@@ -1,6 +1,7 @@
 """irace's target runner as a target."""
 
 import math
+import os
 import re
 import shlex
 from collections.abc import Mapping
@@ -95,6 +96,14 @@ class TargetRunner(Program):
             "cmdline": self.cmdline,
             "switches": dict(self.switches),
         }
+
+    def describe_instance(self, instance: Any) -> Any:
+        """An instance's content, also where the runner finds it in its own folder."""
+        if isinstance(instance, Instance):
+            first, *options = instance.words
+            if os.path.isfile(self.folder / first):
+                instance = Instance(instance.number, (str(self.folder / first), *options))
+        return super().describe_instance(instance)
 
     def _numbers(self, arguments: list[str]) -> list[float]:
         finished = execute(arguments, self.folder)

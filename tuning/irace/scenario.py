@@ -15,7 +15,7 @@ from tuning.irace.parameters import parse_parameters
 from tuning.irace.runner import DEFAULT_CMDLINE, TargetRunner, check_cmdline
 from tuning.irace.source import FilePath, read_lines
 from tuning.parameters import MAX_DIGITS
-from tuning.programs import Instance, Program, find_executable, spell
+from tuning.programs import Instance, Program, find_executable, lacks_interpreter, spell
 from tuning.records import Config
 from tuning.space import Space
 
@@ -104,6 +104,8 @@ def _runner(keys: Keys, switches: dict[str, str]) -> TargetRunner:
             cmdline = outer.replace("{targetRunnerArgs}", cmdline)
             with _blamed(keys, "targetRunnerLauncherArgs"):
                 check_cmdline(cmdline)
+    elif Path(runner).suffix in ("", ".sh") and lacks_interpreter(runner):
+        launcher = "/bin/sh"  # as in irace, whose shell reads such a file itself
     else:
         name = keys.text("targetRunner") or ""
         on_path = name and not os.path.dirname(name) and not os.path.exists(runner)
@@ -124,17 +126,19 @@ def _instances(keys: Keys, role: str, inline_key: str, cwd: Path) -> dict[str, I
     folder_key, file_key = f"{role}InstancesDir", f"{role}InstancesFile"
     folder, file, inline = keys.path(folder_key), _file(keys, file_key), keys.value(inline_key)
     places = [cwd, keys.folder]
-    if role == "train":
+    if role == "train" and folder_key not in keys:
         places.append(keys.folder / "Instances")  # irace 3's default folder
     if inline is not None:
         lines = [spell(item) for item in (inline if isinstance(inline, list) else [inline])]
-        return lists.numbered(lists.locate(lines, places[:2], prefix=False))
+        return lists.numbered(lists.locate(lines, places[:2], prefix=False, cwd=cwd))
     if file:
         if folder and not os.path.isdir(folder):
             raise keys.error(folder_key, f"the instance folder {folder} does not exist")
-        places = [folder] if folder else places
-        return lists.numbered(lists.locate(lists.read_list(file), places, prefix=bool(folder)))
-    if folder is None and role == "train" and os.path.isdir(places[-1]):
-        folder = places[-1]
+        lines = lists.read_list(file)
+        if folder:
+            return lists.numbered(lists.locate(lines, [folder], prefix=True))
+        return lists.numbered(lists.locate(lines, places, prefix=False, cwd=cwd))
+    if folder is None and role == "train" and os.path.isdir(keys.folder / "Instances"):
+        folder = keys.folder / "Instances"
     with _blamed(keys, folder_key):
         return lists.numbered(lists.list_folder(folder)) if folder else None
