@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from moea import Problem
-from moea.errors import EvaluationError, InputError
+from moea.errors import InputError
 from studies.problem_file import ProblemFile
 from studies.subjects import Subject, sample_points
 from tuning.store import Store
@@ -69,14 +69,24 @@ def _same(old: Any, new: Any) -> bool:
     return np.shape(old) == np.shape(new) and np.allclose(old, new, 1e-11, 0, equal_nan=True)
 
 
-def _values(problem: Problem) -> list[list[float]] | None:
+def _values(problem: Problem) -> list[float] | None:
     """The values at fixed points, or None if the problem is noisy."""
     points = sample_points(problem, _POINTS)
-    try:
-        first, second = (np.column_stack(problem.assess(points)).tolist() for _ in range(2))
-    except EvaluationError:  # the runs will show it
-        return None
+    first, second = ([value for x in points for value in _answer(problem, x)] for _ in range(2))
     return first if _same(first, second) else None
+
+
+def _answer(problem: Problem, x: np.ndarray) -> list[float]:
+    """The objectives and each constraint. The violation would not show a limit that has moved."""
+    x = x[None] if problem.vectorized else x
+    try:
+        answer = problem.fn(x.copy())
+        parts = list(answer) if problem.constraints is True else [answer]
+        if callable(problem.constraints):
+            parts.append(problem.constraints(x.copy()))
+        return [value for part in parts for value in np.ravel(part).astype(float).tolist()]
+    except Exception:  # the runs will show it
+        return [np.nan]
 
 
 def _code_digest(problem: Problem) -> str:

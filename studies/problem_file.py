@@ -1,11 +1,13 @@
 """Problems named as `file.py:name`."""
 
 import ast
+import copy
 import hashlib
 import inspect
 import sys
 import traceback
 import types
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -15,6 +17,7 @@ import cloudpickle
 
 from moea import Problem
 from moea.errors import InputError, unknown
+from studies.neighbours import Neighbours
 from tuning.text import read_text
 
 _LIBRARIES = ("moea", "pymoo", "platypus")
@@ -58,23 +61,25 @@ class ProblemFile:
 
         return as_problem(found)
 
+    def for_workers(self, problem: Problem) -> Problem:
+        """This file's `problem` in a form that always pickles: a worker runs the file itself."""
+        sent = copy.copy(problem)
+        sent.fn = _FromFile(problem.fn, self, "fn")
+        if callable(problem.constraints):
+            sent.constraints = _FromFile(problem.constraints, self, "constraints")
+        return sent
+
+    @property
+    def neighbours(self) -> Neighbours:
+        """The file and the modules beside it that it imports."""
+        return Neighbours.of(self.path, self.source)
+
     def digest(self) -> str:
         """A digest of the code in the file and in the modules beside it that it imports.
 
         Comments and layout are left out.
         """
-        trees = {self.path: ast.parse(self.source)}
-        pending = [self.path]
-        while pending:
-            path = pending.pop()
-            for neighbour in _local_imports(trees[path], path, self.path.parent):
-                if neighbour not in trees:
-                    try:
-                        trees[neighbour] = ast.parse(neighbour.read_bytes())
-                    except SyntaxError:  # then it is not one that the problem has imported
-                        continue
-                    pending.append(neighbour)
-        code = [self.name, *(ast.unparse(tree) for tree in trees.values())]
+        code = [self.name, *(ast.unparse(tree) for tree in self.neighbours.trees.values())]
         return hashlib.sha256("\0".join(code).encode()).hexdigest()
 
     def _call(self, factory: Any) -> Any:
@@ -91,18 +96,46 @@ class ProblemFile:
             ) from None
         try:
             return factory(**arguments)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise _load_error(self.path, error) from None
 
 
-@cache
+@dataclass(frozen=True)
+class _FromFile:
+    """A problem's function, which is pickled as the way to find it in the file."""
+
+    function: Callable[[Any], Any]
+    file: ProblemFile
+    attribute: str
+
+    def __call__(self, x: Any) -> Any:
+        return self.function(x)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _function, (self.file, self.attribute)
+
+
+def _function(file: ProblemFile, attribute: str) -> Any:
+    return getattr(_built_once(file), attribute)
+
+
+_built_once = cache(ProblemFile.build)
+
+
 def _module(path: Path, source: str) -> types.ModuleType:
+    try:
+        Neighbours.of(path, source).make_importable()
+    except SyntaxError as error:
+        raise _load_error(path, error) from None
+    return _run(path, source)
+
+
+@cache
+def _run(path: Path, source: str) -> types.ModuleType:
     """Run the file as `import` would, under a name that hides no other module."""
     name = "_epstune_" + hashlib.sha256(f"{path}\0{source}".encode()).hexdigest()[:16]
     module = sys.modules[name] = types.ModuleType(name)
     module.__file__ = str(path)
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))
     try:
         exec(compile(source, path, "exec"), vars(module))
     except (Exception, SystemExit) as error:
@@ -115,7 +148,7 @@ def _module(path: Path, source: str) -> types.ModuleType:
 def _load_error(path: Path, error: BaseException) -> InputError:
     frames = traceback.extract_tb(error.__traceback__)
     lines = [frame.lineno for frame in frames if frame.filename == str(path)]
-    if isinstance(error, SyntaxError) and error.filename == str(path):
+    if isinstance(error, SyntaxError) and str(error.filename) == str(path):
         return InputError(f"{path.name}, line {error.lineno}: SyntaxError: {error.msg}")
     where = f"{path.name}, line {lines[-1]}" if lines else path.name
     cause = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
@@ -124,7 +157,8 @@ def _load_error(path: Path, error: BaseException) -> InputError:
 
 def _only_problem(module: types.ModuleType, file: str) -> str:
     """The file's one problem object or, if it has none, its one problem class."""
-    values = vars(module).items()
+    # Of several names for one object, the last will do.
+    values = {id(value): (name, value) for name, value in vars(module).items()}.values()
     names = [name for name, value in values if _is_problem_class(type(value))] or [
         name
         for name, value in values
@@ -146,21 +180,3 @@ def _is_problem_class(kind: type) -> bool:
         base.__name__ == "Problem" and base.__module__.startswith(_LIBRARIES)
         for base in kind.__mro__
     )
-
-
-def _local_imports(tree: ast.AST, path: Path, root: Path) -> list[Path]:
-    candidates: list[Path] = []
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            base, names = root, [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            base = path.parents[node.level - 1] if 0 < node.level < len(path.parts) else root
-            names = [f"{node.module or ''}.{alias.name}".lstrip(".") for alias in node.names]
-        else:
-            continue
-        for name in names:
-            folder = base
-            for part in name.split("."):
-                candidates += [folder / f"{part}.py", folder / part / "__init__.py"]
-                folder /= part
-    return [candidate for candidate in candidates if candidate.is_file()]

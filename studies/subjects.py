@@ -2,8 +2,9 @@
 
 import copy
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import permutations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -69,10 +70,14 @@ def as_subjects(
             if on_error is not None and not isinstance(origin, str):
                 problem = copy.copy(problem)
                 problem.on_error = on_error
-            case = _case(problem, origin, [subject.case for subject in subjects.values()])
+            case = _case(problem, origin, item, [subject.case for subject in subjects.values()])
             subjects[identity] = Subject(problem, case, _nominal_box(problem), origin)
     if not subjects:
         raise InputError("name at least one problem and one number of objectives")
+    origins = (subject.origin for subject in subjects.values())
+    files = {o.path: o.neighbours for o in origins if not (o is None or isinstance(o, str))}
+    for first, second in permutations(files.values(), 2):
+        first.check_beside(second)
     return list(subjects.values())
 
 
@@ -116,7 +121,7 @@ def _corner(name: str, values: Any, case: Case) -> tuple[float, ...]:
 
 def _expanded(problems: Any) -> list[Any]:
     items: list[Any] = []
-    for item in problems if isinstance(problems, list | tuple) else [problems]:
+    for item in problems if isinstance(problems, list | tuple | Iterator) else [problems]:
         item = os.fspath(item) if isinstance(item, os.PathLike) else item
         if not isinstance(item, str) or ":" in item or item.lower().endswith(".py"):
             items.append(item)
@@ -154,9 +159,13 @@ def _name(problem: Problem, origin: "str | ProblemFile | None") -> str:
     return origin.path.stem if origin.name == "problem" else origin.name
 
 
-def _case(problem: Problem, origin: "str | ProblemFile | None", taken: Sequence[Case]) -> Case:
+def _case(
+    problem: Problem, origin: "str | ProblemFile | None", item: Any, taken: Sequence[Case]
+) -> Case:
     name = base = _name(problem, origin)
     names = {case.name for case in taken if case.n_obj == problem.n_obj}
+    if name in names and isinstance(item, str):
+        name = base = item  # as it was typed, which tells two files apart
     for number in range(2, len(names) + 2):
         if name in names:
             name = f"{base} #{number}"

@@ -148,8 +148,10 @@ class _Platypus(_Adapter):
             solution.variables[i] = self.problem.types[i].encode(value)
         solution.evaluate()
         # To Platypus an infinite value meets ">=0", and NaN meets "!=0".
-        finite = np.isfinite(np.array(solution.constraints[:], dtype=float)).all()
-        return solution.objectives[:], [solution.constraint_violation if finite else np.nan]
+        values = np.array(solution.constraints[:], dtype=float)
+        violation = solution.constraint_violation if np.isfinite(values).all() else np.nan
+        # Negated, the raw values add no violation, but let a store notice a changed constraint.
+        return solution.objectives[:], [violation, *-np.abs(values).ravel()]
 
 
 class _Pygmo(_Adapter):

@@ -5,7 +5,9 @@ These modules import nothing heavy at the top, so that `--help` is instant.
 
 import gc
 import io
+import os
 import sys
+from contextlib import suppress
 from importlib import import_module
 from typing import Annotated
 
@@ -62,4 +64,9 @@ def main() -> None:
     try:
         build_app()(prog_name="epstune")
     finally:
+        if "--json" in sys.argv:
+            # C and Fortran write their buffers at exit, which would spoil the object.
+            with suppress(OSError):
+                sys.stdout.flush()
+            os.dup2(2, 1)
         gc.freeze()

@@ -35,6 +35,10 @@ def framed(command: Command) -> Callable[..., None]:
             resumable = options.get("out") and options.keys() & {"budget", "preset"}
             note("Interrupted." + (" The same command goes on from here." if resumable else ""))
             raise typer.Exit(INTERRUPTED) from None
+        except SystemExit as error:  # or the command would end in silence, perhaps with 0
+            note("".join(traceback.format_tb(error.__traceback__)[-3:]).rstrip())
+            note(f"Error: your code called sys.exit({error.code!r}); raise an exception instead")
+            raise typer.Exit(MISTAKE) from None
         except BrokenPipeError:
             raise
         except Exception as error:

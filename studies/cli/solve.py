@@ -84,7 +84,10 @@ def command(
         out = out.expanduser()
         _make_folder(out)
     moea.warm_up(subject.problem, (algorithm,), notify=lambda: note(COMPILING))
-    result = moea.solve(subject.problem, algorithm, seed=seed, jobs=jobs, **settings)
+    model, origin = subject.problem, subject.origin
+    if jobs > 1 and not (origin is None or isinstance(origin, str)):
+        model = origin.for_workers(model)
+    result = moea.solve(model, algorithm, seed=seed, jobs=jobs, **settings)
 
     box = front_box(subject, result.F)
     summary = {
@@ -161,10 +164,14 @@ def _write(out: Path, problem: "Problem", result: "Result", summary: dict[str, A
 
     # The objectives stand alone in front.csv, so that `epstune epsilon` reads it as it is.
     write_csv(out / "front.csv", problem.objective_names, result.F.tolist())
+    variables = (
+        [int(value) if whole else value for value, whole in zip(x, problem.integer, strict=True)]
+        for x in result.X.tolist()
+    )
     write_csv(
         out / "solutions.csv",
         [*problem.objective_names, *problem.variable_names],
-        (f + x for f, x in zip(result.F.tolist(), result.X.tolist(), strict=True)),
+        (f + x for f, x in zip(result.F.tolist(), variables, strict=True)),
     )
     title = f"{summary['algorithm']} on {summary['problem']}"
     title += "" if summary["feasible"] else ": nothing feasible"
