@@ -53,7 +53,8 @@ def command(
     from moea.thinning import find_epsilon
     from studies.fronts import read_front
 
-    files = _output_files(front, out, plot)
+    front = front.expanduser()
+    files = _output_files(front, out and out.expanduser(), plot and plot.expanduser())
     pins = [pin for option in fix or () for pin in _pins(option)]
     expected = [*(maximize or ()), *(name for name, _ in pins)]
     table = read_front(
@@ -63,7 +64,7 @@ def command(
         common.note(sentence)
     larger = table.objectives(maximize or ())
     signs = [j in larger for j in range(len(table.names))]
-    fixed = {j: value for name, value in pins for j in table.objectives([name])}
+    fixed = _fixed(table, pins)
     found = find_epsilon(table.F, size, maximize=signs, fixed=fixed, seed=seed)
 
     result = {
@@ -97,6 +98,18 @@ def _pins(option: str) -> list[tuple[str, float]]:
         except ValueError:
             raise InputError(f"--fix takes COLUMN=ε, such as cost=0.5, got {part!r}") from None
     return pins
+
+
+def _fixed(table: "FrontFile", pins: list[tuple[str, float]]) -> dict[int, float]:
+    from tuning.errors import InputError
+
+    fixed: dict[int, float] = {}
+    for name, value in pins:
+        for j in table.objectives([name]):
+            if j in fixed:
+                raise InputError(f"--fix gives {table.names[j]!r} twice: {fixed[j]:g}, {value:g}")
+            fixed[j] = value
+    return fixed
 
 
 def _output_files(front: Path, out: Path | None, plot: Path | None) -> dict[str, Path]:

@@ -16,7 +16,17 @@ _SAMPLE = 300
 _COMMENT = re.compile(r"\s*(#(?!N/A|NV\b|[A-Z/0]+[!?])|//|```)")  # not Excel's #N/A, #DIV/0!
 _WORD = re.compile(r'"([^"]*)"|(#.*)|(\S+)')
 _UNIT = re.compile(r"\W*|\[.*\]|\(.*\)")
-_TOTAL = re.compile(r"((grand |sub)?totals?|sum|mean|average):?", re.I)
+_SUMMARY = re.compile(
+    r"((grand |sub)?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|count|std|sd"
+    r"|st\.? ?dev|std\.? ?dev)[.:]?",
+    re.I,
+)
+#: The names of columns that tell rows apart.
+LABEL = re.compile(
+    r"#|unnamed: [\d.]+|\.\.\.\d|level_\d|(.*[ _.-])?(id|idx)|index|row ?(names?)?|no\.?|nr\.?"
+    r"|label|name|solution|design|point|policy|alternative|run|seed|set",
+    re.I,
+)
 
 
 class Row(NamedTuple):
@@ -54,6 +64,12 @@ def find_layout(text: str, has_header: bool | None, wanted: Sequence[str]) -> La
                 "If it is a point, give --no-header."
             )
             header = rows.pop(0).cells
+        elif header is None and _heads_the_labels(rows):
+            notes.append(
+                f"Row {rows[0].line} starts with {rows[0].cells[0]!r}, so it was read as a header. "
+                "If it is a point, give --no-header."
+            )
+            header = rows.pop(0).cells
     if header is not None:
         names = [name.lower() for name in header]
         if not all(map(is_number, header)):  # joined files repeat their header
@@ -65,9 +81,7 @@ def find_layout(text: str, has_header: bool | None, wanted: Sequence[str]) -> La
         while len(header) > width and not header[-1]:
             header = header[:-1]
         width = len(header)
-    if rows and _TOTAL.fullmatch(rows[-1].cells[0]):
-        notes.append(f"Left out row {rows[-1].line}, which is headed {rows[-1].cells[0]!r}.")
-        rows.pop()
+    notes += _drop_summaries(rows)
     if not rows:
         raise InputError("there is no row under the header")
     for row in rows:
@@ -79,6 +93,16 @@ def find_layout(text: str, has_header: bool | None, wanted: Sequence[str]) -> La
     if header is not None and _counts_from_zero(header[labelled:]):
         header = None
     return Layout(separator, header, rows, labelled, notes)
+
+
+def _drop_summaries(rows: list[Row]) -> list[str]:
+    """Take rows such as Total and Min off the end. A label that recurs belongs to points."""
+    notes = []
+    while rows and _SUMMARY.fullmatch(label := rows[-1].cells[0]):
+        if sum(row.cells[0] == label for row in rows) > 1:
+            break
+        notes.append(f"Left out row {rows.pop().line}, which is headed {label!r}.")
+    return notes[::-1]
 
 
 def _hidden_rows(lines: list[str], separator: str, width: int) -> list[str]:
@@ -246,8 +270,18 @@ def _numbers_the_columns(rows: list[Row]) -> bool:
     first = rows[0].cells
     if not first[0]:
         return _counts_from_zero(first[1:])
-    whole = (cell.lstrip("-").isdigit() for row in islice(rows, 1, None) for cell in row.cells)
-    return len(rows) > 1 and _counts_from_zero(first) and not any(whole)
+    if len(rows) < 2 or not _counts_from_zero(first):
+        return False
+    columns = zip(*(row.cells for row in rows[1:]), strict=False)
+    whole = [any(cell.lstrip("-").isdigit() for cell in column) for column in columns]
+    # (0, 1) ends many a front, so with two columns it takes more to call it a header.
+    return not any(whole) if len(first) == 2 else not all(whole)
+
+
+def _heads_the_labels(rows: list[Row]) -> bool:
+    """Whether the first row is a header of numbers, such as `id,2030,2050`."""
+    first = rows[0].cells[0]
+    return len(rows) > 1 and bool(LABEL.fullmatch(first)) and rows[1].cells[0] != first
 
 
 def _counts_from_zero(cells: Sequence[str]) -> bool:

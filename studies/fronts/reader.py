@@ -10,18 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from studies.fronts import numbers
-from studies.fronts.layout import Layout, find_layout
+from studies.fronts.layout import LABEL, Layout, find_layout
 from tuning.errors import InputError, unknown
 from tuning.text import read_text
 
 MAX_BYTES = 256 * 2**20
 _SAMPLE = 1000
 _LEAST_ROWS_TO_COUNT = 10
-_LABEL = re.compile(
-    r"#|unnamed: \d+|\.\.\.1|(.*[ _.-])?(id|idx)|index|row ?(names?)?|no\.?|nr\.?|label|name"
-    r"|solution|design|point|policy|alternative|run|seed|set",
-    re.I,
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,12 +140,13 @@ def _guess_columns(layout: Layout, names: Sequence[str], notes: list[str]) -> li
         filled = [row.cells[j] for row in sample if not numbers.is_missing(row.cells[j])]
         numeric = bool(filled) and 2 * sum(map(numbers.is_quantity, filled)) >= len(filled)
         unnamed = not name and (layout.header is not None or (j == 0 and layout.labelled))
-        if numeric and not unnamed and not _LABEL.fullmatch(name):
+        if numeric and not unnamed and not LABEL.fullmatch(name):
             columns.append(j)
         elif name or filled:
             left_out.append(j)
     if len(columns) > 2 and _counts_rows([row.cells[columns[0]] for row in layout.rows]):
-        if layout.header is None:
+        # X is what R calls the row names of a file that it has read, when it saves them again.
+        if layout.header is None or names[columns[0]] == "X":
             left_out.append(columns.pop(0))
         else:
             notes.append(

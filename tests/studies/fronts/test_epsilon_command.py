@@ -47,6 +47,7 @@ def test_a_forgotten_maximize_is_pointed_out(epstune):
         ("front.csv --maximize name", "not among the objectives"),
         ("front.csv --fix cost", "COLUMN=ε"),
         ("front.csv --fix cost=-1", "positive"),
+        ("front.csv --fix cost=1 --fix Cost=2", "'cost' twice"),
         ("front.csv --plot front.bmp", "must end in"),
         ("front.csv --out front.csv", "would overwrite"),
     ],

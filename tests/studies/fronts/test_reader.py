@@ -26,6 +26,9 @@ NAMED = {
     "joined": "cost,risk\n1250.5,0.91\n\ncost,risk\n980,-0.85\n4100.25,0.975 # best\n",
     "savetxt": "# cost,risk\n1.2505e+03,9.1e-01\n9.8e+02,-8.5e-01\n4.10025e+03,9.75e-01\n",
     "total": "plan,cost,risk\na,1250.5,0.91\nb,980,-0.85\nc,4100.25,0.975\nTotal,6330.75,1\n",
+    "extremes": "n,cost,risk\na,1250.5,.91\nb,980,-.85\nc,4100.25,.975\nMin,0,-1\nMax,5e3,1\n",
+    "means": "of,cost,risk\nmean,1250.5,0.91\nmean,980,-0.85\nmean,4100.25,0.975\n",
+    "pandas thrice": "Unnamed: 0.1,cost,risk\n0,1250.5,0.91\n7,980.0,-0.85\n9,4100.25,0.975\n",
 }
 UNNAMED = {
     "bare": "1250.5,0.91\n980,-0.85\n4100.25,0.975\n",
@@ -82,6 +85,19 @@ def test_choice_of_columns(read, columns):
     front = read("x,cost,risk,note\n1,1250.5,0.91,\nn/a,980,-0.85,1d3\n", columns=columns)
     assert front.F.tolist() == F[:2] and front.objectives(["risk", 2]) == [1, 0]
     assert front.cells(1) == ["n/a", "980", "-0.85", "1d3"]
+
+
+def test_a_header_of_numbers_is_no_point(read):
+    years = read("id,2030,2050\nx,1.5,2.5\ny,2.5,1.5\n")
+    assert (years.names, len(years.F)) == (("2030", "2050"), 2)
+    assert read("0,1,2\n3,1.5,2.5\n4,2.5,1.5\n").F.tolist() == [[3, 1.5, 2.5], [4, 2.5, 1.5]]
+    for points in ("0,1\n0.5,0.3\n1,0.01\n", "0,1,2\n1,0,2\n2,1,0\n", "run,1,2\nrun,2,1\nrun,0,3"):
+        assert len(read(points).F) == 3
+
+
+def test_row_names_that_r_saved_twice_are_no_objective(read):
+    rows = "".join(f'"{i}",{i},{i / 8},{-i / 8}\n' for i in range(1, 13))
+    assert read('"","X","a","b"\n' + rows).names == ("a", "b")
 
 
 def test_a_comment_is_the_header_if_it_has_a_name_asked_for(read):
