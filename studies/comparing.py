@@ -92,6 +92,8 @@ def compare(
             recipe.check(setup, subject)
 
     piloted = box == "fixed" or any(recipe.search for recipe in recipes.values())
+    if ideal is not None and not piloted:
+        raise InputError("the shared box comes from the runs, so ideal and nadir would go unused")
     kernels = [recipe.config["algorithm"] for recipe in recipes.values()]
     if piloted and any(subject.box is None for subject in subjects):
         kernels += UNTUNED

@@ -49,10 +49,11 @@ EntryLike = str | Entry | EpsilonTuning
 def as_entries(items: EntryLike | Iterable[EntryLike]) -> list[Entry]:
     """Checked entries with distinct labels. A text may hold several, separated by commas."""
     entries: list[Entry] = []
-    for item in [items] if isinstance(items, EntryLike) else items:
+    for item in items if isinstance(items, Iterable) and not isinstance(items, str) else [items]:
         if isinstance(item, str):
             # A comma before a number belongs to a vector, as in `static:divisions=9,7,8`.
-            entries += [_parse(text) for text in re.split(r",(?!\s*[-+.\d])", item) if text.strip()]
+            texts = re.split(r",(?!\s*(?:[-+.\d]|nan\b|inf\b))", item, flags=re.I)
+            entries += [_parse(text) for text in texts if text.strip()]
         elif isinstance(item, EpsilonTuning):
             entries.append(Entry("static", label=TUNED, tuning=item))
         elif isinstance(item, Entry):
@@ -83,7 +84,7 @@ def _parse(text: str) -> Entry:
         if algorithm not in (TUNED, "static"):
             _check_name(algorithm)
             raise InputError(f"write an option as in {algorithm}:name=value, got {text!r}")
-        fields["tuner" if algorithm == TUNED else "divisions"] = short
+        fields["tuner" if algorithm == TUNED else "divisions"] = short.lower()
     for part in rest:
         name, _, value = part.partition("=")
         if (name := name.replace("-", "_")) in fields:
@@ -91,6 +92,8 @@ def _parse(text: str) -> Entry:
         fields[name] = value
 
     label, folder = fields.pop("label", text), fields.pop("from", None)
+    if folder == "":
+        raise InputError(f"from needs the --out folder of `epstune tune`, got {text!r}")
     options = {name: _value(name, value) for name, value in fields.items()}
     tuning = None if folder is None else load(folder)
     if tuning is not None and not isinstance(tuning, EpsilonTuning):
@@ -115,16 +118,19 @@ def _check_name(algorithm: str) -> None:
 
 def _checked(entry: Entry) -> Entry:
     _check_name(entry.algorithm)
+    if not isinstance(entry.options, Mapping):
+        raise InputError(
+            f"options must be a dict such as {{'divisions': 9}}, got {entry.options!r}"
+        )
+    if not isinstance(entry.label, str):
+        raise InputError(f"label must be a text, got {entry.label!r}")
     known = _TUNED_OPTIONS if entry.algorithm == TUNED else moea.ALGORITHMS[entry.algorithm]
     for name in entry.options:
         if name not in known:
             raise unknown(f"option of {entry.algorithm}", name, [*known, "label", "seed"])
     if entry.seed is not None:
         whole_number("seed", entry.seed, 0, MAX_SEED)
-    options = {
-        name: value.tolist() if hasattr(value, "tolist") else value
-        for name, value in entry.options.items()
-    }
+    options = {name: _storable(value) for name, value in entry.options.items()}
     settings = options | ({} if entry.seed is None else {"seed": entry.seed})
     parts = [f"{name}={_text(value)}" for name, value in settings.items()]
     label = entry.label or ":".join([entry.algorithm, *parts])
@@ -133,6 +139,12 @@ def _checked(entry: Entry) -> Entry:
             raise InputError(f"only static, with no other ε, takes a tuning's result; got {label}")
         options = {name: value for name, value in entry.tuning.options.items() if name in known}
     return replace(entry, options=options, label=label)
+
+
+def _storable(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return list(value) if isinstance(value, range) else value
 
 
 def _text(value: Any) -> str:

@@ -92,6 +92,7 @@ class Sample:
 
     def mean(self, indicator: str = "hypervolume") -> float:
         """The mean over the runs that have a value, or NaN if none has."""
+        _check_known("indicator", tuple(self.values), indicator)
         values = [value for value in self.values[indicator] if not np.isnan(value)]
         return float(np.mean(values)) if values else float("nan")
 
@@ -138,13 +139,15 @@ class Comparison:
 
     def sample(self, case: Case, algorithm: str) -> Sample:
         """The runs of one algorithm on one case."""
-        _check_known("entry", self.algorithms, algorithm)
+        self._check(case, algorithm)
         return self._samples[case, algorithm]
 
     def verdict(self, case: Case, a: str, b: str, indicator: str = "hypervolume") -> Verdict:
         """The rank-sum test of `a` against `b`; a win means that `a` is better."""
-        _check_known("entry", self.algorithms, a, b)
+        self._check(case, a, b)
         _check_known("indicator", self.indicators, indicator)
+        if a == b:
+            return Verdict(1.0, 0.5, self.alpha)
         if indicator not in self._verdicts:
             self._verdicts[indicator] = self._test(indicator)
         return self._verdicts[indicator][case, a, b]
@@ -158,6 +161,7 @@ class Comparison:
 
     def ranking(self, indicator: str = "hypervolume") -> Ranking:
         """Friedman's mean ranks, from each algorithm's mean on each case."""
+        _check_known("indicator", self.indicators, indicator)
         sign = 1 if LARGER_IS_BETTER[indicator] else -1
         means = [
             [sign * self.sample(case, name).mean(indicator) for name in self.algorithms]
@@ -183,6 +187,11 @@ class Comparison:
             for sample in self.samples
             for i, seed in enumerate(sample.seeds)
         ]
+
+    def _check(self, case: Case, *algorithms: str) -> None:
+        _check_known("entry", self.algorithms, *algorithms)
+        if (case, algorithms[0]) not in self._samples:
+            raise ValueError(f"case must be an item of this comparison's `cases`, got {case!r}")
 
     @cached_property
     def _samples(self) -> dict[tuple[Case, str], Sample]:

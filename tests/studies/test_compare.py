@@ -181,3 +181,30 @@ def test_the_report_is_written(epstune, tmp_path):
     done = epstune(f"compare dtlz2 -a gde,cogde --runs 4 {FLAGS} --out results")
     assert done.code == 0 and "report.html" in done.out
     assert "--runs 4" in (tmp_path / "results/report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("algorithms", "options", "message"),
+    [
+        ("static:epsilon=.1,nan,.1", {}, "epsilon must be positive"),
+        ("static:from=", {}, "from needs"),
+        (None, {}, "a name or an Entry"),
+        (Entry("static", (9, 7, 8)), {}, "must be a dict"),
+        (Entry("gde", label=3), {}, "label must be a text"),
+        ("gde", {"box": "shared", "ideal": [0] * 3, "nadir": [1] * 3}, "would go unused"),
+    ],
+)
+def test_slips_in_entries_and_boxes_are_named(algorithms, options, message):
+    with pytest.raises(ValueError, match=message):
+        studies.compare("dtlz2", algorithms, runs=1, **options, **SMALL)
+
+
+def test_slips_in_reading_a_result_are_named():
+    entries = [Entry("static", {"divisions": range(2, 5)}, label="a"), "tuned:Random"]
+    result = studies.compare(iter(["dtlz2"]), entries, runs=1, budget=5, **SMALL)
+    assert result.wins("a", "a") == (0, 1, 0)
+    with pytest.raises(ValueError, match="`cases`, got 'dtlz2'"):
+        result.sample("dtlz2", "a")
+    for read in (result.ranking, result.samples[0].mean):
+        with pytest.raises(ValueError, match="unknown indicator 'igd'"):
+            read("igd")
