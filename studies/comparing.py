@@ -109,10 +109,10 @@ def compare(
                 lab, plans, fixed_box=box == "fixed", wanted=wanted, alpha=alpha, holm=bool(holm)
             )
         save(lab.store, result)
-    if out is not None:
+    if setup.out is not None:
         from studies.report import write_report
 
-        write_report(result, out)
+        write_report(result, setup.out)
     return result
 
 

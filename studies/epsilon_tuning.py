@@ -114,10 +114,10 @@ def tune_epsilon(
             test = measure(lab, dict.fromkeys(subjects, entries), fixed_box=True)
         result = _result(search, found, test)
         save(lab.store, result)
-    if out is not None:
+    if setup.out is not None:
         from studies.report import write_report
 
-        write_report(result, out)
+        write_report(result, setup.out)
     return result
 
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,8 @@ class Setup:
     def __post_init__(self) -> None:
         whole_number("seed", self.seed, 0, MAX_SEED)
         job_count(self.jobs)
+        if self.out is not None:  # a model may change the working directory
+            object.__setattr__(self, "out", Path(self.out).expanduser().absolute())
 
     def check(self, subject: Subject, config: Mapping[str, Any]) -> None:
         """Raise what a run would, and run nothing."""

@@ -37,10 +37,10 @@ class ProblemFile:
     n_obj: int | None
 
     @classmethod
-    def read(cls, spec: str, n_obj: int | None) -> "ProblemFile":
-        """Read `file.py:name`, or `file.py` if it defines only one problem."""
+    def read(cls, spec: str, n_obj: int | None, folder: Path) -> "ProblemFile":
+        """Read `file.py:name`, or `file.py` if it defines only one problem, from `folder`."""
         file, name = (spec, "") if spec.lower().endswith(".py") else spec.rsplit(":", 1)
-        path = Path(file).expanduser()
+        path = folder / Path(file).expanduser()
         if not path.is_file():
             raise InputError(f"the problem's file {file} does not exist")
         path, source = path.resolve(), read_text(path)

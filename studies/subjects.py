@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -54,8 +55,9 @@ def as_subjects(
         raise unknown("value of on_error", str(on_error), _ON_ERROR)
     counts: list[Any] = list(n_obj) if isinstance(n_obj, Iterable) else [n_obj]
     subjects: dict[object, Subject] = {}
+    folder = Path.cwd()  # running one file may change it for the next
     for item in _expanded(problems):
-        built = [_build(item, count) for count in counts]
+        built = [_build(item, count, folder) for count in counts]
         fitting = [(p, origin) for p, origin in built if n_obj is None or p.n_obj in counts]
         if built and not fitting:
             problem, origin = built[0]
@@ -135,7 +137,9 @@ def _expanded(problems: Any) -> list[Any]:
     return items
 
 
-def _build(item: Any, n_obj: int | None) -> "tuple[Problem, str | ProblemFile | None]":
+def _build(
+    item: Any, n_obj: int | None, folder: Path
+) -> "tuple[Problem, str | ProblemFile | None]":
     if isinstance(item, Problem):
         return item, None
     if not isinstance(item, str):
@@ -146,7 +150,7 @@ def _build(item: Any, n_obj: int | None) -> "tuple[Problem, str | ProblemFile | 
         return get_problem(item, n_obj=DEFAULT_OBJECTIVES if n_obj is None else n_obj), item
     from studies.problem_file import ProblemFile
 
-    file = ProblemFile.read(item, n_obj)
+    file = ProblemFile.read(item, n_obj, folder)
     return file.build(), file
 
 

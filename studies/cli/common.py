@@ -20,6 +20,7 @@ __all__ = [
     "Out",
     "Scheduler",
     "Seed",
+    "anchored",
     "command_line",
     "console",
     "note",
@@ -57,7 +58,12 @@ def command_line() -> str:
     return shlex.join(["epstune", *sys.argv[1:]])
 
 
+def anchored(out: Path | None) -> Path | None:
+    """The folder as it is meant now, before a model can change the working directory."""
+    return out and out.expanduser().absolute()
+
+
 def save_summary(out: Path, summary: dict[str, Any]) -> None:
     """Keep a study's JSON object beside its report, and say where that is."""
-    write_json(out.expanduser() / "result.json", summary)
+    write_json(out / "result.json", summary)
     say(f"Report: {out / 'report.html'}")

@@ -69,6 +69,7 @@ def command(
     from studies.lab import UNTUNED
     from studies.report.terminal import print_comparison
 
+    out = common.anchored(out)
     result = compare(
         problems,
         algorithms or UNTUNED,

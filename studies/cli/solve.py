@@ -64,6 +64,7 @@ def command(
     from studies.single_run import front_box, front_hypervolume
     from studies.subjects import as_subjects, with_box
 
+    out = common.anchored(out)
     subjects = as_subjects(problem, n_obj, on_error=on_error)
     if len(subjects) > 1:
         raise InputError(f"solve takes one problem, but {problem} names {len(subjects)}")
@@ -81,7 +82,6 @@ def command(
     settings |= {"pop_size": pop_size, "generations": generations}
     moea.check_options(subject.problem, algorithm, **settings)
     if out is not None:
-        out = out.expanduser()
         _make_folder(out)
     moea.warm_up(subject.problem, (algorithm,), notify=lambda: note(COMPILING))
     model, origin = subject.problem, subject.origin

@@ -58,6 +58,7 @@ def command(
     from studies.epsilon_tuning import tune_epsilon
     from tuning.tuners import DEFAULT_TUNER
 
+    out = common.anchored(out)
     result = tune_epsilon(
         problems,
         n_obj=n_obj,

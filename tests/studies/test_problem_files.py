@@ -111,3 +111,23 @@ def test_a_limit_that_moves_is_a_change_even_where_it_is_slack(tmp_path, no_repo
     assert compare(0.99) == compare(0.99)
     with pytest.raises(ValueError, match=r"has changed.*values"):
         compare(0.9)
+
+
+@pytest.mark.parametrize(
+    ("command", "files"),
+    [
+        ("solve v1/model.py", {"front.csv", "solve.json"}),
+        (
+            "compare v1/model.py v2/model.py -a gde --runs 1",
+            {"store.sqlite", "result.json", "page"},
+        ),
+        ("tune v1/model.py --budget 8 --test-runs 1", {"store.sqlite", "result.json", "page"}),
+    ],
+)
+def test_a_model_may_change_the_working_directory(
+    epstune, versions, tmp_path, monkeypatch, command, files
+):
+    monkeypatch.setattr("studies.report.write_report", lambda _, out: (out / "page").touch())
+    versions("import os\nos.chdir(os.path.dirname(__file__))\n" + AT_THE_TOP)
+    assert epstune(f"{command} {FLAGS} -j 1 --out job").code == 0
+    assert files <= {path.name for path in (tmp_path / "job").iterdir()}
