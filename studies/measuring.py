@@ -22,6 +22,7 @@ INDICATORS = ("hypervolume", "igd_plus", "spacing", "coverage")
 _REFERENCE_POINTS = 2000  # IGD+ takes at most this many of the nondominated points of all runs
 _COSTLY = 6  # from this many objectives, a hypervolume costs more than handing it to a thread
 _LISTED = 4
+_UNEVEN = 100  # the ratio of a box's sides from which an algorithm must normalise
 
 Plans = Mapping[Subject, Mapping[str, Plan]]
 Fronts = list[np.ndarray]
@@ -181,6 +182,15 @@ def _notes(
         s.case.label for s in samples if not indicators.is_exact(max(s.sizes), s.case.n_obj)
     ]:
         yield f"The hypervolume is moocore's approximation on {_listed(rough)}."
+    if uneven := [
+        s.case.label
+        for s in samples
+        if s.options["algorithm"] == "moead" and _is_uneven(boxes.get(s.case))
+    ]:
+        yield (
+            f"Warning: moead does not normalise, and the objectives of {_listed(uneven)} differ in "
+            f"range by more than {_UNEVEN} times. Scale them for a fair comparison."
+        )
     if empty := [
         f"{s.sizes.count(0)} of {runs} runs of {s.algorithm} on {s.case.label}"
         for s in samples
@@ -193,6 +203,13 @@ def _notes(
             f"{invalid:,} evaluations of {where} were NaN or infinite, or raised an exception, "
             "and counted as infeasible."
         )
+
+
+def _is_uneven(box: Box | None) -> bool:
+    if box is None:
+        return False
+    sides = [side for side in np.abs(np.subtract(box.nadir, box.ideal)) if side > 0]
+    return bool(sides and max(sides) / _UNEVEN > min(sides))
 
 
 def _listed(items: Iterable[str]) -> str:

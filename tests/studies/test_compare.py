@@ -208,3 +208,13 @@ def test_slips_in_reading_a_result_are_named():
     for read in (result.ranking, result.samples[0].mean):
         with pytest.raises(ValueError, match="unknown indicator 'igd'"):
             read("igd")
+
+
+@pytest.mark.parametrize(
+    ("scale", "algorithms", "warned"),
+    [(1e6, "gde,moead", True), (1, "gde,moead", False), (1e6, "gde", False)],
+)
+def test_moead_on_mixed_units_is_called_unfair(scale, algorithms, warned):
+    problem = moea.Problem(lambda x: (scale * x[0], 1 - x[0]), [(0, 1)], 2)
+    notes = studies.compare(problem, algorithms, runs=1, **SMALL).notes
+    assert any("moead does not normalise" in note for note in notes) == warned
