@@ -8,7 +8,8 @@ import numpy as np
 from tuning.space import Config
 from tuning.tuners.base import Key, Pair, key_of
 from tuning.tuners.genome import Genome
-from tuning.tuners.surrogate import Runs, Surrogate, normal_scores
+from tuning.tuners.scores import model_scores
+from tuning.tuners.surrogate import Runs, Surrogate
 
 _POPULATION = 16
 _NEWCOMERS = 24  # from a batch, that may enter the population at once
@@ -97,7 +98,7 @@ class Standings:
         self._configs = extended(self._configs, [each.number for each, _ in entries])
         self._pairs = extended(self._pairs, pairs)
         self._costs = extended(self._costs, costs)
-        return Runs(self._points, self._configs, self._pairs, normal_scores(self._costs))
+        return Runs(self._points, self._configs, self._pairs, model_scores(self._costs))
 
     def _shuffle_pairs(self, pairs: np.ndarray) -> np.ndarray:
         """A random sort key that keeps the runs of a heat together, unless they are many."""

@@ -49,13 +49,6 @@ class Belief:
         return _squares(self.loadings - reference) + self.rest
 
 
-def normal_scores(costs: np.ndarray) -> np.ndarray:
-    """The costs' ranks on a normal scale, so that neither their unit nor outliers matter."""
-    _, inverse, counts = np.unique(costs, return_inverse=True, return_counts=True)
-    quantiles = (counts.cumsum() - counts / 2) / len(costs)
-    return (4.91 * (quantiles**0.14 - (1 - quantiles) ** 0.14))[inverse]  # Tukey's approximation
-
-
 def one_thread() -> AbstractContextManager[Any]:
     """BLAS threads would compete with the workers, and make the last bits depend on their count."""
     return _thread_pools().limit(limits=1, user_api="blas")
