@@ -171,6 +171,9 @@ def _result(run: Run, final: Final, seconds: float) -> Result:
     fitness = 0.0 - np.abs(boxes - run.pop_size) - 0.5 * (boxes < run.pop_size)  # Equation 3
     used = np.flatnonzero(~np.isnan(boxes))
     last = divisions[used[-1]].copy() if len(used) else None
+    sides = None
+    if last is not None and final.ranges is not None:
+        sides = np.where(final.ranges > 0, final.ranges, 1.0) / last  # a constant: one unit wide
     return Result(
         X=X[first],
         F=final.F[rows[first]] * evaluation.problem.signs,
@@ -179,5 +182,5 @@ def _result(run: Run, final: Final, seconds: float) -> Result:
         seconds=seconds,
         history=History(divisions, boxes, fitness),
         divisions=last,
-        absolute_epsilon=None if last is None or final.ranges is None else final.ranges / last,
+        absolute_epsilon=sides,
     )

@@ -1,10 +1,12 @@
 """A problem as the algorithms see it: minimised, real-valued, and written into their buffers."""
 
 from collections.abc import Callable
+from pickle import PicklingError
 from typing import Any
 
 import numpy as np
 
+from moea.errors import InputError
 from moea.problems.benchmark import Benchmark
 from moea.problems.problem import Problem
 
@@ -55,5 +57,11 @@ class Evaluation:
         from joblib import delayed
 
         chunks = np.array_split(X, min(len(X), 4 * self._parallel.n_jobs))
-        parts = self._parallel(delayed(self.problem.assess)(chunk) for chunk in chunks)
+        try:
+            parts = self._parallel(delayed(self.problem.assess)(chunk) for chunk in chunks)
+        except PicklingError as error:
+            raise InputError(
+                f"{self.problem.name} uses something that cannot be sent to a worker process, such "
+                "as a lock or a loaded library. Create that inside the function, or use one job."
+            ) from error
         return np.vstack([f for f, _ in parts]), np.concatenate([v for _, v in parts])

@@ -92,7 +92,7 @@ class Problem:
         if self.vectorized and len(X) > 1:
             try:
                 answer = self._call(X)
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 # Row by row finds the solutions at fault, and spares the others.
                 rows = [self.assess(x[None]) for x in X]
                 if self.on_error == "raise":
@@ -103,7 +103,7 @@ class Problem:
             x = row[None] if self.vectorized else row
             try:
                 answer = self._call(x)
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 if self.on_error == "raise":
                     raise self._failure(row, error) from error
             else:
@@ -131,6 +131,11 @@ class Problem:
         if self.constraints is None:
             return F, np.zeros(rows)
         G = _numbers(f"what the constraints of {self.name} return", answer[1])
+        if _has_truth_value(answer[1]):
+            raise InputError(
+                f"the constraints of {self.name} must be numbers that are <= 0 where feasible, "
+                f"such as 0.5 - x[0] for x[0] >= 0.5, not True or False; got {answer[1]!r:.200}"
+            )
         if G.shape[: len(rows)] != rows or G.ndim > len(rows) + 1:
             wanted = f"a row for each of {rows[0]} solutions" if rows else "a flat list"
             raise InputError(
@@ -139,7 +144,7 @@ class Problem:
         excess = np.where(np.isfinite(G), np.maximum(G, 0), np.nan)
         return F, excess.sum(axis=-1) if G.ndim > len(rows) else excess
 
-    def _failure(self, x: np.ndarray, error: Exception) -> EvaluationError:
+    def _failure(self, x: np.ndarray, error: BaseException) -> EvaluationError:
         where = f"x = {x.tolist()}" if x.ndim == 1 else f"a batch of {len(x)} solutions"
         return EvaluationError(f"{self.name} raised {type(error).__name__}: {error}, at {where}")
 
@@ -170,6 +175,13 @@ def _numbers(name: str, value: Any) -> np.ndarray:
     except (TypeError, ValueError):
         pass
     raise InputError(f"{name} must be an array of numbers, got {value!r:.200}")
+
+
+def _has_truth_value(value: Any) -> bool:
+    """True would read as 1, which is infeasible: the opposite of what it most often means."""
+    if isinstance(value, list | tuple):
+        return any(map(_has_truth_value, value))
+    return isinstance(value, bool) or getattr(value, "dtype", None) == np.dtype(bool)
 
 
 def _bounds(given: ArrayLike) -> np.ndarray:

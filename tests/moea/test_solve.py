@@ -1,6 +1,8 @@
 """`solve` from the outside, for every algorithm."""
 
 import os
+import sys
+import threading
 
 import moocore
 import numpy as np
@@ -80,8 +82,10 @@ def test_the_objectives_units_do_not_matter(algorithm):
 @every_algorithm
 def test_a_constant_objective_and_negative_values_work(algorithm):
     problem = Problem(lambda x: (*np.subtract(parabolas(x), 100), -7.0), [(-5, 5)] * 2, 3)
-    F = short(problem, algorithm).F
+    result = short(problem, algorithm)
+    F = result.F
     assert (F[:, 2] == -7).all()
+    assert result.divisions is None or (result.absolute_epsilon > 0).all()
     assert len(F) >= 10
     assert np.median(np.sqrt(F[:, :2] + 100).sum(axis=1)) < 2.05  # 2 on the front
 
@@ -151,6 +155,17 @@ def test_workers_evaluate_and_change_nothing(tmp_path):
     assert np.array_equal(shared.F, short(problem, "auto", generations=4).F)
 
 
+def test_a_function_that_cannot_reach_workers_is_named():
+    lock = threading.Lock()
+    with pytest.raises(InputError, match="cannot be sent to a worker"):
+        short(Problem(lambda x: lock and parabolas(x), [(0, 1)] * 2, 2), "gde", jobs=2)
+
+
+def test_a_function_that_exits_counts_as_raising():
+    problem = Problem(lambda x: sys.exit(0), [(0, 1)], 2, on_error="infeasible")
+    assert short(problem, "gde", generations=2).invalid == 40
+
+
 @pytest.mark.parametrize("algorithm", ["static", "gde", "cogde", "auto"])
 def test_history_has_a_row_a_generation(algorithm):
     result = short(get_problem("dtlz2", 3), algorithm)
@@ -207,6 +222,8 @@ def test_bad_options_are_named(algorithm, options, message):
         ({"n_obj": 3}, r"shape \(2,\) where \(3,\)"),
         ({"fn": lambda x: None}, "got None"),
         ({"vectorized": True}, "a row for each solution"),
+        ({"constraints": lambda x: x[0] > 0.5}, "not True or False"),
+        ({"constraints": lambda x: [x[0] - 1, bool(x[1])]}, "not True or False"),
         ({"maximize": [True]}, "each of 2 objectives"),
         ({"ideal": (0, 0)}, "both or neither"),
     ],
