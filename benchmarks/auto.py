@@ -137,7 +137,7 @@ def main() -> None:
         )
         print_table(["against", *columns], [["NSGA-III", *contest(pairs)]])
     elif options.study == "parts":
-        problems = benchmarks([3, 6]) + auto_cases.reshaped(3) + auto_cases.reshaped(6)
+        problems = benchmarks([5]) + auto_cases.reshaped(5)
         whole = [(problem, fronts(problem, Auto)) for problem in problems]
         variants = NoRays, NoBoxes, NoLandmarks, NoInnerRays, NoOuterRays, NoCrowding, OneFan
         rows = ([v.__doc__, *contest((p, F, fronts(p, v)) for p, F in whole)] for v in variants)

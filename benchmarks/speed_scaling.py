@@ -3,6 +3,7 @@
 python benchmarks/speed_scaling.py
 """
 
+import statistics
 import time
 import tracemalloc
 from collections import Counter
@@ -83,6 +84,16 @@ def large(n_obj: int, size: int) -> list[str]:
     ]
 
 
+def longer(algorithm: str) -> str:
+    """The time of one run of 5,000 generations over that of 500, in turns."""
+    ratios = (
+        seconds(algorithm, repeats=1, generations=5000, seed=seed)
+        / seconds(algorithm, repeats=1, seed=seed)
+        for seed in range(7)
+    )
+    return f"{statistics.median(ratios):.1f}"
+
+
 if __name__ == "__main__":
     print(machine())
     print_table(
@@ -90,5 +101,4 @@ if __name__ == "__main__":
         ([f"{name}, {n_obj}", *profile(name, n_obj)] for n_obj in (3, 6) for name in CONTROLS),
     )
     rows = [[f"N = {n:,}, {m} objectives", *large(m, n)] for m in (3, 10) for n in (100, 1000)]
-    longer = [f"{seconds(n, generations=5000) / seconds(n):.1f}" for n in CONTROLS]
-    print_table(["", *CONTROLS], [*rows, ["5,000 generations' time over 500's", *longer]])
+    print_table(["", *CONTROLS], [*rows, ["ten times the generations", *map(longer, CONTROLS)]])
