@@ -27,19 +27,18 @@ class Sampler(NamedTuple):
 
     samples: np.ndarray  # in the unit cube, a row an objective
     box: np.ndarray  # the least value and the range that the cube stands for
-    covers: np.ndarray  # a row of bits a solution
-    known: np.ndarray  # whether that row is up to date
+    covers: np.ndarray  # for each solution, a row of bits for each objective, then their product
+    known: np.ndarray  # whether each of those rows is up to date
     tally: np.ndarray  # the samples covered at least once, and at least twice
-    point: np.ndarray
 
 
 def new_sampler(n_obj: int, capacity: int) -> Sampler:
     """Buffers for ``capacity`` solutions."""
     samples = buffer((n_obj, _WORDS * FLOATS), np.float32)
     samples[:] = -np.inf
-    covers, tally = buffer((capacity, _WORDS), np.int64), buffer((2, _WORDS), np.int64)
-    known, point = np.zeros(capacity, np.uint8), np.zeros(n_obj, np.float32)
-    return Sampler(samples, np.zeros((2, n_obj)), covers, known, tally, point)
+    covers, tally = buffer((capacity, n_obj + 1, _WORDS), np.int64), buffer((2, _WORDS), np.int64)
+    known = np.zeros((capacity, n_obj + 1), np.uint8)
+    return Sampler(samples, np.zeros((2, n_obj)), covers, known, tally)
 
 
 @kernel
@@ -88,22 +87,26 @@ def _follow(F: np.ndarray, front: np.ndarray, sampler: Sampler) -> None:
         moved = maximum(abs(low - box[0, m]), abs(high - low - box[1, m]))
         if moved > DRIFT * (high - low):
             box[0, m], box[1, m] = low, high - low
-            for i in range(sampler.known.size):
-                sampler.known[i] = 0
+            for i in range(sampler.known.shape[0]):
+                sampler.known[i, m] = sampler.known[i, -1] = 0
 
 
 @routine
 def _cover(F: np.ndarray, i: int, sampler: Sampler) -> None:
-    """Find the samples that solution ``i`` dominates."""
-    samples, point, box = sampler.samples, sampler.point, sampler.box
-    for m in range(point.size):
-        point[m] = (F[m, i] - box[0, m]) / (REFERENCE * box[1, m]) if box[1, m] > 0 else 0.0
+    """Find the samples that solution ``i`` dominates. Only sides that moved are tested anew."""
+    box, product = sampler.box, sampler.covers[i, -1]
     for word in range(_WORDS):
-        lead = load(samples[0], word * FLOATS) - point[0]
-        for m in range(1, point.size):
-            lead = minimum(lead, load(samples[m], word * FLOATS) - point[m])
-        sampler.covers[i, word] = at_most(0, lead)
-    sampler.known[i] = 1
+        product[word] = -1
+    for m in range(F.shape[0]):
+        bits, samples = sampler.covers[i, m], sampler.samples[m]
+        if not sampler.known[i, m]:
+            point = (F[m, i] - box[0, m]) / (REFERENCE * box[1, m]) if box[1, m] > 0 else 0.0
+            for word in range(_WORDS):
+                bits[word] = at_most(point, load(samples, word * FLOATS))
+            sampler.known[i, m] = 1
+        for word in range(_WORDS):
+            product[word] &= bits[word]
+    sampler.known[i, -1] = 1
 
 
 @kernel
@@ -114,15 +117,15 @@ def least_contributor(F: np.ndarray, front: np.ndarray, sampler: Sampler, state:
     for word in range(_WORDS):
         once[word] = twice[word] = 0
     for k in range(front.size):
-        if not sampler.known[front[k]]:
+        if not sampler.known[front[k], -1]:
             _cover(F, front[k], sampler)
-        bits = sampler.covers[front[k]]
+        bits = sampler.covers[front[k], -1]
         for word in range(_WORDS):
             twice[word] |= once[word] & bits[word]
             once[word] |= bits[word]
     loser, least, lots = front[0], np.inf, rng.reserve(state, front.size)
     for k in range(front.size):
-        bits, alone = sampler.covers[front[k]], 0
+        bits, alone = sampler.covers[front[k], -1], 0
         for word in range(_WORDS):
             alone += bit_count(bits[word] & ~twice[word])
         score = alone + 0.5 * rng.uniform_at(lots, k)
@@ -143,7 +146,9 @@ def _reduce(
 ) -> None:
     """Take in the child, which is last, and drop the worst front's least contributor."""
     child, n_var = rank.size - 1, X.shape[1]
-    sampler.known[child] = 0
+    rows = F.shape[0] + 1
+    for m in range(rows):
+        sampler.known[child, m] = 0
     rank_newcomer(F, violation, rank, members, child)
     worst = count = 0
     for i in range(rank.size):
@@ -154,11 +159,11 @@ def _reduce(
     loser = members[0] if count == 1 else least_contributor(F, members[:count], sampler, state)
     if loser != child:
         copy(X, loser * n_var, X, child * n_var, n_var)
-        copy(sampler.covers, loser * _WORDS, sampler.covers, child * _WORDS, _WORDS)
+        copy(sampler.covers[loser], 0, sampler.covers[child], 0, rows * _WORDS)
         for m in range(F.shape[0]):
             F[m, loser] = F[m, child]
         violation[loser], rank[loser] = violation[child], rank[child]
-        sampler.known[loser] = sampler.known[child]
+        copy(sampler.known[loser], 0, sampler.known[child], 0, rows)
 
 
 def evolve(run: Run, *, reuse_samples: bool = True) -> Final:
