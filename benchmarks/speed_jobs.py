@@ -1,7 +1,8 @@
 """Whole processes: the first run, start-up, two workers against one, overhead and memory.
 
-    python benchmarks/speed_jobs.py    # about four minutes, on two or more idle cores (Unix)
+    python benchmarks/speed_jobs.py [start-up] [workers] [memory]
 
+It takes about five minutes, on two or more idle cores (Unix).
 Run it from an ordinary install: without byte-code files every process starts slower.
 """
 
@@ -56,7 +57,7 @@ def outside_runs(command: list[str]) -> tuple[float, float]:
         return whole, whole - store.execute("SELECT sum(seconds) FROM runs").fetchone()[0]
 
 
-def rows(folder: Path) -> Iterator[list[str]]:
+def start_up(folder: Path) -> Iterator[list[str]]:
     for name, command in ("solve", SOLVE), ("tune", [*TUNE, "--budget", "100"]):
         cold, _ = timed(command, NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder))
         yield [f"first `{name}` after install", f"{cold:.1f} s"]
@@ -66,20 +67,26 @@ def rows(folder: Path) -> Iterator[list[str]]:
     ours, theirs = map(statistics.median, zip(*turns, strict=True))
     yield ["pymoo script over warm `solve`", f"{theirs:.2f} s / {ours:.2f} s = {theirs / ours:.1f}"]
 
+
+def workers(folder: Path) -> Iterator[list[str]]:
+    """A job of 200 runs has the same start-up and report as one of 3,000: the rest is search."""
     for tuner in ("evoca", "evoca-race"):
-        # A job of 200 runs has the same start-up and report, which the differences leave out.
-        short, fixed = outside_runs(tuning(folder, tuner, 200, 1))
-        alone, outside = outside_runs(tuning(folder, tuner, 3000, 1))
-        share = (outside - fixed) / (alone - short)
-        yield [f"`{tuner}`, dispatch and store, share of a job", f"{share:.1%}"]
-        shared, _ = timed(tuning(folder, tuner, 3000, 2))
-        pair, _ = timed(*(tuning(folder, tuner, 3000, 1) for _ in range(2)))
-        gain, possible = alone / shared, 2 * alone / pair
+        times = []
+        for budget in (200, 3000):
+            alone, outside = outside_runs(tuning(folder, tuner, budget, 1))
+            shared, _ = timed(tuning(folder, tuner, budget, 2))
+            pair, _ = timed(*(tuning(folder, tuner, budget, 1) for _ in range(2)))
+            times.append([alone, outside, shared, pair])
+        alone, outside, shared, pair = (long - short for short, long in zip(*times, strict=True))
+        yield [f"`{tuner}`, dispatch and store, share of the search", f"{outside / alone:.1%}"]
         yield [
-            f"`{tuner}`, 3,000 runs: gain of `--jobs 2` over that of two processes",
-            f"{gain:.2f} / {possible:.2f} = {gain / possible:.0%}",
+            f"`{tuner}`, gain of `--jobs 2` over that of two processes",
+            f"{pair / shared / 2:.0%} in the search, "
+            f"{times[1][3] / times[1][2] / 2:.0%} with start-up and report",
         ]
 
+
+def memory(folder: Path) -> Iterator[list[str]]:
     small, large = (
         timed(tuning(folder, "evoca-race", budget, 1, "--generations", "30"))[1]
         for budget in (1000, 10_000)
@@ -87,7 +94,10 @@ def rows(folder: Path) -> Iterator[list[str]]:
     yield ["peak memory, 10,000 runs over 1,000 (30 generations each)", f"{large / small:.2f}"]
 
 
+PARTS = {"start-up": start_up, "workers": workers, "memory": memory}
+
 if __name__ == "__main__":
     print(machine())
     with tempfile.TemporaryDirectory() as scratch:
-        print_table(["what", "measured"], rows(Path(scratch)))
+        rows = (row for name in sys.argv[1:] or PARTS for row in PARTS[name](Path(scratch)))
+        print_table(["what", "measured"], rows)
