@@ -8,7 +8,6 @@ Each verdict is a rank-sum test at 5% of 10 runs a side, in the box that the two
 """
 
 import argparse
-import functools
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -20,7 +19,7 @@ from common import print_table
 from moea import Problem, get_problem, rng, solve
 from moea.algorithms import epsilon
 from moea.algorithms.base import Run
-from moea.controls.auto import FANS, Auto
+from moea.controls.auto import Auto
 from moea.indicators import hypervolume, shared_box
 from moea.pool import Pool
 from moea.problems import BENCHMARKS
@@ -84,20 +83,8 @@ class NoCrowding(Auto):
     """crowding of inner rays towards the edges"""
 
     @staticmethod
-    @functools.cache
     def aim(n_obj: int, inner: int, outer: int) -> np.ndarray:
-        fans = Auto.aim(n_obj, inner, outer).copy()
-        even = weigh(spread_directions(n_obj, FANS * inner))
-        fans[:, :, :inner] = even.reshape(n_obj, FANS, inner).swapaxes(0, 1)
-        return fans
-
-
-class OneFan(Auto):
-    """turns: one fan serves the whole run"""
-
-    @staticmethod
-    def aim(n_obj: int, inner: int, outer: int) -> np.ndarray:
-        return Auto.aim(n_obj, inner, outer)[:1]
+        return weigh(np.hstack([spread_directions(n_obj, count) for count in (inner, outer)]))
 
 
 def fronts(problem: Problem, algorithm: str | type[Auto], size: int = 100) -> Fronts:
@@ -139,7 +126,7 @@ def main() -> None:
     elif options.study == "parts":
         problems = benchmarks([5]) + auto_cases.reshaped(5)
         whole = [(problem, fronts(problem, Auto)) for problem in problems]
-        variants = NoRays, NoBoxes, NoLandmarks, NoInnerRays, NoOuterRays, NoCrowding, OneFan
+        variants = NoRays, NoBoxes, NoLandmarks, NoInnerRays, NoOuterRays, NoCrowding
         rows = ([v.__doc__, *contest((p, F, fronts(p, v)) for p, F in whole)] for v in variants)
         print_table(["against itself without", *columns], rows)
     else:

@@ -15,8 +15,6 @@ from moea.reach import measure_reach, new_ruler
 from moea.simd import FLOATS
 
 REFERENCE = 1.1  # the hypervolume's reference point, in reaches
-FANS = 8  # sets of rays that take turns: solutions would line up with a single one
-TURN = 8  # generations
 
 
 @kernel
@@ -41,12 +39,11 @@ class Auto:
         self.ruler = new_ruler(pool.n_obj, 2 * pool.size)
         inner, outer = self.count_rays(pool.n_obj, pool.size)
         self.rays = new_rays(pool.n_obj, pool.size, inner, outer)
-        self.fans = self.aim(pool.n_obj, inner, outer)
+        self.rays.weights[:] = self.aim(pool.n_obj, inner, outer)
         self.measure = bind(
             measure_reach, pool.Z, pool.extent, self.ruler, self.divisions, pool.size, later=1
         )
         self.trim = bind(trim, pool.Z, self.ruler.reach, self.rays, pool.chosen, later=1)
-        self._generation = 0
 
     @staticmethod
     def count_rays(n_obj: int, size: int) -> tuple[int, int]:
@@ -58,16 +55,12 @@ class Auto:
     @staticmethod
     @functools.lru_cache(maxsize=4)
     def aim(n_obj: int, inner: int, outer: int) -> np.ndarray:
-        """Each fan's weights. Inner rays crowd towards the edges, or they would miss thin slabs."""
-        near, far = (spread_directions(n_obj, FANS * count) for count in (inner, outer))
-        kinds = (weigh(d).reshape(n_obj, FANS, -1) for d in (near * np.sqrt(near), far))
-        return np.concatenate(list(kinds), axis=2).swapaxes(0, 1)
+        """The rays' weights. Inner ones crowd towards the edges, or they would miss thin slabs."""
+        near = spread_directions(n_obj, inner)
+        return weigh(np.hstack([near * np.sqrt(near), spread_directions(n_obj, outer)]))
 
     def select(self, size: int) -> int:
         """Choose the survivors, and return the number of nondominated boxes."""
-        if self._generation % TURN == 0:
-            self.rays.weights[:] = self.fans[self._generation // TURN % len(self.fans)]
-        self._generation += 1
         boxes = self.measure(size)
         self.trim(size)
         return boxes
