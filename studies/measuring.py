@@ -86,7 +86,8 @@ def measure(
     cases = tuple(subject.case for subject in plans)
     labels = tuple(next(iter(plans.values())))
     tests = len(cases) * len(labels) * (len(labels) - 1) // 2
-    notes = tuple(_notes(samples, boxes, alpha, tests if holm else min(tests, 1)))
+    known = {subject.case: subject.box for subject in plans if subject.box}
+    notes = tuple(_notes(samples, boxes, known, alpha, tests if holm else min(tests, 1)))
     return Comparison(
         cases, labels, tuple(samples), boxes, coverage, alpha, holm, notes, lab.provenance()
     )
@@ -165,7 +166,11 @@ def _mean_coverage(first: Fronts, second: Fronts) -> float:
 
 
 def _notes(
-    samples: Sequence[Sample], boxes: Mapping[Case, Box], alpha: float, family: int
+    samples: Sequence[Sample],
+    boxes: Mapping[Case, Box],
+    known: Mapping[Case, Box],
+    alpha: float,
+    family: int,
 ) -> Iterator[str]:
     if any(box.source == "shared" for box in boxes.values()):
         yield (
@@ -182,10 +187,11 @@ def _notes(
         s.case.label for s in samples if not indicators.is_exact(max(s.sizes), s.case.n_obj)
     ]:
         yield f"The hypervolume is moocore's approximation on {_listed(rough)}."
+    scales = {**boxes, **known}  # stray solutions stretch a shared box, but not the problem's own
     if uneven := [
         s.case.label
         for s in samples
-        if s.options["algorithm"] == "moead" and _is_uneven(boxes.get(s.case))
+        if s.options["algorithm"] == "moead" and _is_uneven(scales.get(s.case))
     ]:
         yield (
             f"Warning: moead does not normalise, and the objectives of {_listed(uneven)} differ in "

@@ -218,3 +218,12 @@ def test_moead_on_mixed_units_is_called_unfair(scale, algorithms, warned):
     problem = moea.Problem(lambda x: (scale * x[0], 1 - x[0]), [(0, 1)], 2)
     notes = studies.compare(problem, algorithms, runs=1, **SMALL).notes
     assert any("moead does not normalise" in note for note in notes) == warned
+
+
+def test_a_box_that_stray_solutions_stretch_does_not_count_as_mixed_units():
+    def strays(x):
+        return 1e6 * x[0], 1 - x[0]
+
+    problem = moea.Problem(strays, [(0, 1)], 2, ideal=(0, 0), nadir=(1, 1))
+    notes = studies.compare(problem, "gde,moead", runs=1, **SMALL).notes
+    assert not any("moead does not normalise" in note for note in notes)
