@@ -3,12 +3,12 @@ import math
 import moocore
 import numpy as np
 import pytest
-from moea.errors import InputError
 from pymoo.indicators.hv import HV
 from pymoo.indicators.igd_plus import IGDPlus
 from pymoo.indicators.spacing import SpacingIndicator
 
 from moea import indicators
+from moea.errors import InputError
 from moea.indicators import coverage, graded_hypervolume, hypervolume, shared_box, spacing
 
 
