@@ -17,6 +17,7 @@ import numba
 import numpy as np
 from numba.core import caching, event
 
+_njit: Any = numba.njit  # its annotations leave out the options used here
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _entry_points: dict[tuple[Any, ...], Callable[..., Any]] = {}
 
@@ -40,7 +41,7 @@ def kernel(function: Callable[..., Any]) -> Any:
     # Numba checks its cache against the kernel's own file alone. The cache's name comes from the
     # function's, so this retires the entry when a routine compiled into the kernel changes.
     function.__qualname__ += f"_{_imports_checksum(function.__module__):08x}"
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = _njit(**_OPTIONS)(function)
     with suppress(RuntimeError):  # no folder can be written: each process compiles for itself
         compiled._cache = _Cache(function)
     return compiled
@@ -48,12 +49,12 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def routine(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call. Python cannot."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return _njit(no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """A `routine` that is always merged into its caller, so that loops over it vectorise."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return _njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
 def bind(compiled: Any, *arguments: Any, later: int = 0) -> Callable[..., Any]:

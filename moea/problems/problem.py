@@ -68,7 +68,9 @@ class Problem:
         self.integer = _flags("integer", integer, self.n_var, "variables")
         self.objective_names = _names("objective_names", objective_names, self.n_obj, "f")
         self.variable_names = _names("variable_names", variable_names, self.n_var, "x")
-        self.ideal, self.nadir = self._box(ideal, nadir)
+        box = self._box(ideal, nadir)
+        self.ideal: np.ndarray | None = box[0]
+        self.nadir: np.ndarray | None = box[1]
         for i in np.flatnonzero(self.integer):
             low, high = self.bounds[i]
             if np.ceil(low) > high:

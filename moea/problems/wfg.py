@@ -82,7 +82,7 @@ def _add_gaps(a: np.ndarray, b: np.ndarray, total: np.ndarray) -> None:
 def _reduce(number: int, Y: np.ndarray, first: int, last: int, paired: bool, t: np.ndarray) -> None:
     """Reduce rows ``first`` to ``last - 1`` to the one parameter ``t``."""
     width = last - first
-    divisor = np.float64(width)
+    divisor = 1.0 * width
     if number == 1:  # r_sum, weighted by the variable's number
         divisor = 0.5 * width * (first + last + 1)
         for v in range(first, last):
