@@ -105,6 +105,11 @@ def spread_between(blocks: Sequence[ArrayLike], *, shuffles: int = 9999) -> tupl
     return float(ratio), p_value
 
 
+def share_between(ratio: float, members: int) -> float:
+    """The groups' share of the variance, from that ratio: the intraclass correlation."""
+    return max(0.0, 1 - members / (ratio + members - 1))
+
+
 def holm(p_values: Sequence[float]) -> list[float]:
     """Holm's step-down adjusted p-values, in the order given."""
     p = np.asarray(p_values, dtype=float)

@@ -1,12 +1,14 @@
 """Tables and cells that several items show."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
-from studies.report.parts import Figure, Row, Table
+from studies.report.parts import Cell, Figure, Row, Table
 from studies.statistics import Tally
 
 Part = str | Table | Figure
+MARKS_LEGEND = "+ better, ≈ tied, − worse"
+_MARKS = {(1, 0, 0): "+", (0, 1, 0): "≈", (0, 0, 1): "−"}
 
 
 def rounded(value: float) -> float:
@@ -17,6 +19,17 @@ def rounded(value: float) -> float:
 def total(tallies: Iterable[Sequence[int]]) -> Tally:
     """The sum of wins, ties and losses."""
     return Tally(*map(sum, zip(*tallies, strict=True)))
+
+
+def scores(entries: Collection[Mapping[str, Any]], record: str) -> list[Cell]:
+    """Each entry's `hypervolume`, the best in bold, with its tally under `record` if it has one."""
+    best = max(entry["hypervolume"] for entry in entries)
+    cells = []
+    for entry in entries:
+        value, tally = entry["hypervolume"], entry.get(record)
+        mark = _MARKS.get(Tally(*tally), str(Tally(*tally))) if tally else ""
+        cells.append(Cell(f"{value:.3f}", value, bold=0 < value == best, mark=mark))
+    return cells
 
 
 def tally_table(name: str, caption: str, columns: Mapping[str, Mapping[str, Any]]) -> Table:

@@ -4,6 +4,7 @@ Claims 1, 2 and 4 are judged by Wilcoxon's signed-rank test on the problems' dif
 hypervolume, and claim 3 by a permutation test. "Well tuned" is the default tuner's result.
 """
 
+import math
 from collections.abc import Sequence
 from statistics import fmean, median
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from moea.problems import BENCHMARKS
+from studies.paper import claim_evidence
 from studies.paper.cells import Part, rounded, total
 from studies.paper.context import (
     TABLE1_PROBLEMS,
@@ -22,9 +24,9 @@ from studies.paper.context import (
     static,
 )
 from studies.report.parts import Row, Table
-from studies.results import Comparison
+from studies.results import Case, Comparison
 from studies.searching import find_epsilon
-from studies.statistics import ALPHA, Tally, signed_rank, spread_between, tally
+from studies.statistics import ALPHA, Tally, share_between, signed_rank, spread_between, tally
 from studies.subjects import Subject
 from studies.workload import Workload
 
@@ -69,8 +71,9 @@ def ours(paper: Paper) -> dict[str, Any]:
     alone = paper.compare(_alone(paper), fixed_box=True)
     together = paper.compare(_together(paper), fixed_box=True)
     others = [name for name in alone.algorithms if name.startswith("other")]
+    transfer = {case.label: _transfer(alone, case, others) for case in alone.cases}
     return {
-        "1": _beats(alone, "own", others),
+        "1": _beats(alone, "own", others) | {"transfer": transfer},
         "2": _beats(alone, "own", ["single"]),
         **{key: _unrelated(paper, method) for key, method in _RETUNED.items()},
         "4a": _beats(together, "cogde", ["published"]),
@@ -81,18 +84,19 @@ def ours(paper: Paper) -> dict[str, Any]:
 
 
 def render(ours: dict[str, Any], published: dict[str, Any]) -> list[Part]:
-    """One table: each claim, the published evidence, ours, and the verdict."""
+    """First one table: each claim, the published evidence, ours, and the verdict."""
     rows: list[Row] = [
         [f"{key}. {claim}", published[key], _evidence(ours[key]), ours[key]["verdict"]]
         for key, claim in _CLAIMS.items()
     ]
     caption = (
-        "Wins/ties/losses of the claim's side are rank-sum tests on each problem, in the nominal "
-        "box; claim 1 scores a problem's own ε against those of three others. The verdict comes "
-        "from a signed-rank test over the problems at 5%, and for claim 3 from a permutation test "
-        "on the logarithms of repeatedly tuned divisions. Well tuned means by the default tuner."
+        "Counts are wins/ties/losses of the claim's side, and gains are in hypervolume. p is from "
+        "a signed-rank test over the problems, or for claim 3 from a permutation test of F: the "
+        "mean square between problems over that between repeats. Well tuned means by the default "
+        "tuner."
     )
-    return [Table("claims", caption, ["claim", "published", "ours", "verdict"], rows, labels=4)]
+    header = ["claim", "published", "ours", "verdict"]
+    return [Table("claims", caption, header, rows, labels=4), *claim_evidence.tables(ours)]
 
 
 def _beats(result: Comparison, side: str, rivals: Sequence[str]) -> dict[str, Any]:
@@ -109,6 +113,18 @@ def _beats(result: Comparison, side: str, rivals: Sequence[str]) -> dict[str, An
         "p_value": rounded(test.p_value),
         "verdict": {"win": "holds", "tie": "not shown", "loss": "the reverse holds"}[test.outcome],
     }
+
+
+def _transfer(result: Comparison, case: Case, others: Sequence[str]) -> dict[str, Any]:
+    """How `case` fares, by the problem on which ε was tuned."""
+    rivals = iter(others)
+    found: dict[str, Any] = {}
+    for source in TABLE1_PROBLEMS:
+        entry = "own" if source == case.name else next(rivals)
+        found[source] = {"hypervolume": rounded(result.sample(case, entry).mean())}
+        if entry != "own":
+            found[source]["against_own"] = result.wins(entry, "own", cases=[case])
+    return found
 
 
 def _unrelated(paper: Paper, method: str) -> dict[str, Any]:
@@ -137,8 +153,9 @@ def _evidence(found: dict[str, Any]) -> str:
     p = f"p = {found['p_value']:.2g}"
     if "record" in found:
         return f"{Tally(*found['record'])}, median gain {median(found['gains'].values()):+.4f}, {p}"
-    ratio = "∞" if found["ratio"] is None else f"{found['ratio']:.1f}"
-    return f"mean square between problems {ratio} times that between repeats, {p}"
+    ratio = math.inf if found["ratio"] is None else found["ratio"]
+    share = share_between(ratio, len(next(iter(found["divisions"].values()))))
+    return f"F = {ratio:.1f}, {p}; the problem explains {share:.0%} of the variance"
 
 
 def _alone(paper: Paper) -> Design:

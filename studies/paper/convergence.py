@@ -14,6 +14,7 @@ from studies.workload import Workload
 
 _OBJECTIVES = (3, 6)
 _CURVE_POINTS = 100
+_PUBLISHED = {False: "10% is first at 0", True: "only 10% reaches 0"}  # by six objectives or not
 
 
 @dataclass(frozen=True)
@@ -50,18 +51,23 @@ class Convergence:
         """The curves, and a table of what the paper reads from them."""
         columns = {"first_zero": "first at 0", "late_fitness": "late fitness"}
         rows: list[Row] = [
-            [label, *(number(curve[key]) for key in columns for curve in curves.values())]
+            [
+                label,
+                _PUBLISHED[label.endswith("(6)")],
+                *(number(curve[key]) for key in columns for curve in curves.values()),
+            ]
             for label, curves in ours.items()
         ]
         header = [f"{column}: {size}" for column in columns.values() for size in published]
         return [
-            "Published: " + "; ".join(f"{size} {text}" for size, text in published.items()) + ".",
             Table(
                 self.name,
                 "In the run of median hypervolume: the first generation with the best fitness, 0 "
-                "(a dash if none), and the mean fitness over the last fifth of the run.",
-                ["problem (k)", *header],
+                "(a dash if none), and the mean fitness over the last fifth of the run. The paper "
+                "gives no numbers, only what it sees in most of its curves.",
+                ["problem (k)", "published", *header],
                 rows,
+                labels=2,
             ),
             Figure(
                 self.name,

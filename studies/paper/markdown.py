@@ -2,6 +2,7 @@
 
 What stands between `<!-- table1 -->` and `<!-- end -->` is made from `results/table1.json` beside
 the page. The summaries and figures of FOLDER, which `reproduce` wrote, are copied there first.
+`<!-- claims first -->` takes only an item's first part, and `<!-- claims rest -->` the others.
 """
 
 import json
@@ -16,19 +17,22 @@ from studies.report.tables import to_markdown
 from studies.report.text import markdown
 
 RESULTS = "results"
-BLOCK = re.compile(rf"(<!-- ({'|'.join(ITEMS)}) -->\n).*?(<!-- end -->)", re.DOTALL)
+BLOCK = re.compile(rf"(<!-- ({'|'.join(ITEMS)})( first| rest)? -->\n).*?(<!-- end -->)", re.DOTALL)
+_PORTIONS = {" first": slice(1), " rest": slice(1, None), None: slice(None)}
 
 
-def render(name: str, summary: Summary) -> str:
+def render(name: str, summary: Summary, portion: slice = slice(None)) -> str:
     """A summary's text, tables and figures, with the command that made it."""
     blocks = [f"**{warning}**"] if (warning := reduction(summary)) else []
-    for part in parts(name, summary):
+    for part in parts(name, summary)[portion]:
         if isinstance(part, str):
             blocks.append(markdown(part))
         elif isinstance(part, Table):
             blocks += [to_markdown(part).rstrip(), markdown(part.caption)]
         else:
             blocks += [f"![{part.name}]({RESULTS}/{part.name}.svg)", markdown(part.caption)]
+    if portion.stop is not None:  # the origin follows the rest
+        return "\n\n".join(blocks) + "\n"
     origin = [f"`{summary['command']}`"] if summary["command"] else []
     origin += [f"{key} {summary[key]}" for key in ("seed", "commit") if summary[key] is not None]
     return "\n\n".join([*blocks, f"From {', '.join(origin)}."]) + "\n"
@@ -41,10 +45,10 @@ def filled(page: Path) -> str:
         name = match[2]
         path = page.parent / RESULTS / f"{name}.json"
         if path.exists():
-            text = render(name, json.loads(path.read_text(encoding="utf-8")))
+            text = render(name, json.loads(path.read_text(encoding="utf-8")), _PORTIONS[match[3]])
         else:
             text = f"No result is recorded. `epstune reproduce {name} --preset paper` makes it.\n"
-        return f"{match[1]}\n{text}\n{match[3]}"
+        return f"{match[1]}\n{text}\n{match[4]}"
 
     return BLOCK.sub(block, page.read_text(encoding="utf-8"))
 

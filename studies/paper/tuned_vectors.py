@@ -5,16 +5,15 @@ from statistics import fmean
 from typing import Any
 
 from studies.lab import UNTUNED
-from studies.paper.cells import Part, rounded, total
+from studies.paper.cells import MARKS_LEGEND, Part, rounded, scores, total
 from studies.paper.context import Design, Paper, algorithm, static
-from studies.report.parts import Cell, Row, Table, number
+from studies.report.parts import Row, Table, number
 from studies.results import Case, Comparison
 from studies.statistics import Tally
 from studies.subjects import Subject
 from studies.vectors import vector
 
 TUNERS = ("evoca", "optuna", "default", "single")
-_MARKS = {(1, 0, 0): "+", (0, 1, 0): "=", (0, 0, 1): "−"}
 _LEGEND = (
     "evoca and optuna search the paper's linear space with 10 runs a configuration. default is the "
     "default tuner on the log scale, and single is that tuner with one ε for all objectives."
@@ -55,7 +54,10 @@ def render(name: str, groups: dict[str, dict[str, Any]], unit: str) -> list[Part
     """Three tables over `groups`, which maps a row's label to what `summarise` gave."""
     ours = [entry for entry in next(iter(groups.values())) if entry != "published"]
     record = {entry: _total(groups, entry, "against_published") for entry in ours}
-    scores: list[Row] = [[label, *_scores(group)] for label, group in groups.items()]
+    volumes: list[Row] = [
+        [label, *scores(group.values(), "against_published")] for label, group in groups.items()
+    ]
+    marks = MARKS_LEGEND if sum(record["evoca"]) == len(groups) else "wins/ties/losses"
     vectors: list[Row] = [
         [
             label,
@@ -75,9 +77,9 @@ def render(name: str, groups: dict[str, dict[str, Any]], unit: str) -> list[Part
         Table(
             f"{name}-hypervolume",
             "Mean hypervolume in the nominal box, on the same fresh seeds. Beside it, the rank-sum "
-            "test against the published vector: + = − or wins/ties/losses.",
+            f"test against the published vector: {marks}.",
             [unit, "published", *ours],
-            scores,
+            volumes,
             [["against published", "", *map(str, record.values())]],
         ),
         Table(
@@ -111,13 +113,3 @@ def _conclusion(groups: dict[str, dict[str, Any]], record: dict[str, Tally]) -> 
         text += f"The published vector scores 0, so nothing can lose to it, on {', '.join(zeros)}. "
     untuned = (f"{e} {_total(groups, e, 'against_default')}" for e in record if e in UNTUNED)
     return f"{text}Wins/ties/losses against the default tuner's vector: {', '.join(untuned)}."
-
-
-def _scores(group: dict[str, Any]) -> list[Cell]:
-    best = max(entry["hypervolume"] for entry in group.values())
-    cells = []
-    for entry in group.values():
-        value, tally = entry["hypervolume"], entry.get("against_published")
-        mark = _MARKS.get(Tally(*tally), str(Tally(*tally))) if tally else ""
-        cells.append(Cell(f"{value:.3f}", value, bold=0 < value == best, mark=mark))
-    return cells

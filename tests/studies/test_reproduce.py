@@ -1,3 +1,4 @@
+import copy
 import json
 import shutil
 from pathlib import Path
@@ -10,7 +11,7 @@ import studies
 from studies.lab import UNTUNED, Setup
 from studies.paper import claims, markdown, presets
 from studies.paper.context import published_numbers
-from studies.paper.items import ITEMS
+from studies.paper.items import ITEMS, parts
 from studies.paper.reproducing import reproduce
 from tuning.store import Store
 
@@ -51,7 +52,7 @@ def test_each_item_stands_beside_the_published_one_in_every_format(made):
         for kind in ("csv", "tex"):
             tables = [path.read_text("utf-8") for path in folder.glob(f"tables/{name}*.{kind}")]
             assert tables
-            assert name in ("figure4", "figure5") or any("published" in text for text in tables)
+            assert any("published" in text for text in tables)
 
 
 def test_table1_is_what_compare_finds_for_its_vectors(made):
@@ -70,6 +71,25 @@ def test_repeats_of_claim_3_have_seeds_of_their_own(made):
     for claim in ("3a", "3b"):
         repeats = made[1]["claims"]["ours"][claim]["divisions"]
         assert len(repeats) == 4 and all(first != second for first, second in repeats.values())
+
+
+def test_each_tuned_vector_is_scored_on_the_other_problems(made):
+    vectors = {
+        name: studies.Entry("static", {"divisions": by_k["3"]["default"]["divisions"]}, label=name)
+        for name, by_k in made[1]["table1"]["ours"].items()
+    }
+    result = studies.compare("dtlz5", list(vectors.values()), runs=4, generations=4, box="fixed")
+    found = made[1]["claims"]["ours"]["1"]["transfer"]["dtlz5 (3)"]
+    assert [name for name in found if "against_own" not in found[name]] == ["dtlz5"]
+    assert {name: entry["hypervolume"] for name, entry in found.items()} == pytest.approx(
+        {sample.algorithm: sample.mean() for sample in result.samples}, rel=1e-4
+    )
+
+
+def test_claims_stored_without_the_transfer_are_still_shown(made):
+    summary = copy.deepcopy(made[1]["claims"])
+    del summary["ours"]["1"]["transfer"]
+    assert [table.name for table in parts("claims", summary)] == ["claims", "claims-repeats"]
 
 
 def test_table4_shares_its_runs_with_compare(made, tmp_path, no_report):
@@ -134,9 +154,18 @@ def test_refreshing_a_page(made, tmp_path):
     assert "`epstune reproduce all`, seed 1" in text and markdown.filled(page) == text
 
 
+def test_a_page_may_split_an_item(made, tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text("<!-- claims first -->\n<!-- end -->\nMid\n<!-- claims rest -->\n<!-- end -->")
+    markdown.refresh(page, made[0])
+    first, rest = page.read_text(encoding="utf-8").split("\nMid\n")
+    assert "| verdict |" in first and "| run on |" not in first
+    assert "| run on |" in rest and "seed 1" in rest and "| verdict |" not in rest
+
+
 def test_the_docs_show_exactly_the_recorded_results():
     text = PAGE.read_text(encoding="utf-8")
-    assert sorted(match[2] for match in markdown.BLOCK.finditer(text)) == sorted(ITEMS)
+    assert {match[2] for match in markdown.BLOCK.finditer(text)} == set(ITEMS)
     assert markdown.filled(PAGE) == text, "run: python -m studies.paper.markdown " + str(PAGE)
     for name in ITEMS:
         if (path := PAGE.parent / markdown.RESULTS / f"{name}.json").exists():

@@ -80,3 +80,11 @@ def test_spread_finds_nothing_in_noise_whatever_the_blocks_offsets():
         for _ in range(200)
     ]
     assert 0.01 < np.mean(np.array(p_values) < 0.05) < 0.1
+
+
+def test_the_share_between_groups_recovers_the_true_one():
+    rng = np.random.default_rng(5)
+    block = rng.normal(size=(2000, 1, 2)) + rng.normal(scale=math.sqrt(3), size=(2000, 4, 2))
+    ratio, _ = statistics.spread_between([block], shuffles=1)
+    assert statistics.share_between(ratio, 4) == pytest.approx(1 / (1 + 3), abs=0.02)
+    assert [statistics.share_between(ratio, 4) for ratio in (0.3, math.inf)] == [0, 1]
