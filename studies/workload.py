@@ -1,11 +1,13 @@
 """The runs that a study is about to make, and how long they will take."""
 
+import json
 import time
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from moea.indicators import hypervolume
 from studies.epsilon_space import Search
 from studies.lab import Lab, Plan
 from studies.searching import stored_search
@@ -16,7 +18,7 @@ from tuning.checks import job_count
 from tuning.records import config_key
 
 _TRIAL_SECONDS = 0.1  # a trial that would take longer is shortened and scaled up
-_SCORED = "scored"
+_STATIC = config_key({"algorithm": "static", "divisions": 8})  # stands for every fixed grid
 
 
 @dataclass
@@ -44,8 +46,8 @@ def announce(lab: Lab, workloads: Iterable[Workload]) -> None:
     pooled = _pooled(missing)
     slow = {subject: _slow_run(lab, subject) for subject in dict.fromkeys(s for s, _ in pooled)}
     seconds = sum(
-        count * (slow[subject] or _trial_run(lab, subject, algorithm))
-        for (subject, algorithm), count in pooled.items()
+        count * (slow[subject] or _trial_run(lab, subject, json.loads(config)))
+        for (subject, config), count in pooled.items()
     )
     if lab.setup.scheduler is not None:
         where = "on one worker; divide by the workers that are kept busy"
@@ -57,8 +59,9 @@ def announce(lab: Lab, workloads: Iterable[Workload]) -> None:
 
 
 def _missing(lab: Lab, workloads: list[Workload]) -> dict[tuple[Subject, str], float]:
+    """The number of runs to make, by subject and by the configuration that is timed for them."""
     tasks = {
-        (subject, plan.config["algorithm"], config_key(plan.config), seed)
+        (subject, _timed_as(plan.config), config_key(plan.config), seed)
         for workload in workloads
         for subject, plan in workload.plans
         for seed in plan.seeds
@@ -70,17 +73,21 @@ def _missing(lab: Lab, workloads: list[Workload]) -> dict[tuple[Subject, str], f
         if not stored_search(lab, subjects, search):
             for subject in subjects:
                 share = (search.budget + tests) / len(subjects)
-                missing[subject, _SCORED] = missing.get((subject, _SCORED), 0) + share
+                missing[subject, _STATIC] = missing.get((subject, _STATIC), 0) + share
     return missing
+
+
+def _timed_as(config: dict[str, Any]) -> str:
+    return _STATIC if config["algorithm"] == "static" else config_key(config)
 
 
 def _pooled(missing: dict[tuple[Subject, str], float]) -> dict[tuple[Subject, str], float]:
     """Let one benchmark stand for those of its suite and size, which take about as long."""
     first: dict[object, Subject] = {}
     pooled: dict[tuple[Subject, str], float] = defaultdict(float)
-    for (subject, algorithm), count in missing.items():
+    for (subject, config), count in missing.items():
         kind = (type(subject.problem), subject.case.n_obj) if subject.is_benchmark else subject
-        pooled[first.setdefault(kind, subject), algorithm] += count
+        pooled[first.setdefault(kind, subject), config] += count
     return pooled
 
 
@@ -97,21 +104,19 @@ def _slow_run(lab: Lab, subject: Subject) -> float | None:
     return None
 
 
-def _trial_run(lab: Lab, subject: Subject, algorithm: str) -> float:
-    """A run's time, from one that is cut short if need be."""
+def _trial_run(lab: Lab, subject: Subject, config: dict[str, Any]) -> float:
+    """The time of a run and its hypervolume. The run is cut short if need be."""
     pop_size, generations = lab.setup.pop_size, lab.setup.generations
-    config: dict[str, Any] = {"algorithm": algorithm}
-    if algorithm in ("static", _SCORED):
-        config = {"algorithm": "static", "divisions": 8}
-    if algorithm == _SCORED and subject.box is not None:
-        config["score"] = [subject.box.ideal, subject.box.nadir]
-
     length = 2
     while True:
         length = min(length, generations)
         start = time.perf_counter()
-        Target(pop_size, length)(config, subject, 0)
+        outcome = Target(pop_size, length)(config, subject, 0)
         spent = time.perf_counter() - start
         if length == generations or spent > _TRIAL_SECONDS:
-            return spent / length * generations
+            break
         length *= 6
+    start = time.perf_counter()
+    if len(front := outcome.arrays["F"] * subject.problem.signs):
+        hypervolume(front, front.min(axis=0), front.max(axis=0))
+    return spent / length * generations + time.perf_counter() - start

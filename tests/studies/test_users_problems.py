@@ -94,6 +94,20 @@ def test_the_estimate_follows_the_time_of_an_evaluation(monkeypatch, capsys, eac
     assert f"Estimated time: {total} for up to 8 runs" in capsys.readouterr().err  # 1,536 calls
 
 
+@pytest.mark.parametrize("tuned", [False, True])
+def test_the_estimate_counts_one_hypervolume_a_run(monkeypatch, capsys, tuned):
+    clock = [0.0]
+
+    def slow_hypervolume(*arguments):
+        clock[0] += 2
+
+    monkeypatch.setattr("studies.workload.time", SimpleNamespace(perf_counter=lambda: clock[0]))
+    monkeypatch.setattr("studies.workload.hypervolume", slow_hypervolume)
+    entry, total = ("tuned:random:budget=10", "28 s for up to 14") if tuned else ("gde", "8 s for")
+    studies.compare("dtlz2", entry, runs=4, progress=True, **SMALL)
+    assert f"Estimated time: {total}" in capsys.readouterr().err
+
+
 def test_a_box_of_the_users_own(epstune, write):
     write("dam.py", DAM)
     found = epstune(f"tune dam.py {TUNE} -j 1 --ideal 1e6,-0.999 --nadir 3e6,-1 --json").json
