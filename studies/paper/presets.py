@@ -33,10 +33,10 @@ PAPER = Preset(
 )
 QUICK = Preset(
     name="quick",
-    runs=6,
+    runs=5,
     generations=150,
-    paper_budget=400,
-    default_budget=250,
+    paper_budget=300,
+    default_budget=200,
     small_budget=200,
     retunings=2,
 )
