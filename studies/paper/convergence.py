@@ -82,8 +82,8 @@ class Convergence:
         return {s: design[s] for s in paper.select(self.problems) if s.case.n_obj in _OBJECTIVES}
 
 
-FIGURE4 = Convergence("figure4", "Figure 4: the ε-population on DTLZ4 and 7", ("dtlz4", "dtlz7"))
-FIGURE5 = Convergence("figure5", "Figure 5: the ε-population on WFG2 and 6", ("wfg2", "wfg6"))
+FIGURE4 = Convergence("figure4", "Figure 4: ε-fitness on DTLZ4 and DTLZ7", ("dtlz4", "dtlz7"))
+FIGURE5 = Convergence("figure5", "Figure 5: ε-fitness on WFG2 and WFG6", ("wfg2", "wfg6"))
 
 
 def _describe(fitness: np.ndarray) -> dict[str, Any]:

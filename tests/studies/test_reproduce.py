@@ -1,6 +1,8 @@
 import copy
 import json
+import re
 import shutil
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -168,7 +170,8 @@ def test_the_docs_show_exactly_the_recorded_results():
     assert {match[2] for match in markdown.BLOCK.finditer(text)} == set(ITEMS)
     assert markdown.filled(PAGE) == text, "run: python -m studies.paper.markdown " + str(PAGE)
     for name in ITEMS:
-        if (path := PAGE.parent / markdown.RESULTS / f"{name}.json").exists():
-            summary = json.loads(path.read_text(encoding="utf-8"))
-            assert summary["preset"]["name"] == "paper" and summary["command"] and summary["commit"]
-            assert summary["published"] == json.loads(json.dumps(ITEMS[name].published()))
+        path = PAGE.parent / markdown.RESULTS / f"{name}.json"
+        summary = json.loads(path.read_text(encoding="utf-8"))
+        assert summary["preset"] == json.loads(json.dumps(asdict(presets.PAPER)))
+        assert summary["command"] and re.fullmatch("[0-9a-f]{12}", summary["commit"])
+        assert summary["published"] == json.loads(json.dumps(ITEMS[name].published()))
