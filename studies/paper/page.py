@@ -2,11 +2,13 @@
 
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from studies.paper.cells import Part
 from studies.paper.items import ITEMS, Summary, parts, reduction
-from studies.report.parts import Code, Page, Section
+from studies.report.parts import Code, Page, Section, Table
 from studies.stored import REPRODUCTION, RESULT
 from tuning.store import Store
 
@@ -30,7 +32,7 @@ def write_reproduction(folder: str | os.PathLike[str]) -> Path:
     with Store.read(folder) as store:
         found = {name: summary for name in ITEMS if (summary := store.get(f"summary {name}"))}
     sections = [
-        Section(ITEMS[name].TITLE, [*parts(name, summary), _origin(summary)])
+        Section(ITEMS[name].TITLE, [*_labelled(name, summary), _origin(summary)])
         for name, summary in found.items()
     ]
     notes = dict.fromkeys(filter(None, map(reduction, found.values())))
@@ -38,15 +40,25 @@ def write_reproduction(folder: str | os.PathLike[str]) -> Path:
     return write_page(page, Path(folder).expanduser())
 
 
+def _labelled(name: str, summary: Summary) -> list[Part]:
+    """Captions say what is reproduced, and if reduced: a LaTeX table is read without its page."""
+    item = ITEMS[name].TITLE.partition(":")[0].removeprefix("The ")
+    label = f"The paper's {item}{' (reduced run)' if reduction(summary) else ''}."
+    return [
+        replace(part, caption=f"{label} {part.caption}") if isinstance(part, Table) else part
+        for part in parts(name, summary)
+    ]
+
+
 def _conclusion(found: dict[str, Summary]) -> str:
-    if "claims" not in found:
+    if "claims" not in found or reduction(found["claims"]):
         return f"Our results beside the published ones, for {', '.join(found)}."
     claims = found["claims"]["ours"]
     verdicts: dict[str, list[str]] = {}
     for key, claim in claims.items():
         verdicts.setdefault(claim["verdict"], []).append(key)
     return " ".join(
-        f"Claim{'s' * (len(keys) > 1)} {', '.join(keys)}: {verdict}."
+        f"{verdict.capitalize()}: claim{'s' * (len(keys) > 1)} {', '.join(keys)}."
         for verdict, keys in verdicts.items()
     )
 

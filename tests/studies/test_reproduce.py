@@ -14,6 +14,7 @@ from studies.lab import UNTUNED, Setup
 from studies.paper import claims, markdown, presets
 from studies.paper.context import published_numbers
 from studies.paper.items import ITEMS, parts
+from studies.paper.page import keep, write_reproduction
 from studies.paper.reproducing import reproduce
 from tuning.store import Store
 
@@ -55,6 +56,24 @@ def test_each_item_stands_beside_the_published_one_in_every_format(made):
             tables = [path.read_text("utf-8") for path in folder.glob(f"tables/{name}*.{kind}")]
             assert tables
             assert any("published" in text for text in tables)
+
+
+def test_a_reduced_run_is_marked_in_latex_and_its_report_opens_with_no_verdict(made):
+    tables = {path.stem: path.read_text("ascii") for path in made[0].glob("tables/*.tex")}
+    assert all("(reduced run)" in table for table in tables.values())
+    assert "Table 4 (reduced run). Wins" in tables["table4-gde"]
+    assert "Our results beside" in (made[0] / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_full_run_opens_with_the_verdicts(made, tmp_path):
+    summary = copy.deepcopy(made[1]["claims"]) | {"preset": asdict(presets.PAPER)}
+    for key, claim in summary["ours"].items():
+        claim["verdict"] = "not shown" if key == "2" else "holds"
+    with Store.open(tmp_path, "compare", {}) as store:
+        keep(store, "claims", summary)
+    page = write_reproduction(tmp_path).read_text(encoding="utf-8")
+    assert "Holds: claims 1, 3a, 3b, 4a, 4b, 4c, 4d. Not shown: claim 2." in page
+    assert "reduced" not in (tmp_path / "tables" / "claims.tex").read_text(encoding="ascii")
 
 
 def test_table1_is_what_compare_finds_for_its_vectors(made):
