@@ -45,7 +45,8 @@ def quality(seed: int) -> None:
                 1 - volume / found.full_hypervolume
                 for volume in (found.hypervolume, best_shared_fraction(front))
             )
-            print(f"| {shape} | {n_obj} | {found.kept} | {ours:.2%} | {shared:.2%} |", flush=True)
+            other = "none has that size" if np.isnan(shared) else f"{shared:.2%}"
+            print(f"| {shape} | {n_obj} | {found.kept} | {ours:.2%} | {other} |", flush=True)
 
 
 def scaling(seed: int) -> None:
