@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from common import print_table
-from in_platypus import PEERS, platypus_front, rescaled, tanaka
+from in_platypus import PEERS, platypus_front, rescaled
 
 from moea import Problem, get_problem, solve
 from moea.indicators import hypervolume
@@ -19,17 +19,18 @@ from studies.results.statistics import rank_sum
 
 SIZE, EVALUATIONS, LONGER = 100, 5000, 20_000
 SEEDS = {"eps-moea": 5, "eps-nsga2": 3}  # a Platypus run takes seconds
+# Fixed before any ε was found for them.
 PROBLEMS = [
-    tanaka(),
-    get_problem("re21"),
-    rescaled(get_problem("wfg7", 2), [1e4, -1e-2], shift=3),
-    get_problem("re34"),
-    get_problem("cre32"),
-    rescaled(get_problem("wfg2", 3), [-1, 1e3, 1e-4]),
-    get_problem("re41"),
-    rescaled(get_problem("wfg6", 4), [1, -50, 1e6, -1]),
-    get_problem("wfg7", 5),
-    get_problem("re61"),
+    get_problem("re24"),
+    get_problem("cre22"),
+    rescaled(get_problem("zdt3"), [-200, 1e-3], shift=1),
+    get_problem("uf2"),
+    get_problem("re33"),
+    get_problem("re37"),
+    rescaled(get_problem("dtlz4", 3), [1e5, -1, 1e-2], shift=0.5),
+    rescaled(get_problem("wfg1", 4), [-1e-3, 1, 40, -1e4]),
+    get_problem("cre51"),
+    get_problem("wfg6", 6),
 ]
 
 
