@@ -1,6 +1,7 @@
 """`eps-moea` and `eps-nsga2` against Platypus's own.
 
 python benchmarks/archiving.py quality --runs runs/platypus   # 12 minutes; it resumes
+python benchmarks/archiving.py spread --runs runs/platypus    # 7 minutes
 python benchmarks/archiving.py speed
 """
 
@@ -49,6 +50,27 @@ def quality(folder: Path) -> Iterator[list[object]]:
             yield row
 
 
+def spread(folder: Path) -> Iterator[list[object]]:
+    """`eps-moea` on the case whose hypervolume varies most, with many seeds that are all new."""
+    (problem, epsilon), name, evaluations = CASES[4], "eps-moea", SIZES["eps-moea"][1]
+    run = partial(solve, problem, name, absolute_epsilon=epsilon, evaluations=evaluations)
+    ours = [run(seed=seed).F * problem.signs for seed in range(100, 1100)]
+    theirs = [
+        platypus_front(problem, name, epsilon, evaluations, seed, folder)
+        for seed in range(100, 200)
+    ]
+    box = shared_box(ours + theirs)
+    for label, fronts in ("Platypus", theirs), ("ours", ours):
+        volumes = [hypervolume(F, *box) for F in fronts]
+        mean, error = np.mean(volumes), np.std(volumes, ddof=1) / np.sqrt(len(volumes))
+        yield [
+            label,
+            len(fronts),
+            f"{np.mean(list(map(len, fronts))):.1f}",
+            f"{mean:.4f} ± {error:.4f}",
+        ]
+
+
 def line(x: list[float]) -> tuple[float, float]:
     return x[0], 1 - x[0] + x[1] * x[2]
 
@@ -85,12 +107,14 @@ def speed() -> Iterator[list[object]]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("study", choices=["quality", "speed"])
+    parser.add_argument("study", choices=["quality", "spread", "speed"])
     parser.add_argument("--runs", type=Path, default="runs/platypus", help="Platypus's, kept here")
     options = parser.parse_args()
     if options.study == "speed":
         print(machine())
         print_table(["", "problem", "ours, ms", "Platypus, ms", "times faster"], speed())
+    elif options.study == "spread":
+        print_table(["", "seeds", "size", "hypervolume"], spread(options.runs))
     else:
         columns = ["Platypus's size", "ours", "Platypus's hypervolume", "ours"]
         print_table(["", "problem", *columns], quality(options.runs))
