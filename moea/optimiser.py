@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from moea.algorithms.base import Context, Population
 from moea.algorithms.frugal import MAX_BATCH, Frugal
-from moea.archives.evaluated import EvaluatedFront
 from moea.archives.sized import MAX_SIZE
 from moea.errors import InputError, whole_number
+from moea.paste.record import Record
 from moea.problems import Problem
 from moea.problems.evaluation import Evaluation
 from moea.result import Result, make_result
@@ -63,7 +63,7 @@ class Optimiser:
             size=int(size),
         )
         self._problem, self._search = problem, Search(problem, context.size, context.rng)
-        self._evaluated = EvaluatedFront(problem.n_obj)
+        self._record = Record(problem)
         self._ready = np.empty((0, problem.n_var))  # proposed by the search, not yet handed out
         self._told: list[Population] = []  # not yet given to the search, which takes them at once
         self._asked, self._seconds = 0, time.perf_counter() - started
@@ -120,7 +120,7 @@ class Optimiser:
             np.where(works, np.maximum(G, 0).sum(axis=1), np.inf),
         )
         self._told.append(new)
-        self._evaluated.add(new.F, new.violation)
+        self._record.add(new.X, new.F, new.violation)
         self._context.evaluation.count += len(new)
         self._context.evaluation.invalid += int((~works).sum())
         known = {x.tobytes() for x in points}
@@ -138,7 +138,7 @@ class Optimiser:
         if self._told:
             memory.add(_joined(self._told))
         answer = Frugal().finish(memory.leaders, context)
-        return make_result(answer, context, copy.deepcopy(self._evaluated), self._seconds)
+        return make_result(answer, context, copy.deepcopy(self._record), self._seconds)
 
     def _catch_up(self) -> None:
         if self._told:

@@ -2,17 +2,12 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from moea.algorithms.base import Context, Population
 from moea.algorithms.stopping import front_of
-from moea.archives.evaluated import EvaluatedFront
-from moea.errors import InputError
-
-if TYPE_CHECKING:
-    from moea.archives.thinning import Thinning
+from moea.paste.record import Record
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +64,7 @@ class Result:
     failures: dict[str, int] = field(default_factory=dict)
     first_failure: str | None = None
     repeats: int = 0
-    _evaluated: EvaluatedFront | None = field(default=None, repr=False)
+    _record: Record | None = field(default=None, repr=False)
 
     def __setstate__(self, state: dict[str, object]) -> None:
         """A pickle from version 0.1 counts no failures."""
@@ -79,26 +74,21 @@ class Result:
     def archive_epsilon(self) -> tuple[float, ...] | None:
         """The ε to paste into Platypus or Borg for an archive of `size`, in round values.
 
-        It is found when first asked for, from all the nondominated points that were evaluated.
-        None if there are none, or if they were not kept.
+        It is found when first asked for, from all the points that were evaluated, and takes up to
+        a few seconds. The problem is not called. None if no point was feasible, or none was kept.
         """
-        return self._thinning.archive_epsilon if self._thinning else None
+        return self._advice[0]
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What to know about `archive_epsilon`, such as that the points are too few to tell it."""
-        return epsilon_notes(self._thinning, self.size) if self._thinning else ()
+        """What to know about `archive_epsilon`: how it was tried, or why it is uncertain."""
+        return self._advice[1]
 
     @cached_property
-    def _thinning(self) -> "Thinning | None":
-        from moea.archives.thinning import find_epsilon
+    def _advice(self) -> tuple[tuple[float, ...] | None, tuple[str, ...]]:
+        from moea.paste.epsilon import advise
 
-        if self._evaluated is None or not len(points := self._evaluated.points):
-            return None
-        try:
-            return find_epsilon(points, self.size, digits=2, quick=True)
-        except InputError:  # more objectives, or larger values, than an archive takes
-            return None
+        return advise(self._record, self.size, self.evaluations) if self._record else (None, ())
 
     @property
     def feasible(self) -> bool:
@@ -111,15 +101,8 @@ class Result:
         return None if self.divisions is None else 1 / self.divisions
 
 
-def epsilon_notes(found: "Thinning", size: int) -> tuple[str, ...]:
-    """The doubts about an ε that was found for `size`, as sentences."""
-    missed = found.reason and f"The ε keeps {found.kept} points, not {size}: {found.reason}."
-    sparse = found.caution and f"The ε is uncertain: {found.caution}."
-    return tuple(filter(None, (missed, sparse)))
-
-
 def make_result(
-    answer: Population, context: Context, evaluated: EvaluatedFront | None, seconds: float
+    answer: Population, context: Context, record: Record | None, seconds: float
 ) -> Result:
     """The distinct feasible nondominated solutions of ``answer``, and the run's grids."""
     (X, F), evaluation = front_of(answer, context), context.evaluation
@@ -147,5 +130,5 @@ def make_result(
         failures=evaluation.model.failures,
         first_failure=evaluation.model.first_failure,
         repeats=evaluation.model.repeats,
-        _evaluated=evaluated,
+        _record=record,
     )

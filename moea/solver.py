@@ -15,8 +15,8 @@ from moea.algorithms.initial import Initial, as_initial
 from moea.algorithms.registry import ALGORITHMS as ALGORITHMS
 from moea.algorithms.registry import DEFAULT_ALGORITHM, as_algorithm
 from moea.algorithms.stopping import Progress, Stopping
-from moea.archives.evaluated import EvaluatedFront
 from moea.errors import InputError, real_number, whole_number
+from moea.paste.record import Record
 from moea.problems import Problem
 from moea.problems.adapters import as_problem
 from moea.problems.benchmark import Benchmark
@@ -185,10 +185,10 @@ def run(
     evaluation = Evaluation(problem, args.budget, model)
     context = Context(evaluation, args.pop_size, args.seed, args.size or SIZE)
     stopping = Stopping(context, args.time_limit, args.patience, args.callback)
-    evaluated, evaluation.count = None, spent
+    record, evaluation.count = None, spent
     if args.size is not None or not isinstance(problem, Benchmark):
-        evaluated = EvaluatedFront(problem.n_obj)
-        evaluation.observer = evaluated.add
+        record = Record(problem)
+        evaluation.observer = record.add
 
     def tick(count: int) -> bool:
         if report:
@@ -208,7 +208,7 @@ def run(
     if evaluation.stopped is None:
         evaluation.stop(args.unit if evaluation.count >= args.budget else "exhausted")
     seconds = time.perf_counter() - stopping.started
-    return make_result(answer, context, evaluated, seconds), evaluation.error
+    return make_result(answer, context, record, seconds), evaluation.error
 
 
 def check_options(

@@ -34,6 +34,7 @@ ORDER = {
         "archives",
         "controls",
         "algorithms",
+        "paste",
         "result",
         "solver",
         "optimiser",

@@ -30,7 +30,7 @@ class Initial:
         context.evaluation.model.worked |= invalid < len(F)
         points = Population(self.X, F, violation)
         if context.evaluation.observer:
-            context.evaluation.observer(F, violation)
+            context.evaluation.observer(self.X, F, violation)
         if len(self.pending):
             points += context.evaluate(self.pending)
         if len(points) <= context.pop_size:

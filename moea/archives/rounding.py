@@ -1,5 +1,6 @@
 """Round values: those with a given number of significant digits."""
 
+from collections.abc import Iterable
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 
 MAX_DIGITS = 15  # a float holds every decimal of this length
@@ -16,3 +17,18 @@ def round_value(value: float, digits: int = 2, steps: int = 0) -> float:
     for _ in range(abs(steps)):
         number = context.next_plus(number) if steps > 0 else context.next_minus(number)
     return float(number)
+
+
+def round_values(values: Iterable[float], digits: int = 2) -> tuple[float, ...]:
+    """Round values, of which each makes up for the rounding of those before it.
+
+    So a box keeps its volume, and an archive its size.
+
+    >>> round_values([1.04, 1.04, 1.04])
+    (1.0, 1.1, 1.0)
+    """
+    rounded, error = [], 1.0
+    for value in values:
+        rounded.append(round_value(value * error, digits))
+        error *= value / rounded[-1]
+    return tuple(rounded)

@@ -47,8 +47,8 @@ class Evaluation:
             self.bounds.unordered = np.array(sorted(problem.kinds), np.uint32)
         self.can_fail = not isinstance(problem, Benchmark)
         self.budget, self.count, self.invalid, self._refused = budget, 0, 0, 0
-        #: Is shown each batch's minimised objectives, a row a solution, and its violations.
-        self.observer: Callable[[np.ndarray, np.ndarray], None] | None = None
+        #: Is shown each batch's solutions, a row each, their minimised objectives and violations.
+        self.observer: Callable[[np.ndarray, np.ndarray, np.ndarray], None] | None = None
         self._rounds = bool(problem.integer.any())
 
     def stop(self, reason: str) -> None:
@@ -77,7 +77,7 @@ class Evaluation:
         size, run = len(X), self._bind(X, F, violation, start)
         observer, made = (
             self.observer,
-            (F[:, start : start + size].T, violation[start : start + size]),
+            (X, F[:, start : start + size].T, violation[start : start + size]),
         )
 
         def evaluate() -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from moea.archives.thinning import find_epsilon
 from moea.errors import InputError, whole_number
-from moea.result import epsilon_notes
+from moea.paste.epsilon import epsilon_notes
 from studies.experiment.entries import TUNED
 from studies.experiment.epsilon_search import search_epsilon
 from studies.experiment.epsilon_space import ARCHIVING, STATIC, SearchOptions, SearchResult

@@ -5,12 +5,13 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import moea
+from moea._kernels.jit import on_compile
 from moea.errors import EvaluationError, InputError
 from moea.problems.benchmark import Benchmark
 from moea.problems.model import Evaluated, Model, Parted
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from studies.experiment.solve_store import Journal
     from studies.experiment.solve_workers import EvaluatorWorkers
 
+_PREPARING = "Preparing the optimisers that try the ε to paste. This happens once."
 _TRUSTED = 1000  # evaluations after which a cheap function no longer pays for a worker
 
 
@@ -148,7 +150,8 @@ def execute(job: Job) -> tuple[moea.Result, dict[str, Any]]:
                 note(f"{job.out} holds this run, finished. A larger budget extends it.")
         else:
             result, error, is_latest = _search(job, journal)
-        summary = _summary(job, result)
+        with on_compile(lambda: note(_PREPARING)) if job.progress else nullcontext():
+            summary = _summary(job, result)
         if job.out is not None and is_latest:
             try:
                 _write(job, job.out, journal, result, summary, error)

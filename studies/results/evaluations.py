@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from moea import Problem, Result
-from moea.archives.evaluated import EvaluatedFront
+from moea.paste.record import Record
 from moea.problems.calls import Failure
 from moea.problems.model import Evaluated
 from moea.result import History
@@ -46,10 +46,10 @@ def pack_result(result: Result, problem: Problem) -> dict[str, Any]:
 
 def unpack_result(packed: dict[str, Any], problem: Problem, made: list[Evaluated]) -> Result:
     """The reverse of `pack_result`. The evaluations that were `made` give its ε to paste."""
-    evaluated = EvaluatedFront(problem.n_obj)
+    record = Record(problem)
     for each in made:
         if np.isfinite(each.f).all():
-            evaluated.add(each.f[None] * problem.signs, np.array([each.violation]))
+            record.add(each.x[None], each.f[None] * problem.signs, np.array([each.violation]))
     grid: dict[str, Any] = {
         name: packed[name] and np.array(packed[name]) for name in ("divisions", "absolute_epsilon")
     }
@@ -57,7 +57,7 @@ def unpack_result(packed: dict[str, Any], problem: Problem, made: list[Evaluated
         X=problem.to_values(np.reshape(packed["X"], (-1, problem.n_var))),
         F=np.reshape(packed["F"], (-1, problem.n_obj)),
         history=History(**{key: np.array(rows, float) for key, rows in packed["history"].items()}),
-        _evaluated=evaluated,
+        _record=record,
         **grid,
         **{name: packed[name] for name in _PLAIN},
     )

@@ -1,0 +1,40 @@
+"""What a run keeps of its evaluations for the ε to paste, in bounded memory."""
+
+import numpy as np
+
+from moea.algorithms.base import Population
+from moea.archives.evaluated import EvaluatedFront
+from moea.problems import Problem
+
+# Past any of these no surrogate is fitted, so only the front is kept.
+MOST_EVALUATIONS, _MOST_VARIABLES, _MOST_OBJECTIVES = 25_000, 50, 10
+
+
+class Record:
+    """The front of all evaluations, and every one of them while a surrogate may need them."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.front = EvaluatedFront(problem.n_obj)
+        self.bounds, self.integer, self.n_obj = problem.bounds, problem.integer, problem.n_obj
+        small = problem.n_var <= _MOST_VARIABLES and problem.n_obj <= _MOST_OBJECTIVES
+        self._room = MOST_EVALUATIONS if small and not problem.noisy else 0
+        self._batches: list[tuple[bytes, bytes, bytes]] = []
+
+    def add(self, X: np.ndarray, F: np.ndarray, violation: np.ndarray) -> None:
+        """Take solutions, a row each, in arrays of floats. The objectives are minimised."""
+        self.front.add(F, violation)
+        self._room -= len(X)
+        if self._room >= 0:
+            self._batches.append((X.tobytes(), F.tobytes(), violation.tobytes()))
+        else:
+            self._batches.clear()
+
+    def solutions(self) -> Population | None:
+        """The distinct solutions that have values, in their order; None if they were not kept."""
+        if not self._batches:
+            return None
+        X, F, violation = (np.frombuffer(b"".join(p)) for p in zip(*self._batches, strict=True))
+        X = X.reshape(len(violation), len(self.bounds))
+        X = np.where(self.integer, np.clip(np.rint(X), *self.bounds.T), X)
+        made = Population(X, F.reshape(len(X), self.n_obj), violation)[np.isfinite(violation)]
+        return made[np.sort(np.unique(made.X, axis=0, return_index=True)[1])]
