@@ -1,7 +1,7 @@
 """Paste each command's ε into Platypus, on problems that the search was not developed on.
 
-python benchmarks/pasted.py tune --runs runs/platypus            # 10 minutes; it resumes
-python benchmarks/pasted.py auto frugal --runs runs/platypus     # solve with these
+python benchmarks/pasted.py tune --runs runs/platypus            # an hour
+python benchmarks/pasted.py auto frugal --runs runs/platypus     # solve with these; 20 minutes
 """
 
 import argparse
@@ -10,15 +10,14 @@ from pathlib import Path
 
 import numpy as np
 from common import print_table
-from in_platypus import PEERS, platypus_front, rescaled
+from in_platypus import platypus_front, rescaled
 
 from moea import Problem, get_problem, solve
-from moea.indicators import hypervolume
 from studies import tune_epsilon
-from studies.results.statistics import rank_sum
 
-SIZE, EVALUATIONS, LONGER = 100, 5000, 20_000
-SEEDS = {"eps-moea": 5, "eps-nsga2": 3}  # a Platypus run takes seconds
+SIZE, EVALUATIONS = 100, 10_000
+SEEDS = {"eps-moea": 3, "eps-nsga2": 1}  # a Platypus run takes seconds
+OUR_SEEDS = range(101, 122)
 # Fixed before any ε was found for them.
 PROBLEMS = [
     get_problem("re24"),
@@ -34,50 +33,40 @@ PROBLEMS = [
 ]
 
 
-def fronts(
-    problem: Problem, name: str, epsilon: Sequence[float], seeds: int, folder: Path
-) -> list[np.ndarray]:
-    return [platypus_front(problem, name, epsilon, EVALUATIONS, s, folder) for s in range(seeds)]
-
-
-def size(runs: list[np.ndarray]) -> str:
-    return f"{np.median([len(F) for F in runs]):g}"
+def sizes(problem: Problem, name: str, epsilon: Sequence[float], folder: Path) -> str:
+    """The median archive in Platypus, and in brackets that of many more runs of our copy."""
+    theirs = [
+        len(platypus_front(problem, name, epsilon, EVALUATIONS, seed, folder))
+        for seed in range(SEEDS[name])
+    ]
+    ours = [
+        len(solve(problem, name, seed=seed, absolute_epsilon=epsilon, evaluations=EVALUATIONS).F)
+        for seed in OUR_SEEDS
+    ]
+    return f"{np.median(theirs):g} ({np.median(ours):g})"
 
 
 def tuned(folder: Path) -> Iterator[list[object]]:
     for problem in PROBLEMS:
         row: list[object] = [f"{problem.name} ({problem.n_obj})"]
-        for name, seeds in SEEDS.items():
+        for name in SEEDS:
             result = tune_epsilon(problem, optimiser=name, size=SIZE, evaluations=EVALUATIONS)
-            [case] = result.test.cases
-            own = fronts(problem, name, result.archive_epsilon, seeds, folder)
-            row.append(size(own))
-            if seeds >= 4:  # fewer could show no difference
-                shared = result.test.sample(case, "shared").options["absolute_epsilon"]
-                box = result.test.boxes[case]
-                corners = np.array([box.ideal, box.nadir]) * problem.signs
-                sides = own, fronts(problem, name, shared, seeds, folder)
-                a, b = ([hypervolume(F, *corners) for F in side] for side in sides)
-                row.append(f"{np.mean(a) / np.mean(b) - 1:+.1%}, {rank_sum(a, b).outcome}")
-            gain = result.hypervolume["tuned"] / result.hypervolume["shared"] - 1
-            row.append(f"{gain:+.1%}, {result.test.verdict(case, 'tuned', 'shared').outcome}")
+            verdict = result.test.verdict(result.test.cases[0], "tuned", "shared").outcome
+            ours, shared = result.hypervolume["tuned"], result.hypervolume["shared"]
+            row.append(sizes(problem, name, result.archive_epsilon, folder))
+            row.append(f"{ours / shared - 1:+.1%}, {verdict}" if shared else verdict)
         yield row
 
 
 def solved(algorithm: str, folder: Path) -> Iterator[list[object]]:
     for problem in PROBLEMS:
-        epsilon = solve(problem, algorithm, evaluations=EVALUATIONS, size=SIZE).archive_epsilon
-        sizes = (size(fronts(problem, name, epsilon, 3, folder)) for name in PEERS)
-        longer = (
-            size(
-                [
-                    solve(problem, name, seed=s, absolute_epsilon=epsilon, evaluations=LONGER).F
-                    for s in range(3)
-                ]
-            )
-            for name in PEERS
-        )
-        yield [f"{problem.name} ({problem.n_obj})", ", ".join(sizes), ", ".join(longer)]
+        result = solve(problem, algorithm, evaluations=EVALUATIONS, size=SIZE)
+        tried = any(note.startswith("Tried") for note in result.notes)
+        yield [
+            f"{problem.name} ({problem.n_obj})",
+            "yes" if tried else "no",
+            *(sizes(problem, name, result.archive_epsilon, folder) for name in SEEDS),
+        ]
 
 
 if __name__ == "__main__":
@@ -87,9 +76,10 @@ if __name__ == "__main__":
     options = parser.parse_args()
     for source in options.sources:
         if source == "tune":
-            columns = ["EpsMOEA", "against shared", "in ours", "EpsNSGAII", "in ours"]
+            columns = ["EpsMOEA", "against shared", "EpsNSGAII", "against shared"]
             print_table(["problem", *columns], tuned(options.runs))
         else:
             print_table(
-                [f"solve -a {source}", "Platypus", "ours, run longer"], solved(source, options.runs)
+                [f"solve -a {source}", "tried", "EpsMOEA", "EpsNSGAII"],
+                solved(source, options.runs),
             )

@@ -196,12 +196,16 @@ def _result(search: SearchOptions, found: SearchResult, test: Comparison) -> Eps
 
 
 def _size_notes(search: SearchOptions, found: SearchResult, test: Comparison) -> list[str]:
-    kept = float(np.median(test.sample(test.cases[0], TUNED).sizes))
+    low, kept, high = np.quantile(test.sample(test.cases[0], TUNED).sizes, [0.1, 0.5, 0.9])
+    spread = f"The size depends much on the seed: most runs keep {low:.0f} to {high:.0f} points."
+    erratic = high - low > 4 * _SIZE_TOLERANCE * search.size
     if abs(kept / search.size - 1) <= _SIZE_TOLERANCE:
-        return []
+        return [spread] if erratic else []
     cause = "No ε that was tried came nearer."
     if found.size != search.size:
         cause = f"No ε gave that many in runs of this length, so the search aimed at {found.size}."
+    elif erratic:
+        cause = spread
     elif kept < search.size:
         cause += " The front may have no more points."
     return [f"Warning: the median archive has {kept:g} points, not {search.size}. {cause}"]

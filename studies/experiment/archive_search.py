@@ -3,18 +3,19 @@
 The size is a rugged and noisy function of ε, and most ε miss it. So real runs first scale a few
 shapes of ε to the size: a shared fraction of the ranges, and what `find_epsilon` makes of those
 pilot runs' fronts. The tuner goes on from the best of them, and a race on common seeds decides.
+Where the size varies much between seeds, the tuner's runs go to settling the winner's size instead.
 """
 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from statistics import fmean, median
+from statistics import fmean, median, variance
 from typing import Any, cast
 
 import numpy as np
 
 from moea import InputError
-from moea.archives.rounding import round_value
+from moea.archives.rounding import round_value, round_values
 from moea.archives.thinning import find_epsilon
 from moea.indicators import nondominated
 from studies.experiment.epsilon_space import SearchOptions, SearchResult
@@ -33,8 +34,11 @@ _DIGITS, _SHARED_DIGITS = 2, 3  # the baseline is not held to round values
 _TOLERANCE = 0.08  # of the size's logarithm; past it, a score loses `_PENALTY` times the excess
 _PENALTY = 0.5
 _REACH = 1.5  # the factor by which the tuner may move each ε
-_FINEST = 1e-4  # as a fraction of a range
-_RACE_SHARE = 0.5  # of the budget
+_FINEST = 1e-6  # as a fraction of a range
+_RACE_SHARE, _SETTLE_SHARE = 0.5, 0.5  # of the budget
+_ERRATIC = 0.1  # the standard deviation of log size between seeds, from which a size needs settling
+_GAINS = (1.0, 0.9, 0.7, 0.5)  # of each step of settling
+_CLEAR = 2.0  # standard errors by which an ε must beat the rounded shared fraction
 
 
 def search_archive_epsilon(
@@ -49,12 +53,23 @@ def search_archive_epsilon(
         return search.result(best, search.ranked(shared)[0])
     starts = [find_epsilon(points, search.size, digits=d).archive_epsilon for d in (_DIGITS, None)]
     finalists = [search.scale_to_size(np.array(each), _DIGITS, steps=3) for each in starts]
-    finalists.append(search.rescaled(search.ranked(shared)[0], _DIGITS))
-    search.try_out(finalists)
-    search.tune(search.ranked(finalists)[0], search.left - int(_RACE_SHARE * options.budget))
+    search.try_out([*finalists, plain := search.rescaled(search.ranked(shared)[0], _DIGITS)])
+    reserve = int(_SETTLE_SHARE * options.budget) if search.erratic() else 0
+    if not reserve:
+        leader = search.ranked([*finalists, plain])[0]
+        search.tune(leader, search.left - int(_RACE_SHARE * options.budget))
     others = [each for each in search.runs if each == _rounded(each, _DIGITS)]
     finalists += search.ranked([each for each in others if each not in finalists])[:3]
-    return search.result(*search.race(finalists, search.ranked(shared)[:3]))
+    own, plain, baseline = search.race(finalists, search.ranked(shared)[:3], reserve)
+    if search.beats(own, plain):
+        if reserve:
+            own = round_values(search.settled(own, 2 * search.left // 3), _DIGITS)
+            baseline = _rounded(search.settled(baseline, search.left), _SHARED_DIGITS)
+        return search.result(own, baseline)
+    if reserve:
+        baseline = _rounded(search.settled(baseline, search.left), _SHARED_DIGITS)
+        plain = round_values(baseline, _DIGITS)
+    return search.result(plain, baseline)
 
 
 class _Search:
@@ -68,6 +83,7 @@ class _Search:
         self._seeds = (
             np.random.default_rng([options.seed, 2]).choice(SEED_LIMIT, 1000, False).tolist()
         )
+        self._fresh = np.random.default_rng([options.seed, 3])
         self._repeats = 1 if options.budget < 100 else 2
         self.store = experiment.store
         self.size, self.left, self.out_of_reach = options.size, options.budget, False
@@ -90,7 +106,7 @@ class _Search:
             self.out_of_reach = True
             if len(self.points()) <= self.size:
                 return list(self.runs)
-            self.size = max(1, round(0.8 * most))  # near the most, any finer ε would do as well
+            self.size = max(1, round(0.9 * most))  # near the most, any finer ε would do as well
             coarse = max(e for e in self.runs if self._median_size(e) >= self.size)
             centre = self.scale_to_size(np.array(coarse), _SHARED_DIGITS)
         factors = np.exp(
@@ -161,33 +177,55 @@ class _Search:
             for run, (point, *_) in zip(runs, asked, strict=True)
         ]
 
-    def race(self, own: list[Epsilon], shared: list[Epsilon]) -> tuple[Epsilon, Epsilon]:
-        """Each group's winner, by successive halving on common seeds, with the runs left.
+    def race(
+        self, own: list[Epsilon], shared: list[Epsilon], reserve: int
+    ) -> tuple[Epsilon, Epsilon, Epsilon]:
+        """The best of `own`, of the rounded shared fractions, and of `shared`.
 
+        This is successive halving on common seeds, with all but `reserve` of the runs left.
         A leader whose size proves to be off is joined by a rescaled copy.
         """
+        plain: list[Epsilon] = []
         for rounds in (3, 2, 1):
-            field = list(dict.fromkeys(own + shared))
+            plain = [*plain[:1], self.rescaled(shared[0], _DIGITS)]
+            field = list(dict.fromkeys(own + plain + shared))
             had = sum(len(self.runs.get(each, {}).keys() & self._seeds) for each in field)
-            self.try_out(field, (had + self.left // rounds) // len(field))
-            own, shared = self.ranked(own), self.ranked(shared)
+            self.try_out(field, (had + max(self.left - reserve, 0) // rounds) // len(field))
+            own, plain, shared = map(self.ranked, (own, plain, shared))
             if rounds > 1:
-                own = [*own[:rounds], self.rescaled(own[0], _DIGITS)]
+                own = [*own[: rounds - 1], self.rescaled(own[0], _DIGITS)]
                 shared = [*shared[: rounds - 1], self.rescaled(shared[0], _SHARED_DIGITS)]
-        return own[0], shared[0]
+        return own[0], plain[0], shared[0]
+
+    def beats(self, challenger: Epsilon, holder: Epsilon) -> bool:
+        """Whether the challenger's lead is more than the luck of having been chosen among many."""
+        sides = [list(self.runs.get(each, {}).values()) for each in (challenger, holder)]
+        squares = [variance(r.cost or 0.0 for r in runs) / len(runs) for runs in sides if runs[1:]]
+        return self._score(sides[0]) > self._score(sides[1]) + _CLEAR * math.sqrt(sum(squares))
+
+    def erratic(self) -> bool:
+        """Whether the size differs much between seeds, among the ε that come near it."""
+        near = [own for e, own in self.runs.items() if len(own) > 1 and abs(self._miss(e)) < 0.7]
+        spreads = [variance(math.log(max(r.info["size"], 1)) for r in own.values()) for own in near]
+        return bool(spreads) and fmean(spreads) > _ERRATIC**2
+
+    def settled(self, epsilon: Epsilon, runs: int) -> np.ndarray:
+        """ε scaled to the median size in ever smaller steps, each with seeds of its own."""
+        scaled, count = np.array(epsilon), runs // len(_GAINS)
+        for gain in _GAINS if count else ():
+            epsilon = _rounded(scaled, _SHARED_DIGITS)
+            seeds = self._fresh.choice(SEED_LIMIT, count, replace=False).tolist()
+            self._make([(epsilon, seed) for seed in seeds])
+            size = median(self.runs[epsilon][seed].info["size"] for seed in seeds)
+            scaled *= np.clip(size / self.size, 0.5, 2) ** (gain / (len(epsilon) - 1))
+        return scaled
 
     def rescaled(self, epsilon: Epsilon, digits: int) -> Epsilon:
         """ε scaled to a little above the size, since more points give more hypervolume."""
         miss = self._miss(epsilon) - _TOLERANCE / 2 if epsilon in self.runs else 0.0
         shift = miss / (len(epsilon) - 1)
         scaled = np.array(epsilon) * math.exp(min(max(shift, -0.3), 0.3))
-        if digits == _SHARED_DIGITS:
-            return _rounded(scaled, digits)
-        rounded: list[float] = []
-        for value in scaled:  # each makes up for the rounding of those before it
-            error = np.prod(scaled[: len(rounded)] / rounded)
-            rounded.append(round_value(value * error, digits))
-        return tuple(rounded)
+        return (_rounded if digits == _SHARED_DIGITS else round_values)(scaled, digits)
 
     def ranked(self, candidates: Sequence[Epsilon]) -> list[Epsilon]:
         """Best first."""

@@ -92,3 +92,10 @@ def test_more_than_a_day_points_to_solve_and_asks(typed, starts, epstune, monkey
     done = epstune("tune dtlz2 --tuner random --budget 5 --generations 2 --test-runs 2 -j 1")
     assert "epstune solve" in done.err and ("[y/N]" in done.err) == (typed is not None)
     assert done.code == (0 if starts else 2)
+
+
+def test_a_size_that_depends_on_the_seed_is_settled_and_reported():
+    small = {"size": 20, "evaluations": 1500, "pop_size": 20, "test_runs": 41}
+    result = studies.tune_epsilon("dtlz7", optimiser="eps-moea", **small)
+    assert result.runs <= 200 and result.sizes["tuned"] == pytest.approx(20, rel=0.15)
+    assert any("depends much on the seed" in note for note in result.test.notes)
