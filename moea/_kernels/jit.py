@@ -22,8 +22,9 @@ import numba
 import numpy as np
 from numba.core import caching, event
 
-_njit: Any = numba.njit  # its annotations leave out the options used here
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+from moea._kernels.pipeline import Compiled, Pipeline
+
+_OPTIONS = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _entry_points: dict[tuple[Any, ...], Callable[..., Any]] = {}
 _put_off: ContextVar[dict[Any, Any] | None] = ContextVar("kernels to compile", default=None)
 
@@ -49,12 +50,16 @@ class _Cache(caching.FunctionCache):
             return None
 
 
+def _compiled(function: Callable[..., Any], **options: bool) -> Any:
+    return Compiled(function, targetoptions=_OPTIONS | options, pipeline_class=Pipeline)
+
+
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and keep the machine code on disk."""
     # Numba checks its cache against the kernel's own file alone. The cache's name comes from the
     # function's, so this retires the entry when a routine compiled into the kernel changes.
     function.__qualname__ += f"_{_imports_checksum(function.__module__):08x}"
-    compiled = _njit(**_OPTIONS)(function)
+    compiled = _compiled(function)
     with suppress(RuntimeError):  # no folder can be written: each process compiles for itself
         compiled._cache = _Cache(function)
     return compiled
@@ -62,12 +67,12 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def routine(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call. Python cannot."""
-    return _njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return _compiled(function, no_cpython_wrapper=True)
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """A `routine` that is always merged into its caller, so that loops over it vectorise."""
-    return _njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return _compiled(function, no_cpython_wrapper=True, forceinline=True)
 
 
 def bind(compiled: Any, *arguments: Any, later: int = 0) -> Callable[..., Any]:
