@@ -20,7 +20,7 @@ from moea import Control, EpsilonMoea, Problem, get_problem, solve
 from moea.controls.auto import AutoSelection
 from moea.controls.base import Selection
 from moea.indicators import hypervolume, shared_box
-from moea.operators.contributions import spread_directions, weigh
+from moea.operators.contributions import spread_directions
 from moea.operators.survival import Generation
 from moea.problems import BENCHMARKS
 from studies.results.statistics import rank_sum, tally
@@ -66,7 +66,7 @@ class NoRays(AutoSelection):
         rng, chosen = np.random.default_rng(1), generation.chosen
 
         def trim(size: int) -> None:
-            holds = (self.grid.lead[:size] == 0) & (self.grid.first[:size] == np.arange(size))
+            holds = self.grid.sieve.verdicts[:size] == 0
             chosen[:] = np.sort(np.argsort(rng.random(size) - holds)[: chosen.size])
 
         self.trim = trim
@@ -93,7 +93,7 @@ class NoCrowding(AutoSelection):
 
     @staticmethod
     def aim(n_obj: int, inner: int, outer: int) -> np.ndarray:
-        return weigh(np.hstack([spread_directions(n_obj, count) for count in (inner, outer)]))
+        return np.hstack([spread_directions(n_obj, count) for count in (inner, outer)])
 
 
 def fronts(problem: Problem, algorithm: str | EpsilonMoea, size: int = 100) -> Fronts:

@@ -47,7 +47,7 @@ def exp(x: float) -> float:
     bounded = maximum(x, -700.0)
     exponent = rint(bounded * (1 / _LN2))
     rest = fma(exponent, -_LN2_REST, fma(exponent, -_LN2, bounded))
-    scale = reinterpret((np.int64(exponent) + 1023) << 52)
+    scale = reinterpret(reinterpret(exponent + (2.0**52 + 1023)) << 52)
     return choose(x < -700.0, 0.0, polynomial(rest, _EXP) * scale)
 
 

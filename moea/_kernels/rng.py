@@ -5,11 +5,13 @@ Its state is a counter, so a loop can compute many draws side by side.
 
 import numpy as np
 
-from moea._kernels.jit import inline
+from moea._kernels.jit import inline, routine
+from moea._kernels.simd import reinterpret
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST = np.uint64(0xBF58476D1CE4E5B9)
 _SECOND = np.uint64(0x94D049BB133111EB)
+_ONE_BITS = 1023 << 52
 
 
 def new_state(seed: int) -> np.ndarray:
@@ -37,7 +39,14 @@ def bits_at(start: np.uint64, index: int) -> np.int64:
 @inline
 def uniform_at(start: np.uint64, index: int) -> float:
     """A reserved draw as a number strictly between 0 and 1."""
-    return ((bits_at(start, index) >> 11) + 0.5) * 2.0**-52
+    return reinterpret(bits_at(start, index) >> 11 | _ONE_BITS) - (1 - 2.0**-53)
+
+
+@routine
+def fill(start: np.uint64, out: np.ndarray, count: int) -> None:
+    """The first ``count`` reserved draws, as `uniform_at` gives them."""
+    for k in range(count):
+        out[k] = uniform_at(start, k)
 
 
 @inline

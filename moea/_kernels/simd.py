@@ -1,8 +1,9 @@
 """Explicit vectors for kernels, where the compiler would not find them by itself.
 
 A block is 256 bytes of one array: 32 doubles or 64 floats. LLVM maps it onto whatever registers
-the CPU has. Blocks take ``+ - * /`` with each other and with scalars. Loads and stores are not
-checked, so arrays come from `buffer` with rows of `padded` length.
+the CPU has. Blocks of reals take ``+ - * /`` with each other and with scalars. Blocks of integers
+take ``& |``, and a ``-`` that stops at the ends of their range. Loads and stores are not checked,
+so arrays come from `buffer` with rows of `padded` length.
 """
 
 import math
@@ -12,7 +13,6 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from llvmlite.binding import get_host_cpu_features
 from numba import extending, types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
@@ -21,8 +21,8 @@ intrinsic: Any = extending.intrinsic  # its own annotations count the typing con
 
 DOUBLES = 32
 FLOATS = 64
-#: The floats of a narrow block, for loops that hold several: 16 registers would spill whole ones.
-NARROW = 64 if get_host_cpu_features().get("avx512f") else 32
+#: The floats of two smaller blocks. Loops that hold many would spill whole ones from the registers.
+NARROW, SHORT = 16, 8
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 
 
@@ -97,24 +97,36 @@ def _compare(builder: Any, relation: str, a: Any, b: Any) -> Any:
     return (builder.icmp_signed if integers else builder.fcmp_ordered)(relation, a, b)
 
 
+def _bits(builder: Any, relation: str, a: Any, b: Any) -> Any:
+    """A comparison of blocks as an integer of 64 bits or more, a bit a lane."""
+    bits = builder.bitcast(_compare(builder, relation, a, b), ir.IntType(a.type.count))
+    return bits if a.type.count >= 64 else builder.zext(bits, _I64)
+
+
 def _pick(relation: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.select(_compare(builder, relation, a, b), a, b)
 
 
-def _define_operator(symbol: Any, instruction: str) -> None:
+def _subtract(builder: Any, a: Any, b: Any) -> Any:
+    integers = isinstance(a.type.element, ir.IntType)
+    return _call(builder, "ssub.sat", a, b) if integers else builder.fsub(a, b)
+
+
+def _define_operator(symbol: Any, emit: Callable[..., Any]) -> None:
     @type_callable(symbol)
     def _(context: Any) -> Any:
         return lambda a, b: _common(a, b) if isinstance(_common(a, b), Block) else None
 
-    generate = _lanewise(lambda builder, a, b: getattr(builder, instruction)(a, b))
     for operands in (Block, Block), (Block, types.Number), (types.Number, Block):
-        lower_builtin(symbol, *operands)(generate)
+        lower_builtin(symbol, *operands)(_lanewise(emit))
 
 
-_define_operator(operator.add, "fadd")
-_define_operator(operator.sub, "fsub")
-_define_operator(operator.mul, "fmul")
-_define_operator(operator.truediv, "fdiv")
+_define_operator(operator.add, ir.IRBuilder.fadd)
+_define_operator(operator.sub, _subtract)
+_define_operator(operator.mul, ir.IRBuilder.fmul)
+_define_operator(operator.truediv, ir.IRBuilder.fdiv)
+_define_operator(operator.and_, ir.IRBuilder.and_)
+_define_operator(operator.or_, ir.IRBuilder.or_)
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any, block: Block) -> Any:
@@ -138,7 +150,7 @@ def _loader(floats: int) -> Any:
 
 
 #: `load(array, start)` is the block of a contiguous array that begins at ``start``.
-load, load_narrow = _loader(FLOATS), _loader(NARROW)
+load, load_narrow, load_short = _loader(FLOATS), _loader(NARROW), _loader(SHORT)
 
 
 @intrinsic
@@ -239,12 +251,27 @@ def polynomial(typing: Any, x: Any, coefficients: Any) -> Any:
 @intrinsic
 def at_most(typing: Any, a: Any, b: Any) -> Any:
     """An integer whose bit ``i`` says that ``a <= b`` in lane ``i``."""
+    return types.int64(a, b), _lanewise(lambda builder, a, b: _bits(builder, "<=", a, b))
 
-    def emit(builder: Any, a: Any, b: Any) -> Any:
-        bits = builder.bitcast(_compare(builder, "<=", a, b), ir.IntType(a.type.count))
-        return bits if a.type.count == 64 else builder.zext(bits, _I64)
 
-    return types.int64(a, b), _lanewise(emit)
+@intrinsic
+def nonzero(typing: Any, block: Any) -> Any:
+    """An integer whose bit ``i`` says that lane ``i`` is not 0."""
+    emit = _lanewise(lambda builder, a: _bits(builder, "!=", a, a.type(None)))
+    return types.int64(block), emit
+
+
+@intrinsic
+def store_signs(typing: Any, words: Any, start: Any, block: Any) -> Any:
+    """Write a set into 64-bit integers: bit ``i`` says that lane ``i`` is not negative."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = _bits(builder, ">=", values[2], values[2].type(None))
+        place = _address(context, builder, signature, values, block)
+        builder.store(bits, builder.bitcast(place, bits.type.as_pointer()), align=1)
+        return context.get_dummy_value()
+
+    return types.none(words, start, block), generate
 
 
 @intrinsic
@@ -281,8 +308,11 @@ smallest, largest = _reduction(_pick("<")), _reduction(_pick(">"))
 
 @intrinsic
 def reinterpret(typing: Any, x: Any) -> Any:
-    """A double's bits as a signed integer, or the reverse."""
-    to = types.int64 if x == types.float64 else types.float64
+    """The bits of a real number or block as signed integers, or the reverse."""
+    lane = getattr(x, "dtype", x)
+    to = getattr(types, f"{'int' if isinstance(lane, types.Float) else 'float'}{lane.bitwidth}")
+    if isinstance(x, Block):
+        to = Block(to, x.lanes * lane.bitwidth // 32)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.bitcast(values[0], context.get_value_type(to))

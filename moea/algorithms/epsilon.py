@@ -47,23 +47,20 @@ class EpsilonMoea(Algorithm):
         evaluate = evaluation.bind(both.X[size : 2 * size], both.F, violation, size)
         split, normalise, select, keep = both.split, both.normalise, selection.select, both.keep
         record, divisions, ranges = context.record_grid, selection.divisions, both.extent[1]
-        settled = 0  # how many parents are known not to dominate each other
         while True:
             yield parents
             breed()
             evaluate()
             count = 2 * size
-            if evaluation.can_fail and violation.any():
-                count, settled = both.feasible_first(violation), 0
+            if evaluation.can_fail and np.count_nonzero(violation):
+                count = both.feasible_first(violation)
                 if count <= size:  # the least infeasible fill the other places
                     continue
-            front = split(count, settled)
+            front = split(count)
             if front > size:
                 normalise(front, front)
                 record(divisions, select(front), ranges)
-                settled = size
             else:
                 normalise(front, count)
                 both.fill(front, count)
-                settled = front
             keep()

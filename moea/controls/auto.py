@@ -6,56 +6,113 @@ weighted hypervolume decides which others do.
 
 import functools
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from moea._kernels.jit import bind, kernel
+from moea._kernels.jit import bind, inline, kernel
 from moea._kernels.simd import FLOATS, maximum, minimum
 from moea.controls.base import Control, Selection
-from moea.operators import contributions
-from moea.operators.contributions import Rays, fill_slots, offer, place, spread_directions, weigh
+from moea.operators.boxes import NOBODY
+from moea.operators.contributions import Rays, new_rays, offer, seat_parents, spread_directions
 from moea.operators.nadir import Estimator, estimate_nadir, find_extremes, new_estimator
 from moea.operators.survival import Generation
 
 REFERENCE = 1.1  # the hypervolume's reference point, as a multiple of the front's extent
 MAX_EXTENT = 10.0  # in nadir estimates: extremes beyond would leave the rays too few for the rest
+#: By what share of the extent the ideal point may move, and the extent grow and shrink, before the
+#: cube follows: at once, and when it has stood for `SETTLED` generations.
+DRIFT, SMALL_DRIFT, SETTLED = (0.02, 0.08, 0.3), (1e-4, 0.02, 0.04), 16
+_TIE = 1e-14  # more than the rounding in a share
+
+
+class Cube(NamedTuple):
+    """Where the hypervolume is measured, in own units. A move means finding all shares anew."""
+
+    ideal: np.ndarray
+    extent: np.ndarray  # the front's, when the cube was last moved
+    present: np.ndarray  # and now
+    age: np.ndarray  # one number: the generations since that move
+
+
+@inline
+def _follow(Z: np.ndarray, ranges: np.ndarray, grid: Estimator, cube: Cube) -> None:
+    """Move the cube onto the front if that has drifted."""
+    cube.age[0] += 1
+    shift, growth, shrinkage = DRIFT if cube.age[0] < SETTLED else SMALL_DRIFT
+    stays = True
+    for m in range(Z.shape[0]):
+        extent = grid.nadir[m]
+        for k in range(grid.extremes.size):
+            extent = maximum(extent, Z[m, grid.extremes[k]])
+        unit = ranges[1, m] if ranges[1, m] > 0 else 1.0
+        cube.present[m] = extent = maximum(
+            minimum(extent, MAX_EXTENT * grid.nadir[m]) * unit, 1e-307
+        )
+        stays &= abs(ranges[0, m] - cube.ideal[m]) <= shift * extent
+        stays &= (1 - shrinkage) * cube.extent[m] <= extent <= (1 + growth) * cube.extent[m]
+    if not stays:
+        cube.age[0] = 0
+        for m in range(Z.shape[0]):
+            cube.ideal[m], cube.extent[m] = ranges[0, m], cube.present[m]
 
 
 @kernel
-def trim(Z: np.ndarray, grid: Estimator, rays: Rays, chosen: np.ndarray, size: int) -> None:
-    """Start from the first N solutions, the parents mostly, and offer each of the others."""
+def trim(
+    F: np.ndarray,
+    order: np.ndarray,
+    Z: np.ndarray,
+    ranges: np.ndarray,
+    grid: Estimator,
+    cube: Cube,
+    rays: Rays,
+    chosen: np.ndarray,
+    size: int,
+) -> None:
+    """Start from the parents, and offer each nondominated child.
+
+    A dominated parent has no share once its rival is in. It loses ties, so it mostly leaves by
+    itself. Any that are left give way to the last children.
+    """
     find_extremes(Z, grid, size)
-    for m in range(Z.shape[0]):
-        row, extent = Z[m], grid.nadir[m]
-        for k in range(grid.extremes.size):
-            extent = maximum(extent, row[grid.extremes[k]])
-        scale = 1.0 / (REFERENCE * minimum(extent, MAX_EXTENT * grid.nadir[m]))
-        for i in range(size):
-            place(rays, m, i, row[i] * scale)
-    fill_slots(rays, chosen.size)
+    _follow(Z, ranges, grid, cube)
+    for m in range(F.shape[0]):
+        values, ideal, scale = F[m], cube.ideal[m], 1 / (REFERENCE * cube.extent[m])
+        for i in range(2 * chosen.size):
+            rays.solutions[i, m] = minimum(maximum((values[i] - ideal) * scale, 0.0), 1.0)
+    seat_parents(rays)
+    bias, dominated = rays.bias, chosen.size
+    for slot in range(chosen.size):
+        chosen[slot], bias[slot] = NOBODY, -_TIE
     for i in range(size):
         extreme = False
         for k in range(grid.extremes.size):
             extreme |= grid.extremes[k] == i
-        slot = i if i < chosen.size else offer(rays, i, chosen.size, extreme)
+        slot = int(np.int64(order[i]))
+        if slot >= chosen.size:
+            if size - i <= dominated:
+                for other in range(chosen.size):
+                    bias[other] = -np.inf if chosen[other] == NOBODY else bias[other]
+            slot = offer(rays, slot, extreme)
         if slot >= 0:
-            chosen[slot] = i
-            if extreme:
-                rays.shares[0, slot] = np.inf  # never the least, so it stays
+            dominated -= chosen[slot] == NOBODY
+            chosen[slot], bias[slot] = i, np.inf if extreme else _TIE
 
 
 class AutoSelection:
     """Estimates the nadir point, then trims."""
 
     def __init__(self, generation: Generation) -> None:
-        n_obj, size, Z = generation.n_obj, generation.size, generation.Z
+        n_obj, size = generation.n_obj, generation.size
         self.divisions, self.grid = np.zeros(n_obj), new_estimator(n_obj, size)
         inner, outer = self.count_rays(n_obj, size)
-        self.rays = contributions.new_rays(n_obj, size, inner, outer)
-        self.rays.weights[:] = self.aim(n_obj, inner, outer)
-        arguments = Z, generation.extent, self.grid, self.divisions, size
-        self.estimate = bind(estimate_nadir, *arguments, later=1)
-        self.trim = bind(trim, Z, self.grid, self.rays, generation.chosen, later=1)
+        self.rays = new_rays(self.aim(n_obj, inner, outer), inner, size)
+        ideal, extent, present = np.full((3, n_obj), np.nan)
+        self.cube = Cube(ideal, extent, present, np.zeros(1, np.int64))
+        front = generation.Z, generation.extent, self.grid
+        self.estimate = bind(estimate_nadir, *front, self.divisions, size, later=1)
+        arguments = generation.F, generation.order, *front, self.cube, self.rays, generation.chosen
+        self.trim = bind(trim, *arguments, later=1)
 
     @staticmethod
     def count_rays(n_obj: int, size: int) -> tuple[int, int]:
@@ -67,9 +124,9 @@ class AutoSelection:
     @staticmethod
     @functools.lru_cache(maxsize=4)
     def aim(n_obj: int, inner: int, outer: int) -> np.ndarray:
-        """The rays' weights. Inner ones crowd towards the edges, or they would miss thin slabs."""
+        """The rays' directions. Inner ones crowd towards the edges, or would miss thin slabs."""
         near = spread_directions(n_obj, inner)
-        return weigh(np.hstack([near * np.sqrt(near), spread_directions(n_obj, outer)]))
+        return np.hstack([near * np.sqrt(near), spread_directions(n_obj, outer)])
 
     def select(self, size: int) -> int:
         """Choose the survivors, and return the number of nondominated boxes."""
@@ -82,7 +139,7 @@ class AutoSelection:
 class Auto(Control):
     """Needs no setting: ε-dominance bounds the front, and weighted hypervolume thins it."""
 
-    name, revision = "auto", 2
+    name, revision = "auto", 3
 
     def start(self, generation: Generation, state: np.ndarray) -> Selection:
         selection = AutoSelection(generation)

@@ -6,7 +6,7 @@ The line numbers are Algorithm 1's. Algorithm 4 has the same lines as 27 to 36.
 import numpy as np
 
 from moea._kernels.jit import inline
-from moea._kernels.simd import choose
+from moea._kernels.simd import choose, lowest_bit, minimum
 from moea.errors import unknown
 from moea.operators.boxes import NOBODY, Grid, fill_at_random
 
@@ -27,27 +27,34 @@ def _admit(
 ) -> int:
     """Lines 27 to 35 as the prose has them: a box with a holder admits nobody else.
 
-    With ``contest``, a solution nearer to the corner takes the holder's place. Nothing here
-    branches on the data, which no CPU could predict.
+    With ``contest``, a solution nearer to the corner takes the holder's place. Holders only get
+    nearer, so a first look rules out many. Neither step branches on data that no CPU could predict.
     """
-    labels, holder, corner = grid.labels, grid.holder, grid.corner
+    labels, holder, corner, bar = grid.labels, grid.holder, grid.corner, grid.keys
+    for k in range(size):
+        holder[k], bar[k] = NOBODY, np.inf
     for k in range(taken - 1, -1, -1):  # where a finer grid joins two, the earlier holds the box
-        holder[labels[chosen[k]]] = k
-    for i in range(size):
-        held = holder[labels[i]]
-        vacant = held == NOBODY
-        place = choose(vacant, np.uint32(taken), held)
-        rival = choose(vacant, np.uint32(i), chosen[place])
-        enters = vacant | (contest & (inside[i] == 0) & (corner[i] < corner[rival]))
-        inside[rival] = not enters
-        inside[i] |= enters
-        chosen[place] = choose(enters, np.uint32(i), rival)
-        holder[labels[i]] = place
-        taken += vacant
-        if taken == chosen.size:
-            break
-    for i in range(size):
-        holder[labels[i]] = NOBODY
+        holder[labels[chosen[k]]], bar[labels[chosen[k]]] = k, corner[chosen[k]] * contest
+    for start in range(0, size, 64):
+        hopeful = 0
+        for k in range(minimum(size - start, 64) - 1, -1, -1):
+            i = np.uint64(start + k)
+            hopeful = hopeful << 1 | (inside[i] == 0) & (corner[i] < bar[labels[i]])
+        while hopeful:
+            i = np.uint64(start + lowest_bit(hopeful))
+            hopeful &= hopeful - 1
+            label = labels[i]
+            vacant = holder[label] == NOBODY
+            place = holder[label] = choose(vacant, np.uint32(taken), holder[label])
+            rival = choose(vacant, np.uint32(i), chosen[place])
+            enters = corner[i] < bar[label]
+            bar[label] = choose(enters, corner[i] * contest, bar[label])
+            inside[rival] = not enters
+            inside[i] = enters
+            chosen[place] = choose(enters, np.uint32(i), rival)
+            taken += vacant
+            if taken == chosen.size:
+                return taken
     return taken
 
 

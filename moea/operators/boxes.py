@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from moea._kernels import rng
-from moea._kernels.jit import inline, kernel, routine
+from moea._kernels.jit import kernel, routine
 from moea._kernels.simd import DOUBLES, buffer, choose, floor, fma, load, padded, reinterpret, store
 
 MAX_DIVISIONS = 10**9
 NOBODY = 2**32 - 1
-_EXACT = 2.0**53  # doubles count exactly up to here
+_EXACT = 2.0**52  # adding this to a smaller whole number puts it in the lowest bits
 _SCATTER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -18,40 +18,53 @@ class Grid(NamedTuple):
     """Buffers for placing solutions in boxes. Their size depends on the solutions' number alone."""
 
     keys: np.ndarray  # each solution's box as one number
-    labels: np.ndarray  # each solution's box as a place in the hash table
+    labels: np.ndarray  # each solution's box as the number of one of the solutions in it
     corner: np.ndarray  # each solution's squared distance to the corner of its box
-    table: np.ndarray  # the hash table: the bits of a key, or 0
-    holder: np.ndarray  # by label, who holds that box; NOBODY between calls
+    table: np.ndarray  # by a key's hash, the last solution that wrote there
+    holder: np.ndarray  # by label, who holds that box
     spare: np.ndarray
     shift: int
 
 
 def new_grid(n_obj: int, capacity: int) -> Grid:
     """Buffers for up to ``capacity`` solutions."""
-    bits = min((8 * capacity).bit_length(), 22)  # sparse: a collision costs a mispredicted branch
+    bits = min((16 * capacity).bit_length(), 22)  # sparse: a collision costs a mispredicted branch
     keys, corner = buffer((2, padded(capacity)))
-    labels, spare = buffer((2, padded(capacity)), np.uint32)
-    table, holder = np.zeros(2**bits, np.int64), np.full(2**bits, NOBODY, np.uint32)
-    return Grid(keys, labels, corner, table, holder, spare, 64 - bits)
+    labels, spare, holder = buffer((3, padded(capacity)), np.uint32)
+    return Grid(keys, labels, corner, np.zeros(2**bits, np.uint32), holder, spare, 64 - bits)
 
 
-@inline
+@routine
 def _label(grid: Grid, size: int) -> int:
-    """Give equal keys equal labels, and count the different ones."""
-    keys, labels, table = grid.keys, grid.labels, grid.table
+    """Give equal keys equal labels, and count the different ones.
+
+    Each solution writes its number at its key's hash, and reads back its label. Those who find
+    another key there try again among themselves. So the table is neither probed nor cleared.
+    """
+    keys, labels, table, unlabelled = grid.keys, grid.labels, grid.table, grid.spare
     for i in range((size + 31) & -32):
-        labels[i] = (np.uint64(np.int64(keys[i])) * _SCATTER) >> np.uint64(grid.shift)
-    distinct = 0
-    for i in range(size):
-        key, place = reinterpret(keys[i] + 1.0), np.uint64(labels[i])
-        found = table[place]
-        while choose(found == key, 0, found):
-            place = np.uint64((np.int64(place) + 1) & (table.size - 1))
-            labels[i], found = place, table[place]
-        distinct += found == 0
-        table[place] = key
-    for i in range(size):
-        table[labels[i]] = 0
+        labels[i] = (np.uint64(reinterpret(keys[i] + _EXACT)) * _SCATTER) >> np.uint64(grid.shift)
+        unlabelled[i] = i
+    for i in range(
+        0, size - 3, 4
+    ):  # reads come first: some CPUs hold each until the writes' places are known
+        a, b, c, d = labels[i], labels[i + 1], labels[i + 2], labels[i + 3]
+        table[a], table[b], table[c], table[d] = i, i + 1, i + 2, i + 3
+    distinct, written = 0, size & -4
+    while size:
+        for i in unlabelled[written:size]:
+            table[labels[i]] = i
+        left = 0
+        for k in range(size):
+            i = unlabelled[k]
+            found = table[labels[i]]
+            if keys[found] == keys[i]:
+                labels[i] = found
+                distinct += found == i
+            else:
+                unlabelled[left] = i
+                left += 1
+        size, written = left, 0
     return distinct
 
 
@@ -73,7 +86,7 @@ def label_boxes(Z: np.ndarray, size: int, divisions: np.ndarray, grid: Grid) -> 
             _label(grid, size)
             for i in range(size):
                 keys[i] = grid.labels[i]
-            possible = np.float64(grid.table.size)
+            possible = np.float64(size)
         possible *= radix
         for start in range(0, size, DOUBLES):
             digit = floor(load(row, start) * parts)
@@ -106,7 +119,7 @@ def one_per_box(
     measure_corners(Z, size, divisions, grid)
     labels, holder, corner = grid.labels, grid.holder, grid.corner
     for i in range(size):
-        holder[labels[i]] = i
+        holder[i] = i
     for i in range(size - 1, -1, -1):  # backwards, so that the earlier of two equals stays
         held = holder[labels[i]]
         holder[labels[i]] = choose(corner[i] <= corner[held], np.uint32(i), held)
@@ -114,8 +127,6 @@ def one_per_box(
     for i in range(size):
         out[boxes] = grid.spare[i - boxes] = i
         boxes += holder[labels[i]] == i
-    for i in range(size):
-        holder[labels[i]] = NOBODY
     return boxes
 
 

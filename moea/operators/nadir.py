@@ -11,20 +11,12 @@ import numpy as np
 
 from moea._kernels.elementary import power
 from moea._kernels.jit import inline, kernel, routine
-from moea._kernels.simd import (
-    NARROW,
-    buffer,
-    floor,
-    if_less,
-    load_narrow,
-    maximum,
-    minimum,
-    padded,
-    store,
-)
+from moea._kernels.search import place_of_least
+from moea._kernels.simd import buffer, floor, maximum, minimum, padded
+from moea.operators.dominance import DOMINATED, Sieve, find_dominated, new_sieve
 
 _FINEST = 1e6  # boxes from the ideal point to the nadir estimate
-_LAST_BOX = 1.6e7  # single precision counts exactly up to here
+_LAST_BOX = 1.6e7
 _NO_RANGE = 1e-30
 _TRADE_OFF = 1e-6  # as in NSGA-III's search for extreme points
 
@@ -33,46 +25,34 @@ class Estimator(NamedTuple):
     """The grid, and its scratch rows. In those the worst points follow the front's solutions."""
 
     parts: np.ndarray  # one number: the boxes from the ideal point to the nadir estimate
+    trust: np.ndarray  # one number: for how many more generations ties need no counting
     nadir: np.ndarray  # the estimate, as a share of each objective's range
     worst: np.ndarray  # column m: the point that set objective m's estimate, in own units
     extremes: np.ndarray  # each objective's best solution
     points: np.ndarray
     boxes: np.ndarray
-    lead: np.ndarray  # negative for a point whose box is dominated
-    first: np.ndarray  # the first point whose box is nowhere worse than this one's
+    sieve: Sieve  # has the verdict on each point's box
 
 
 def new_estimator(n_obj: int, size: int) -> Estimator:
     """Buffers for keeping ``size`` solutions of twice as many. One place is free of extremes."""
-    width = padded(2 * size + n_obj)
-    lead, first = buffer((2, width), np.float32)
-    points, boxes = buffer((n_obj, width)), buffer((n_obj, width), np.float32)
+    points, boxes = buffer((2, n_obj, padded(2 * size + n_obj)))
     worst, extremes = np.full((n_obj, n_obj), np.nan), np.zeros(min(n_obj, size - 1), np.int64)
-    return Estimator(np.full(1, 2.0), np.ones(n_obj), worst, extremes, points, boxes, lead, first)
+    parts, trust, sieve = np.full(1, 2.0), np.zeros(1, np.int64), new_sieve(n_obj, 2 * size + n_obj)
+    return Estimator(parts, trust, np.ones(n_obj), worst, extremes, points, boxes, sieve)
 
 
 @routine
 def _compare_boxes(grid: Estimator, parts: float, count: int, size: int) -> int:
     """Find the dominated boxes, and count the others that the first ``size`` points occupy."""
-    boxes = grid.boxes
-    for m in range(boxes.shape[0]):
-        row, exact, scale = boxes[m], grid.points[m], parts / grid.nadir[m]
+    for m in range(grid.boxes.shape[0]):
+        row, exact, scale = grid.boxes[m], grid.points[m], parts / grid.nadir[m]
         for i in range(count):
             row[i] = minimum(floor(exact[i] * scale), _LAST_BOX)
-    for start in range(0, count, NARROW):
-        lead = first = load_narrow(boxes[0], start) * 0
-        for j in range(count - 1, -1, -1):
-            worst = best = boxes[0, j] - load_narrow(boxes[0], start)
-            for m in range(1, boxes.shape[0]):
-                step = boxes[m, j] - load_narrow(boxes[m], start)
-                worst, best = maximum(worst, step), minimum(best, step)
-            lead = if_less(0, worst, lead, minimum(lead, best))
-            first = if_less(0, worst, first, j)
-        store(grid.lead, start, lead)
-        store(grid.first, start, first)
+    find_dominated(grid.boxes, grid.sieve, count)
     occupied = 0
     for i in range(size):
-        occupied += (grid.lead[i] == 0) & (grid.first[i] == i)
+        occupied += grid.sieve.verdicts[i] == 0
     return occupied
 
 
@@ -102,9 +82,14 @@ def estimate_nadir(
         last = points[m, size + m]
         grid.nadir[m] = last if count > size and last > _NO_RANGE else 1.0
 
-    distinct = _compare_boxes(grid, _FINEST, count, size)  # no grid parts solutions that tie
+    occupied = _compare_boxes(grid, parts, count, size) if grid.trust[0] else 0
+    distinct = size
+    grid.trust[0] -= 1
+    if not 0.8 * keep <= occupied <= 0.9 * size:
+        distinct = _compare_boxes(grid, _FINEST, count, size)  # no grid parts solutions that tie
+        occupied = _compare_boxes(grid, parts, count, size)
+        grid.trust[0] = 7 * (distinct >= 1.3 * keep)
     target = minimum(0.9 * distinct, keep)  # a grid that kept them all could judge none
-    occupied = _compare_boxes(grid, parts, count, size)
     if not 0.5 * target <= occupied <= 0.95 * distinct:  # far off: search, from either side
         while occupied >= target and parts > 1.25:
             parts /= 1.25
@@ -118,11 +103,13 @@ def estimate_nadir(
     step = power(target / maximum(occupied, 1), 0.5 / (n_obj - 1))
     grid.parts[0] = minimum(maximum(parts * step, 1.0), _FINEST)
 
+    verdicts = grid.sieve.verdicts
     for m in range(n_obj):
-        farthest, value = 0, -1.0
+        row, costs = points[m], grid.boxes[0]
         for i in range(count):
-            if grid.lead[i] == 0 and points[m, i] > value:
-                farthest, value = i, points[m, i]
+            costs[i] = 1.0 if verdicts[i] == DOMINATED else -row[i]
+        farthest = place_of_least(costs, count)
+        value = row[farthest]
         grid.nadir[m] = value if value > _NO_RANGE else 1.0
         for k in range(n_obj):
             grid.worst[k, m] = extent[0, k] + points[k, farthest] * _unit(extent, k)
@@ -132,14 +119,15 @@ def estimate_nadir(
 @routine
 def find_extremes(Z: np.ndarray, grid: Estimator, size: int) -> None:
     """Find each objective's best solution. A gain under a millionth of its cost does not count."""
-    totals = grid.points[0]
+    totals, costs = grid.points[0], grid.points[1]
     for i in range(size):
         totals[i] = 0.0
-        for m in range(Z.shape[0]):
-            totals[i] += Z[m, i] / grid.nadir[m]
-    for m in range(grid.extremes.size):
-        best, weight = 0, _TRADE_OFF * grid.nadir[m]
+    for m in range(Z.shape[0]):
+        row, scale = Z[m], 1 / grid.nadir[m]
         for i in range(size):
-            if Z[m, i] + weight * totals[i] < Z[m, best] + weight * totals[best]:
-                best = i
-        grid.extremes[m] = best
+            totals[i] += row[i] * scale
+    for m in range(grid.extremes.size):
+        row, weight = Z[m], _TRADE_OFF * grid.nadir[m]
+        for i in range(size):
+            costs[i] = row[i] + weight * totals[i]
+        grid.extremes[m] = place_of_least(costs, size)

@@ -16,7 +16,7 @@ from moea._kernels.simd import (
     store,
 )
 from moea.operators.distance import fill_by_distance
-from moea.operators.dominance import split_front
+from moea.operators.dominance import new_sieve, split_front
 
 
 @kernel
@@ -76,8 +76,7 @@ class Generation:
         self.order = np.zeros(width, np.uint32)
         self.chosen = np.zeros(size, np.uint32)
 
-        singles = buffer((n_obj + 2, width), np.float32)
-        self.split = bind(split_front, self.F, singles, self.order, later=2)
+        self.split = bind(split_front, self.F, new_sieve(n_obj, 2 * size), self.order, later=1)
         self.normalise = bind(normalise, self.F, self.order, self.Z, self.extent, later=2)
         self.fill = bind(fill_by_distance, self.Z, buffer((4, width)), self.chosen, later=2)
         self.keep = bind(_keep, self.X, self.F, self.order, self.chosen, buffer((size * n_var,)))

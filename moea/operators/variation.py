@@ -7,15 +7,25 @@ from typing import NamedTuple
 import numpy as np
 
 from moea._kernels import rng
-from moea._kernels.elementary import log, power
+from moea._kernels.elementary import exp, log, power
 from moea._kernels.jit import bind, inline, kernel, routine
-from moea._kernels.simd import buffer, choose, copy, maximum, minimum, sqrt
+from moea._kernels.simd import (
+    NARROW,
+    buffer,
+    choose,
+    copy,
+    if_less,
+    load_narrow,
+    maximum,
+    minimum,
+    reinterpret,
+    sqrt,
+    store,
+)
 from moea.errors import real_number
 from moea.operators.dominance import beats
 from moea.options import Configurable
 from moea.problems.variables import Bounds
-
-_ONE, _TWO = np.float32(1), np.float32(2)
 
 
 class Offspring(NamedTuple):
@@ -25,6 +35,7 @@ class Offspring(NamedTuple):
     genes: np.ndarray  # all children, end to end
     lower: np.ndarray  # each gene's bounds
     upper: np.ndarray
+    spreads: np.ndarray  # scratch rows of the crossover
     places: np.ndarray  # the genes that mutate
     values: np.ndarray  # scratch rows of the mutation
     gap_scale: float  # turns the logarithm of a uniform number into the gap between two mutations
@@ -84,8 +95,9 @@ class Variation(Configurable):
             children.reshape(-1),
             lower,
             upper,
+            buffer((4, children.size // 2 + NARROW), np.float32),
             np.zeros(chunk, np.uint64),
-            buffer((3, chunk)),
+            buffer((5, chunk)),
             1 / math.log1p(-rate) if rate < 1 else 0.0,
             float(self.crossover_rate),
             None if self.crossover_index == 15 else float(self.crossover_index),
@@ -107,36 +119,58 @@ class PlatypusVariation(Variation):
 def _spread(room: float, u: np.float32, index: float | None) -> np.float32:
     """SBX's spread factor, for parents that are ``room`` times their distance from the bound.
 
-    With η = 15 both powers are four squarings or roots. A random factor needs only single
-    precision, which doubles the lanes; the children themselves are doubles.
+    With the usual η it is only the room, for `_usual_spreads` to finish.
     """
-    if index is not None:
-        share = u * (2.0 - power(1.0 / (1.0 + 2.0 * minimum(room, 1e30)), index + 1.0))
-        return np.float32(power(choose(share <= 1.0, share, 1 / (2 - share)), 1 / (index + 1)))
-    tail = _ONE / (_ONE + _TWO * np.float32(minimum(room, 50.0)))
-    tail *= tail
-    tail *= tail
-    tail *= tail
-    mass = u * (_TWO - tail * tail)
-    return sqrt(sqrt(sqrt(sqrt(choose(mass <= _ONE, mass, _ONE / (_TWO - mass))))))
+    if index is None:
+        return np.float32(minimum(room, 50.0))
+    share = u * (2.0 - power(1.0 / (1.0 + 2.0 * minimum(room, 1e30)), index + 1.0))
+    return np.float32(power(choose(share <= 1.0, share, 1 / (2 - share)), 1 / (index + 1)))
+
+
+@inline
+def _usual_spreads(spreads: np.ndarray, count: int, index: float | None) -> None:
+    """With η = 15 both powers are four squarings or roots.
+
+    A random factor needs only single precision, which doubles the lanes.
+    """
+    if index is None:
+        for side in range(2):
+            for start in range(0, count, NARROW):
+                tail = 1.0 / (1.0 + 2.0 * load_narrow(spreads[side], start))
+                tail = tail * tail
+                tail = tail * tail
+                tail = tail * tail
+                mass = load_narrow(spreads[2], start) * (2.0 - tail * tail)
+                mass = if_less(1.0, mass, 1.0 / (2.0 - mass), mass)
+                store(spreads[side], start, sqrt(sqrt(sqrt(sqrt(mass)))))
 
 
 @routine
 def _cross(offspring: Offspring, half: int, start: np.uint64) -> None:
-    """SBX in place. One draw a gene gives the coin to cross, the coin to swap and the spread."""
+    """SBX in place. One draw a gene gives the coin to cross, the coin to swap and the spread.
+
+    This and the mutation take several short loops, of which a CPU overlaps more turns.
+    """
     first, second = offspring.genes[:half], offspring.genes[half:]
     lower, upper, index = offspring.lower, offspring.upper, offspring.crossover_index
-    any_order = offspring.any_order
+    any_order, spreads = offspring.any_order, offspring.spreads
+    below, above, draws, coins = spreads[0], spreads[1], spreads[2], spreads[3]
     for j in range(first.size):
         bits = rng.bits_at(start, j)
-        u = np.float32(np.int32(bits >> 39) | np.int32(1)) * np.float32(2.0**-24)
-        a, b, low, high = first[j], second[j], lower[j], upper[j]
+        draws[j] = np.float32(np.int32(bits >> 39) | np.int32(1)) * np.float32(2.0**-24)
+        coins[j] = reinterpret(np.int32(bits))
+    for j in range(first.size):
+        small, large = minimum(first[j], second[j]), maximum(first[j], second[j])
+        inverse = 1.0 / (large - small)
+        below[j] = _spread((small - lower[j]) * inverse, draws[j], index)
+        above[j] = _spread((upper[j] - large) * inverse, draws[j], index)
+    _usual_spreads(spreads, half, index)
+    for j in range(first.size):
+        a, b, low, high, bits = first[j], second[j], lower[j], upper[j], reinterpret(coins[j])
         small, large = minimum(a, b), maximum(a, b)
         gap = large - small
-        inverse = 1.0 / gap
-        left = 0.5 * (small + large - _spread((small - low) * inverse, u, index) * gap)
-        right = 0.5 * (small + large + _spread((high - large) * inverse, u, index) * gap)
-        left, right = maximum(left, low), minimum(right, high)
+        left = maximum(0.5 * (small + large - below[j] * gap), low)
+        right = minimum(0.5 * (small + large + above[j] * gap), high)
         crosses = (bits & 1 == 1) & (gap > 1e-14 * (high - low)) & (any_order | (a < b))
         swaps = bits & 2 == 2
         first[j] = choose(crosses, choose(swaps, right, left), a)
@@ -144,43 +178,48 @@ def _cross(offspring: Offspring, half: int, start: np.uint64) -> None:
 
 
 @inline
-def _mutated(x: float, low: float, high: float, u: float, index: float | None) -> float:
-    """Polynomial mutation of one gene: down for u < 1/2, else up."""
-    down = u < 0.5
-    far = 1.0 - choose(down, x - low, high - x) / maximum(high - low, 1e-300)
-    weight = 2.0 * choose(down, u, 1.0 - u)
-    if index is None:
-        far4 = (far * far) * (far * far)
-        tail, root = (far4 * far4) * (far4 * far4) * far4 * far, 1 / 21
-    else:
-        tail, root = power(far, index + 1.0), 1 / (index + 1.0)
-    step = (1.0 - power(weight + (1.0 - weight) * tail, root)) * (high - low)
-    return minimum(maximum(choose(down, x - step, x + step), low), high)
+def _displace(values: np.ndarray, count: int, index: float | None) -> None:
+    """Polynomial mutation of genes, given their bounds and a draw each: down below 1/2, else up."""
+    x, low, high, u, mass = values[0], values[1], values[2], values[3], values[4]
+    root = 1 / 21 if index is None else 1 / (index + 1.0)
+    for k in range(count):
+        down = u[k] < 0.5
+        far = 1.0 - choose(down, x[k] - low[k], high[k] - x[k]) / maximum(high[k] - low[k], 1e-300)
+        weight = 2.0 * choose(down, u[k], 1.0 - u[k])
+        if index is None:
+            far4 = (far * far) * (far * far)
+            tail = (far4 * far4) * (far4 * far4) * far4 * far
+        else:
+            tail = power(far, index + 1.0)
+        mass[k] = weight + (1.0 - weight) * tail
+    for k in range(count):
+        mass[k] = root * log(mass[k])
+    for k in range(count):
+        step = (1.0 - exp(mass[k])) * (high[k] - low[k])
+        x[k] = minimum(maximum(choose(u[k] < 0.5, x[k] - step, x[k] + step), low[k]), high[k])
 
 
 @routine
 def _mutate(offspring: Offspring, size: int, state: np.ndarray) -> None:
     """Mutate each of the first ``size`` genes at the given rate, skipping geometric gaps."""
-    genes, places = offspring.genes, offspring.places
-    x, low, high = offspring.values[0], offspring.values[1], offspring.values[2]
+    genes, places, values = offspring.genes, offspring.places, offspring.values
+    x, low, high, u = values[0], values[1], values[2], values[3]
     place = np.int64(-1)
     while place < size:
-        start = rng.reserve(state, places.size)
+        rng.fill(rng.reserve(state, places.size), u, places.size)
         for k in range(places.size):
-            places[k] = np.int64(log(rng.uniform_at(start, k)) * offspring.gap_scale) + 1
+            u[k] = log(u[k]) * offspring.gap_scale
         count = 0
         while count < places.size:
-            place += np.int64(places[count])
+            place += np.int64(u[count]) + 1
             if place >= size:
                 break
             j = places[count] = np.uint64(place)
             x[count], low[count], high[count] = genes[j], offspring.lower[j], offspring.upper[j]
             count += 1
-        start = rng.reserve(state, count)
-        for k in range(places.size if count > 2 else count):  # whole vectors beat a scalar tail
-            x[k] = _mutated(
-                x[k], low[k], high[k], rng.uniform_at(start, k), offspring.mutation_index
-            )
+        whole = minimum((count + 15) & -16, places.size) if count > 2 else count  # no scalar tail
+        rng.fill(rng.reserve(state, count), u, whole)
+        _displace(values, whole, offspring.mutation_index)
         for k in range(count):
             genes[places[k]] = x[k]
 

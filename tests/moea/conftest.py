@@ -13,7 +13,7 @@ def make_pool():
         pool = Generation(size, 1, F.shape[1])
         pool.F[:, : len(F)] = F.T
         pool.X[: len(F), 0] = np.arange(len(F))
-        front = pool.split(len(F), 0)
+        front = pool.split(len(F))
         pool.normalise(front, len(F))
         return pool, front
 

@@ -13,6 +13,7 @@ import pytest
 
 import moea
 from moea._kernels import elementary
+from moea._kernels.jit import _compiled
 from moea._kernels.rng import new_state
 from moea.operators import distance, dominance, variation
 from moea.operators.survival import Generation
@@ -38,7 +39,7 @@ def test_elementary_functions_agree_with_numpy(name, x, oracle):
 
 def vector_operations(kernel, *arguments):
     """The operations that the optimised code of a fresh copy of `kernel` does on vectors."""
-    fresh = numba.njit(_nrt=False, error_model="numpy")(kernel.py_func)
+    fresh = _compiled(kernel.py_func)
     fresh.compile(tuple(map(numba.typeof, arguments)))
     code = fresh.inspect_llvm(fresh.signatures[0])
     plain = re.findall(r"= (f\w+) (?:\w+ )?<(?:vscale x )?\d+ x (?:float|double)>", code)
@@ -47,7 +48,7 @@ def vector_operations(kernel, *arguments):
 
 def test_dominance_distances_and_variation_use_vector_instructions():
     pool = Generation(100, 12, 3)
-    assert {"fsub", "fcmp"} <= vector_operations(dominance.split_front, *pool.split.args, 0, 0)
+    assert {"fsub", "fcmp"} <= vector_operations(dominance.split_front, *pool.split.args, 0)
     assert {"fsub", "fma"} <= vector_operations(distance.fill_by_distance, *pool.fill.args, 0, 0)
     offspring = variation.Variation().buffers(pool.X[100:], np.array([(0.0, 1.0)] * 12))
     used = vector_operations(variation.breed_at_random, pool.X, offspring, new_state(1), 0, 0)

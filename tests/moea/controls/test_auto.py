@@ -4,20 +4,20 @@ import moocore
 import numpy as np
 import pytest
 
-from moea import Problem, get_problem, solve
+from moea import Control, EpsilonMoea, Problem, get_problem, solve
 from moea.controls.auto import MAX_EXTENT, REFERENCE, AutoSelection
+from moea.controls.base import Selection
 from moea.indicators import hypervolume
-from moea.operators.contributions import spread_directions, weigh
+from moea.operators.contributions import spread_directions
 
 
-def plain_volume(control, points, reference):
-    """The sum over the control's rays that its trim maximises, in double precision."""
-    rays = control.rays
-    z = np.minimum(points / reference, 1)[:, :, None]
-    weights = rays.weights.astype(float)
-    near = (z**rays.power * weights[:, : rays.inner]).max(axis=1).min(axis=0, initial=1)
-    far = ((1 - z) ** rays.power * weights[:, rays.inner :]).min(axis=1).max(axis=0)
-    return far.sum() - near.sum()
+def plain_volumes(z, size):
+    """What each point leaves undominated on each of the control's rays, in double precision."""
+    n_obj, z = z.shape[1], np.clip(z, 0, 1)[:, :, None]
+    inner, outer = AutoSelection.count_rays(n_obj, size)
+    aims, power = AutoSelection.aim(n_obj, inner, outer), min(n_obj, 8)
+    near = np.minimum((z / aims[:, :inner]).max(axis=1), 1) ** power
+    return np.hstack([near, -(((1 - z) / aims[:, inner:]).min(axis=1) ** power)])
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -34,7 +34,7 @@ def test_the_trim_agrees_with_a_plain_version(make_pool, random_front, seed):
     reference = REFERENCE * np.clip(Z[list(extremes)].max(axis=0), nadir, MAX_EXTENT * nadir)
 
     def volume(rows):
-        return plain_volume(control, Z[rows], reference)
+        return -plain_volumes(Z[rows] / reference, size).min(axis=0).sum()
 
     for new in range(size, front):
         swaps = [[*kept[:k], new, *kept[k + 1 :]] for k in range(size) if kept[k] not in extremes]
@@ -44,25 +44,59 @@ def test_the_trim_agrees_with_a_plain_version(make_pool, random_front, seed):
     assert volume(pool.chosen) == pytest.approx(volume(kept))
 
 
-@pytest.mark.parametrize("repeats", [False, True])
-@pytest.mark.parametrize("size", [31, 64, 130])
-def test_shares_kept_up_to_date_equal_fresh_ones(make_pool, random_front, size, repeats):
-    pool, front = make_pool(random_front(np.random.default_rng(size), 2 * size, 4, repeats), size)
-    control = AutoSelection(pool)
-    control.select(front)
-    assert (pool.chosen >= size).any()
-    updated = control.rays.shares[0, :size].copy()
-    pool.Z[:, :size] = pool.Z[:, pool.chosen]
-    control.trim(size)
-    np.testing.assert_allclose(updated, control.rays.shares[0, :size], atol=1e-5)
+class Checked(Control):
+    """`auto`, noting after each generation its cube and how far its shares are from plain ones."""
+
+    def __init__(self):
+        self.errors, self.cubes = [], set()
+
+    def start(self, generation, state):
+        control, size = AutoSelection(generation), generation.size
+
+        def select(front):
+            boxes, cube = control.select(front), control.cube
+            assert len(set(generation.chosen)) == size and generation.chosen.max() < front
+            F = generation.F[:, generation.order[generation.chosen]].T
+            volumes = plain_volumes((F - cube.ideal) / (REFERENCE * cube.extent), size)
+            best, second = np.partition(volumes, 1, axis=0)[:2]
+            shares = np.bincount(volumes.argmin(axis=0), second - best, size)
+            self.errors.append(np.abs(shares - control.rays.shares[0, :size]).max())
+            self.cubes.add(cube.extent.tobytes())
+            return boxes
+
+        return Selection(control.divisions, select)
+
+
+def limited(problem):
+    def limit(X):
+        return X[:, 0] - X[:, 1]
+
+    return Problem(problem.evaluate, problem.bounds, 3, constraints=limit, vectorized=True)
+
+
+@pytest.mark.parametrize(
+    ("problem", "size"),
+    [
+        (get_problem("dtlz2", 2), 31),
+        (get_problem("dtlz7", 3), 64),
+        (get_problem("wfg4", 4), 130),
+        (get_problem("dtlz2", 10), 9),
+        (limited(get_problem("dtlz2", 3)), 20),
+    ],
+)
+def test_shares_kept_over_generations_equal_plain_ones(problem, size):
+    control = Checked()
+    solve(problem, EpsilonMoea(control), pop_size=size, generations=90)
+    assert 1 < len(control.cubes) < 0.8 * len(control.errors)
+    assert max(control.errors) < 2e-4
 
 
 @pytest.mark.parametrize("n_obj", [2, 3, 5])
 def test_both_kinds_of_ray_measure_the_hypervolume(n_obj):
     z = np.random.default_rng(n_obj).dirichlet(np.ones(n_obj), 12)[:, :, None] ** 0.5
-    weights, exact = weigh(spread_directions(n_obj, 20_000)), moocore.hypervolume(z[..., 0], ref=1)
-    inner = 1 - (z**n_obj * weights).max(axis=1).min(axis=0, initial=1).mean()
-    outer = ((1 - z) ** n_obj * weights).min(axis=1).max(axis=0).mean()
+    aims, exact = spread_directions(n_obj, 20_000), moocore.hypervolume(z[..., 0], ref=1)
+    inner = 1 - ((z / aims).max(axis=1).min(axis=0, initial=1) ** n_obj).mean()
+    outer = (((1 - z) / aims).min(axis=1).max(axis=0) ** n_obj).mean()
     assert (inner, outer) == pytest.approx((exact, exact), abs=2e-3)
 
 

@@ -76,20 +76,25 @@ def plain_distance_fill(F, size):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_nondominance_agrees_with_moocore(seed):
     rng = np.random.default_rng(seed)
-    F = rng.random((rng.integers(1, 300), rng.integers(2, 11)))
-    # Ties, values that single precision cannot tell apart, and values beyond its range.
-    F = [F, np.round(4 * F), 1e9 + 1e-3 * F, (F - 0.5) * 1e200, F * 1e-200][seed % 5]
+    F = rng.random((rng.integers(1, 900), rng.integers(2, 11)))
+    # Ties, values that share an interval, huge and tiny ones, and a front with an outlier.
+    crowded = np.vstack([[1e9] + [-1.0] * (F.shape[1] - 1), F / F.sum(axis=1, keepdims=True)])
+    F = [F, np.round(4 * F), 1e9 + 1e-3 * F, (F - 0.5) * 1e200, F * 1e-200, crowded][seed % 6]
     expected = np.flatnonzero(moocore.is_nondominated(F, keep_weakly=True))
     assert nondominated_rows(F).tolist() == expected.tolist()
 
 
+def test_infinite_values_are_compared_like_any_other():
+    F = np.array([[np.inf, 0], [np.inf, 1], [0, np.inf], [-np.inf, np.inf], [1, 1]] * 30)
+    assert set(nondominated_rows(F) % 5) == {0, 3, 4}
+
+
 @pytest.mark.parametrize("seed", range(10))
-def test_settled_parents_change_nothing(seed, make_pool, random_front):
+def test_the_nondominated_come_first_and_nobody_is_lost(seed, make_pool, random_front):
     rng = np.random.default_rng(seed)
     parents = random_front(rng, rng.integers(2, 120), 3)
     F = np.vstack([parents, parents + rng.normal(0, 0.05, parents.shape) * np.ptp(parents, axis=0)])
-    pool, _ = make_pool(F, len(parents))
-    front = pool.split(len(F), len(parents))
+    pool, front = make_pool(F, len(parents))
     assert pool.order[:front].tolist() == np.flatnonzero(moocore.is_nondominated(F)).tolist()
     assert sorted(pool.order[: len(F)]) == list(range(len(F)))
 
