@@ -7,21 +7,39 @@ from typing import Any
 import numba
 import numpy as np
 from numba import extending, literal_unroll, types
+from numba.core.dispatcher import Dispatcher
 from numba.core.errors import NumbaError
 
 _REAL = types.Float | types.Integer
 
 
-def over_rows(function: Any, parts: int = 1) -> Callable[[np.ndarray], Any] | None:
-    """The function in vectorised form; None if it is not compiled, or its answer is unusual.
+def over_rows(
+    function: Any, parts: int, *others: Any
+) -> Callable[[np.ndarray], tuple[Any, ...]] | None:
+    """A call that gives each function's answers for many rows; None unless all are compiled.
 
-    If it returns a tuple of several ``parts``, the result returns a table for each. The result
-    raises what the function raises, and `ValueError` if the answers differ in length.
+    The first function returns a tuple if it has several ``parts``, and its answer is then a table
+    for each. Any of the ``others`` that is not a function has the answer None. The call raises what
+    a function raises, and `ValueError` if its answers differ in length.
     """
-    return _loop(function, parts) if extending.is_jitted(function) else None
+    if not isinstance(function, Dispatcher):
+        return None
+    for other in others:
+        if callable(other) and not isinstance(other, Dispatcher):
+            return None
+    return _together(function, parts, *others)
 
 
 @functools.lru_cache(maxsize=64)
+def _together(function: Any, parts: int, *others: Any) -> Callable[[np.ndarray], Any] | None:
+    loops = [_loop(function, parts), *(_loop(f, 1) if callable(f) else _nothing for f in others)]
+    return (lambda X: tuple([loop(X) for loop in loops if loop])) if all(loops) else None
+
+
+def _nothing(X: np.ndarray) -> None:
+    """Stands for a function that is not there."""
+
+
 def _loop(function: Any, parts: int) -> Callable[[np.ndarray], Any] | None:
     new_tables, put = (_new_table, _put) if parts == 1 else (_new_tables, _put_each)
 
@@ -37,7 +55,7 @@ def _loop(function: Any, parts: int) -> Callable[[np.ndarray], Any] | None:
         return tables
 
     try:
-        return numba.njit((types.float64[:, ::1],))(loop)
+        return numba.njit(loop).compile((types.float64[:, ::1],))
     except NumbaError:  # called from Python, it works or says what is wrong
         return None
 

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from moea._kernels.jit import bind
 from moea.algorithms.base import Context, Population
 from moea.algorithms.eps_nsga2 import survivors
 from moea.errors import InputError
-from moea.problems.evaluation import minimised
+from moea.problems.evaluation import take_answers
 from moea.problems.problem import Problem, as_numbers
 
 
@@ -24,7 +25,9 @@ class Initial:
 
     def population(self, context: Context) -> Population:
         """All points, evaluated. The ``pop_size`` best come first."""
-        F, violation, invalid = minimised(self.F, self.violation, context.problem.signs)
+        columns, violation = np.zeros(self.F.shape[::-1]), self.violation.copy()
+        answers, F = np.ascontiguousarray(self.F), columns.T
+        invalid = bind(take_answers, answers, context.problem.signs, columns, violation, 0)()
         context.evaluation.invalid += invalid
         context.evaluation.can_fail |= bool(violation.any())
         context.evaluation.model.worked |= invalid < len(F)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from moea._kernels.jit import bind, kernel
 from moea.errors import InputError
 from moea.problems.benchmark import Benchmark
 from moea.problems.model import Batch, Model
@@ -14,19 +15,25 @@ _LARGEST = 1e300  # beyond it a range could overflow, so such a value counts as 
 _MOST_REFUSED = 200_000  # calls past the budget; a generation has fewer
 
 
-def minimised(
-    F: np.ndarray, violation: np.ndarray, signs: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, int]:
-    """A problem's answers as the algorithms take them, and how many of them are invalid."""
-    if len(F) <= 2:  # a steady-state step, for which NumPy's reductions are slow
-        all_valid = sum(map(abs, F.ravel().tolist()), sum(violation.tolist())) <= _LARGEST
-    else:
-        all_valid = np.abs(F).max() <= _LARGEST and violation.max() < np.inf
-    if all_valid:
-        return F * signs, violation, 0
-    valid = (np.abs(F) <= _LARGEST).all(axis=1) & np.isfinite(violation)
-    invalid = len(F) - int(np.count_nonzero(valid))
-    return np.where(valid[:, None], F * signs, 0.0), np.where(valid, violation, np.inf), invalid
+@kernel
+def take_answers(
+    answers: np.ndarray, signs: np.ndarray, F: np.ndarray, violation: np.ndarray, start: int
+) -> int:
+    """Minimise rows of objectives into the columns of ``F`` from ``start``; count the invalid ones.
+
+    ``violation`` has those of the same columns. An invalid answer's becomes infinite.
+    """
+    invalid = 0
+    for i in range(answers.shape[0]):
+        valid = abs(violation[start + i]) < np.inf
+        for m in range(signs.size):
+            valid &= abs(answers[i, m]) <= _LARGEST
+        for m in range(signs.size):
+            F[m, start + i] = answers[i, m] * signs[m] if valid else 0.0
+        if not valid:
+            violation[start + i] = np.inf
+            invalid += 1
+    return invalid
 
 
 class Evaluation:
@@ -101,9 +108,12 @@ class Evaluation:
     ) -> Callable[[], None]:
         if isinstance(self.problem, Benchmark):
             return self.problem.bind(X, F, start)
-        places = slice(start, start + len(X))
-
-        model, signs = self.model, self.problem.signs
+        model, values, violations = (
+            self.model,
+            np.zeros((len(X), self.n_obj)),
+            violation[start : start + len(X)],
+        )
+        take = bind(take_answers, values, self.problem.signs, F, violation, start)
 
         def evaluate() -> None:
             points, batch, missing = self.decode(X), None, 0
@@ -117,9 +127,8 @@ class Evaluation:
             if answers is None:
                 assert batch is not None
                 answers, missing = (batch.F, batch.violation), int((~batch.done).sum())
-            values, violation[places], invalid = minimised(*answers, signs)
-            F[:, places] = values.T
-            self.invalid += invalid - missing
+            values[:], violations[:] = answers
+            self.invalid += take() - missing
             self.count -= missing
 
         return evaluate

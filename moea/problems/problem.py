@@ -274,15 +274,12 @@ class Problem:
     def _call_compiled(self, X: np.ndarray) -> tuple[Any, ...] | None:
         """All rows at once, if every function is under `numba.njit` and none raises."""
         parts = 1 + (self.constraints is True) + (self.equalities is True)
-        if X.dtype != float or not (first := over_rows(self.fn, parts)):
+        if X.dtype != float or not (
+            call := over_rows(self.fn, parts, self.constraints, self.equalities)
+        ):
             return None
-        others = [f if callable(f) else None for f in (self.constraints, self.equalities)]
-        loops = [f and over_rows(f) for f in others]
-        if any(f and not loop for f, loop in zip(others, loops, strict=True)):
-            return None
-        X = np.ascontiguousarray(X)
         try:
-            return first(X), *(loop and loop(X) for loop in loops)
+            return call(np.ascontiguousarray(X))
         except Exception:  # row by row finds the solutions at fault
             return None
 
