@@ -1,9 +1,10 @@
-"""Numba's compiler, without the work that kernels do not need. That halves the first start.
+"""Numba's compiler, without the work that kernels do not need. That shortens the first start.
 
 Numba optimises every function twice and makes machine code of it, then does both again in each
 caller. Here a routine stays LLVM's intermediate code, and only the kernel around it is finished.
 """
 
+import gc
 from types import SimpleNamespace
 from typing import Any
 
@@ -48,7 +49,13 @@ class Pipeline(compiler.Compiler):
         kind = _RoutineLibrary if state.flags.no_cpython_wrapper else _KernelLibrary
         state.library = kind(state.targetctx.codegen(), func.__qualname__)
         state.library.enable_object_caching()
-        return super().compile_extra(func)
+        collects = gc.isenabled()
+        gc.disable()  # it would walk Numba's many objects again and again
+        try:
+            return super().compile_extra(func)
+        finally:
+            if collects:
+                gc.enable()
 
 
 class Compiled(registry.CPUDispatcher):

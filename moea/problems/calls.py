@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from moea._kernels import generators
 from moea.problems.problem import NoAnswer, Problem
 
 _LONGEST_CAUSE, _LONGEST_DETAILS = 200, 4000
@@ -44,25 +45,29 @@ class Answers(NamedTuple):
 
 
 class Draws:
-    """Notices draws from NumPy's and Python's global generators, in under a microsecond.
+    """Notices draws from NumPy's, Python's and Numba's global generators, in about a microsecond.
 
-    A twin of each is kept in step with it: both give the same next number unless somebody drew.
+    The first two each have a twin in step: both give the same next number unless somebody drew.
     """
 
     def __init__(self) -> None:
         self._numpy = np.random.get_bit_generator()  # type: ignore[attr-defined,unused-ignore]
         self._twins = type(self._numpy)(0), random.Random(0)
+        self._numbas = generators.position()
 
     def watch(self) -> None:
         """Bring the twins in step."""
         self._twins[0].state = self._numpy.state
         self._twins[1].setstate(random.getstate())
+        self._numbas = generators.position()
 
     def happened(self) -> bool:
-        """Whether anybody drew since `watch`. This takes one number from each generator."""
+        """Whether anybody drew since `watch`. This takes one number from each twinned one."""
         numpys, pythons = self._twins
         return (
-            random.random() != pythons.random() or self._numpy.random_raw() != numpys.random_raw()
+            random.random() != pythons.random()
+            or self._numpy.random_raw() != numpys.random_raw()
+            or generators.position() != self._numbas
         )
 
 
@@ -70,12 +75,13 @@ class Draws:
 def generators_restored() -> Iterator[None]:
     """Leave the global generators as they were found."""
     numpys: Any = np.random.get_state(legacy=False)
-    pythons = random.getstate()
+    pythons, numbas = random.getstate(), generators.get_states()
     try:
         yield
     finally:
         np.random.set_state(numpys)
         random.setstate(pythons)
+        generators.set_states(numbas)
 
 
 global_draws = cache(Draws)
@@ -100,6 +106,7 @@ def answer(problem: Problem, call: Call) -> Answers:
     if seeds:
         np.random.seed(seeds[0] % 2**32)
         random.seed(seeds[0])
+        generators.seed(seeds[0] % 2**32)
     if call.watch:
         global_draws().watch()
     started = time.perf_counter()

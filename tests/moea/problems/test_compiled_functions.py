@@ -65,3 +65,15 @@ def test_a_plain_function_may_reuse_its_answer_but_not_nest_it():
     assert np.array_equal(Problem(reuses, BOUNDS, 2).evaluate(X), X[:, :2])
     with pytest.raises(InputError, match=r"shape \(2, 1\)"):
         Problem(lambda x: (x[:1], x[1:2]), BOUNDS, 2).evaluate(X)
+
+
+def noisy(x):
+    return x[0] + 0.01 * np.random.random(), 1 - x[0] + x[1]  # noqa: NPY002
+
+
+def test_a_compiled_function_draws_the_numbers_that_the_plain_one_would():
+    compiled, run = numba.njit(noisy), {"pop_size": 10, "generations": 10, "seed": 3}
+    plain, first, again = (
+        solve(Problem(f, BOUNDS, 2), "cogde", **run).F for f in (noisy, compiled, compiled)
+    )
+    assert np.array_equal(first, plain) and np.array_equal(again, plain)
