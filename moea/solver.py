@@ -1,7 +1,7 @@
 """`solve`: the one way into every algorithm."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +13,7 @@ from moea.algorithms.base import Algorithm, Context, Population
 from moea.algorithms.epsilon import EpsilonMoea
 from moea.algorithms.initial import Initial, as_initial
 from moea.algorithms.registry import ALGORITHMS as ALGORITHMS
-from moea.algorithms.registry import DEFAULT_ALGORITHM, as_algorithm
+from moea.algorithms.registry import DEFAULT_ALGORITHM, as_algorithm, default_algorithm
 from moea.algorithms.stopping import Progress, Stopping
 from moea.errors import InputError, real_number, whole_number
 from moea.paste.record import Record
@@ -31,7 +31,6 @@ MAX_SIZE = 10_000
 GENERATIONS, SIZE = 500, 100
 _MAX_CELLS = 10**8  # of the population's variables, and of the history
 _GRIDS = ("divisions", "absolute_epsilon")  # an algorithm that takes one cannot run without
-_FRUGAL = "frugal"
 _MOST_IDLE = 1000  # generations in a row that evaluate nothing
 
 
@@ -106,15 +105,6 @@ def solve(
         vars(error)["result"] = result
         raise error
     return result
-
-
-def default_algorithm(
-    options: Mapping[str, Any], generations: Any, evaluations: Any, time_limit: Any
-) -> str:
-    """The algorithm to run if none is named. Who counts evaluations or time has a slow model."""
-    counts = generations is None and (evaluations is not None or time_limit is not None)
-    given = {name for name, value in options.items() if value is not None}
-    return _FRUGAL if counts and given <= set(ALGORITHMS[_FRUGAL]) else DEFAULT_ALGORITHM
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """The algorithms by name, and the way from whatever a user passes to an `Algorithm`."""
 
 import inspect
+from collections.abc import Mapping
 from typing import Any
 
 from moea.algorithms.base import Algorithm
@@ -44,6 +45,15 @@ _BUILT_IN: dict[str, Algorithm] = {
 }
 #: Each algorithm's name, and the options that it takes.
 ALGORITHMS = {name: tuple(algorithm.options) for name, algorithm in _BUILT_IN.items()}
+
+
+def default_algorithm(
+    options: Mapping[str, Any], generations: Any, evaluations: Any, time_limit: Any
+) -> str:
+    """The algorithm to run if none is named. Who counts evaluations or time has a slow model."""
+    counts = generations is None and (evaluations is not None or time_limit is not None)
+    given = {name for name, value in options.items() if value is not None}
+    return Frugal.name if counts and given <= set(ALGORITHMS[Frugal.name]) else DEFAULT_ALGORITHM
 
 
 def as_algorithm(algorithm: Any, /, **options: Any) -> Algorithm:

@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING, Any
 
 import moea
 from moea._kernels.jit import on_compile
+from moea.algorithms.registry import default_algorithm
 from moea.errors import EvaluationError, InputError
 from moea.problems.benchmark import Benchmark
 from moea.problems.model import Evaluated, Model, Parted
-from moea.solver import Arguments, default_algorithm, run
+from moea.solver import Arguments, run
 from studies.experiment.solve_progress import Meter
 from studies.problems.box import front_box, front_hypervolume
 from studies.problems.file import load_object, names_a_file
