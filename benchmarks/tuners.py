@@ -26,12 +26,14 @@ from tuners_held_out import HELD_OUT
 from tuners_peers import CONTESTANTS, TIMED_CONTESTANTS, timed_winner, winners
 from tuners_tables import Scores, markdown, quality_report, timed_report
 from tuners_tasks import BRANCHES, DEVELOPMENT, Config, Task
-from tuners_timed import TIMED
+from tuners_timed import TIMED_DEVELOPMENT
+from tuners_timed_held_out import TIMED_HELD_OUT
 
 from tuning import Space
 from tuning.tuners import make_tuner
 
 TASKS = DEVELOPMENT | HELD_OUT
+TIMED = TIMED_DEVELOPMENT | TIMED_HELD_OUT
 
 
 def cached_scores(

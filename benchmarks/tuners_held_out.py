@@ -2,15 +2,13 @@
 
 import lzma
 import math
-import re
-import subprocess
 from collections.abc import Callable
 from functools import cache, partial
 from itertools import combinations
 
 import numpy as np
 from tuners_heuristics import ant_colony, descend, spin_search
-from tuners_tasks import Config, Task
+from tuners_tasks import Config, Task, propagations
 
 from tuning import Categorical, Integer, Ordinal, Real, Space
 
@@ -67,14 +65,6 @@ def matching(instance: int) -> list[list[int]]:
     places = [[p * choices + c + 1 for c in range(choices)] for p in range(pigeons)]
     hole_of = dict(enumerate((hole for own in allowed for hole in own), 1))
     return places + [[-a, -b] for a, b in combinations(hole_of, 2) if hole_of[a] == hole_of[b]]
-
-
-def propagations(command: list[str], formula: str) -> int:
-    """The work that MiniSat or CaDiCaL reports, which unlike time does not depend on the load."""
-    done = subprocess.run(command, input=formula, capture_output=True, text=True)
-    if (found := re.search(r"propagations\s*:\s*(\d+)", done.stdout)) is None:
-        raise RuntimeError(f"{' '.join(command)} printed no count: {done.stderr}")
-    return int(found[1])
 
 
 def cadical(

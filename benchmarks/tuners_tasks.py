@@ -167,18 +167,17 @@ SWARM = Space(
     }
 )
 
-MINISAT = Space(
-    {
-        "var_decay": Real(0.5, 0.999),
-        "cla_decay": Real(0.5, 0.999),
-        "rnd_freq": Real(0, 0.5),
-        "rinc": Real(1.1, 4),
-        "rfirst": Integer(1, 1000, log=True),
-        "phase_saving": Categorical(["0", "1", "2"]),
-        "ccmin_mode": Categorical(["0", "1", "2"]),
-        "luby": Categorical(["luby", "no-luby"]),
-    }
-)
+MINISAT_SEARCH = {
+    "var_decay": Real(0.5, 0.999),
+    "cla_decay": Real(0.5, 0.999),
+    "rnd_freq": Real(0, 0.5),
+    "rinc": Real(1.1, 4),
+    "rfirst": Integer(1, 1000, log=True),
+    "phase_saving": Categorical(["0", "1", "2"]),
+    "ccmin_mode": Categorical(["0", "1", "2"]),
+    "luby": Categorical(["luby", "no-luby"]),
+}
+MINISAT = Space(MINISAT_SEARCH)
 
 
 @cache
@@ -203,18 +202,26 @@ def _dimacs(n_variables: int, clauses: list[np.ndarray]) -> str:
     return f"p cnf {n_variables} {len(clauses)}\n" + "".join(lines)
 
 
-def minisat(formula: Callable[[int], str], config: Config, instance: int, seed: int) -> float:
-    """Thousands of propagations, which unlike time do not depend on the machine."""
-    flags = [
-        f"-{value}" if name == "luby" else f"-{name.replace('_', '-')}={value}"
+def propagations(command: list[str], formula: str) -> int:
+    """The work that MiniSat or CaDiCaL reports, which unlike time does not depend on the load."""
+    done = subprocess.run(command, input=formula, capture_output=True, text=True)
+    if (found := re.search(r"propagations\s*:\s*(\d+)", done.stdout)) is None:
+        raise RuntimeError(f"{' '.join(command)} printed no count: {done.stderr}")
+    return int(found[1])
+
+
+def minisat_flags(config: Config) -> list[str]:
+    """MiniSat's command line. The value of a switch is its own flag."""
+    return [
+        f"-{value}" if name in ("luby", "pre") else f"-{name.replace('_', '-')}={value}"
         for name, value in config.items()
     ]
-    command = ["minisat", "-no-pre", "-rnd-init", f"-rnd-seed={seed + 1}", *flags]
-    done = subprocess.run(command, input=formula(instance), capture_output=True, text=True)
-    found = re.search(r"propagations\s*:\s*(\d+)", done.stdout)
-    if found is None:
-        raise RuntimeError(f"{' '.join(command)} printed no count: {done.stderr}")
-    return int(found[1]) / 1000
+
+
+def minisat(formula: Callable[[int], str], config: Config, instance: int, seed: int) -> float:
+    """Thousands of propagations."""
+    command = ["minisat", "-no-pre", "-rnd-init", f"-rnd-seed={seed + 1}", *minisat_flags(config)]
+    return propagations(command, formula(instance)) / 1000
 
 
 EITHER = Space(

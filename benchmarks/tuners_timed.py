@@ -1,4 +1,4 @@
-"""The running-time tasks of the tuner benchmark: three simulated solvers and two real ones.
+"""The running-time tasks on which the tuner is developed: three simulated solvers, two real ones.
 
 A real solver's time is its count of propagations, at 100 a second, so the machine's load does not
 change it. The solver runs to its end, and its time is then cut to the run's cutoff.
@@ -7,18 +7,26 @@ change it. The solver runs to its end, and its time is then cut to the run's cut
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import combinations
 from statistics import fmean
 
 import numpy as np
-from tuners_held_out import CADICAL, cadical, dimacs, own_luck, propagations, unit_point
-from tuners_tasks import FIRST_TEST_INSTANCE, FIRST_TEST_SEED, Config
+from tuners_held_out import CADICAL, cadical, dimacs, own_luck, unit_point
+from tuners_tasks import (
+    FIRST_TEST_INSTANCE,
+    FIRST_TEST_SEED,
+    MINISAT_SEARCH,
+    Config,
+    minisat_flags,
+    propagations,
+)
 
 from tuning import Categorical, Integer, Ordinal, Real, Space
 
 PENALTY = 10
 INSTANCES = 50
+Formula = Callable[[int], list[list[int]]]
 
 
 @dataclass(frozen=True)
@@ -124,41 +132,25 @@ def engines(config: Config, instance: int, seed: int) -> float:
     return setup + 5 * math.exp(log - gain + 0.6 * hardness + luck)
 
 
-MINISAT = Space(
-    {
-        "var_decay": Real(0.5, 0.999),
-        "cla_decay": Real(0.5, 0.999),
-        "rnd_freq": Real(0, 0.5),
-        "rinc": Real(1.1, 4),
-        "rfirst": Integer(1, 1000, log=True),
-        "phase_saving": Categorical(["0", "1", "2"]),
-        "ccmin_mode": Categorical(["0", "1", "2"]),
-        "luby": Categorical(["luby", "no-luby"]),
-        "pre": Categorical(["pre", "no-pre"]),
-    }
-)
+MINISAT = Space(MINISAT_SEARCH | {"pre": Categorical(["pre", "no-pre"])})
 MINISAT_DEFAULT = dict(zip(MINISAT, [0.95, 0.999, 0, 2, 100, "2", "2", "luby", "pre"], strict=True))
 
 
 @cache
 def planted(instance: int) -> list[list[int]]:
-    """3-SAT of 50 to 90 variables that setting all of them to true satisfies."""
+    """Satisfiable 3-SAT of 50 to 90 variables, with signs flipped to hide the solution."""
     rng = np.random.default_rng(instance)
     n = int(rng.integers(50, 91))
     variables = rng.random((6 * n, n)).argpartition(3)[:, :3] + 1
     signs = rng.choice([-1, 1], variables.shape)
-    return (variables * signs)[signs.max(axis=1) > 0][: int(4.5 * n)].tolist()
+    hidden = np.random.default_rng(instance).choice([-1, 1], 91)[variables]
+    return (variables * signs * hidden)[signs.max(axis=1) > 0][: int(4.5 * n)].tolist()
 
 
-def minisat_seconds(config: Config, instance: int, seed: int) -> float:
-    """MiniSat on satisfiable formulas, with signs flipped to hide the solution."""
-    flags = [
-        f"-{value}" if name in ("luby", "pre") else f"-{name.replace('_', '-')}={value}"
-        for name, value in config.items()
-    ]
-    hidden = np.random.default_rng(instance).choice([-1, 1], 91).tolist()
-    clauses = [[each * hidden[abs(each)] for each in clause] for clause in planted(instance)]
-    return 0.1 + propagations(["minisat", *flags], dimacs(clauses, seed)) / 100
+def minisat_seconds(formula: Formula, config: Config, instance: int, seed: int) -> float:
+    """MiniSat on the formula of an instance."""
+    command = ["minisat", *minisat_flags(config)]
+    return 0.1 + propagations(command, dimacs(formula(instance), seed)) / 100
 
 
 @cache
@@ -171,19 +163,32 @@ def colours(instance: int) -> list[list[int]]:
     return variables.tolist() + [(-variables[e, c]).tolist() for e in edges for c in range(4)]
 
 
-def cadical_seconds(config: Config, instance: int, seed: int) -> float:
-    """CaDiCaL on graph colouring."""
-    return 0.1 + 10 * cadical(colours, config, instance, seed)
+def cadical_seconds(formula: Formula, config: Config, instance: int, seed: int) -> float:
+    """CaDiCaL on the formula of an instance."""
+    return 0.1 + 10 * cadical(formula, config, instance, seed)
 
 
 _CADICAL_DEFAULTS = """3 true true 1 1 false 100 true true 33 100000 false true true 300 75 2 1000
     true 2 10 true false true 950 3 false 1"""
 CADICAL_DEFAULT = CADICAL.validate(dict(zip(CADICAL, _CADICAL_DEFAULTS.split(), strict=True)))
 
-TIMED = {
+
+def minisat_task(formula: Formula) -> TimedTask:
+    """MiniSat, starting from its defaults."""
+    seconds = partial(minisat_seconds, formula)
+    return TimedTask(MINISAT, seconds, 100, 8_000, (MINISAT_DEFAULT,), test_runs=200)
+
+
+def cadical_task(formula: Formula) -> TimedTask:
+    """CaDiCaL, starting from its defaults."""
+    seconds = partial(cadical_seconds, formula)
+    return TimedTask(CADICAL, seconds, 100, 8_000, (CADICAL_DEFAULT,), test_runs=200)
+
+
+TIMED_DEVELOPMENT = {
     "walk": TimedTask(WALK, walk, cutoff=100, time_budget=10_000),
     "branch": TimedTask(BRANCH, branch, cutoff=300, time_budget=15_000),
     "engines": TimedTask(ENGINES, engines, cutoff=100, time_budget=15_000),
-    "minisat": TimedTask(MINISAT, minisat_seconds, 100, 8_000, (MINISAT_DEFAULT,), test_runs=200),
-    "cadical": TimedTask(CADICAL, cadical_seconds, 100, 8_000, (CADICAL_DEFAULT,), test_runs=200),
+    "minisat": minisat_task(planted),
+    "cadical": cadical_task(colours),
 }
