@@ -20,6 +20,7 @@ BATCH_RUNS = 8
 MAX_OPTION = 10_000
 _REDRAWS = 20
 _ELITES = 5
+_RUNS_A_CHECK = 5
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,7 @@ class Tuner(ReleasedNames):
     LIMITS: ClassVar[dict[str, int]] = {}  # of the counts that must stay below MAX_OPTION
     PATIENCE: ClassVar[int] = 200  # batches in a row with no new run, before the search ends
     CAPS: ClassVar[bool] = False
+    _RACES: ClassVar[bool] = False  # and so gives its incumbent a long record by itself
     minimum_budget: int = 1
 
     def __init__(
@@ -137,6 +139,8 @@ class Tuner(ReleasedNames):
         self._wanted: list[Request] = []
         self._batch: list[Request] = []
         self._originals: dict[tuple[Key, Pair], tuple[Request, int]] = {}  # of the retries
+        self._checks: set[tuple[Key, Pair]] = set()  # runs whose costs the search does not see
+        self._check_seed, self._unchecked = self._fixed_seed, 0
         self._lag = self.options.get("lag", 0)
         self._stalled = False
         self.prepare()
@@ -294,6 +298,9 @@ class Tuner(ReleasedNames):
             if math.isfinite(cost):
                 failures.worked.add(key_of(request.config))
         for request, cost in results:
+            if _place(request) in self._checks:
+                failures.note_check(key_of(request.config), math.isfinite(cost))
+                continue
             original, failed = self._originals.pop(_place(request), (request, 0))
             key, pair = _place(original)
             if math.isfinite(cost):
@@ -365,10 +372,25 @@ class Tuner(ReleasedNames):
                 self._proposed.update(recalled)
                 self._rank(recalled)
             self._proposed.update(keys)
+            self._check_incumbent(len(self._batch) - before)
             idle = 0 if len(self._batch) > before else idle + 1
             if idle >= (1 if self._batch else self.PATIENCE):
                 break
         self._stalled = len(self._batch) <= self._lag
+
+    def _check_incumbent(self, n_asked: int) -> None:
+        """Where runs fail at random, run the incumbent again, to see if it fails more often."""
+        if self._RACES or self.deterministic or not self._failures.strays:
+            return
+        count, self._unchecked = divmod(self._unchecked + n_asked, _RUNS_A_CHECK)
+        key = next(self._recommendable(), None)
+        if key is not None and self._failures.on_probation(key):
+            solved = [pair[0] for pair, cost in self.costs[key].items() if cost < math.inf]
+            for _ in range(count if solved else 0):
+                self._check_seed = next_seed(self._check_seed + 1)
+                instance = solved[len(self._checks) % len(solved)]
+                self._batch.append(Request(dict(key), instance, self._check_seed))
+                self._checks.add(_place(self._batch[-1]))
 
     def _with_cap(self, request: Request) -> Request:
         if request.cutoff is None or self.cutoff is None:

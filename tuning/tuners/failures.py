@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tuning.space import Space
-from tuning.tuners.flakiness import flaky
+from tuning.tuners.flakiness import FREQUENT, flaky
 
 Key = tuple[tuple[str, Any], ...]
 Pair = tuple[int, int]  # (instance, seed)
@@ -16,6 +16,7 @@ Pair = tuple[int, int]  # (instance, seed)
 _MOST_RETRIES = 3
 _MIN_CONFIGS = 10  # more than a block, whose configurations may all be alike
 _MIN_CONFIGS_IF_ONE_WORKS = 6  # on an instance, if one of them has worked on another
+_CLEAN_RECORD, _RUNS_A_FAILURE, _LONGEST_PROBATION = 20, 10, 100  # runs that work
 
 
 class Failures:
@@ -47,6 +48,7 @@ class Failures:
         self._points: list[list[float]] = []
         self._flaky: set[Key] = set()
         self._flaky_regions: set[Key] = set()
+        self.frequent = False  # are failures, outside the flaky configurations
         self._runs = self._runs_judged = 0
         self._allowance = 4.0  # of further retries; those that work raise it
 
@@ -61,6 +63,16 @@ class Failures:
             return False
         self._allowance -= 1  # so a region that always fails is not paid for twice
         return True
+
+    def on_probation(self, key: Key) -> bool:
+        """Whether runs fail at random, and its record is too short to show that it is not flaky."""
+        enough = min(_CLEAN_RECORD + _RUNS_A_FAILURE * self.strays[key], _LONGEST_PROBATION)
+        return bool(self.strays) and self._successes[key] < enough
+
+    def note_check(self, key: Key, worked: bool) -> None:
+        """Note a run that was made only to lengthen a configuration's record."""
+        (self._successes if worked else self.strays)[key] += 1
+        self._runs_judged = 0
 
     def succeed(self, key: Key, pair: Pair, failures: int) -> None:
         """Note a run that worked, after so many failures."""
@@ -120,4 +132,6 @@ class Failures:
             {keys[row] for row in np.flatnonzero(verdicts)}
             for verdicts in flaky(np.array(self._points), strays, runs)
         )
+        sound = [key not in self._flaky for key in keys]
+        self.frequent = bool(strays[sound].sum() > FREQUENT * runs[sound].sum() + 2)
         return (before[0] ^ self._flaky) | (before[1] ^ self._flaky_regions)

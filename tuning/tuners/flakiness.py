@@ -2,6 +2,7 @@
 
 import numpy as np
 
+FREQUENT = 0.11  # a failure rate that is more than stray
 _EXCESS = 0.15  # a flaky configuration's failure rate, above the stray one
 _PRIOR_ODDS = 0.05
 _ODDS_IN_FLAKY_REGION = 200.0
@@ -26,7 +27,8 @@ def flaky(
     rates = [bad[rows].sum() / total[rows].sum() for rows in regions]
     in_region = np.zeros(len(runs), dtype=bool)
     for rows, rate in zip(regions, rates, strict=True):
-        in_region[rows] = rate > max(min(rates) + _EXCESS / 2, 0.11) and (bad[rows] > 0).sum() > 2
+        high = rate > max(min(rates) + _EXCESS / 2, FREQUENT)
+        in_region[rows] = high and (bad[rows] > 0).sum() > 2
     prior = np.log(np.where(in_region, _ODDS_IN_FLAKY_REGION, _PRIOR_ODDS))
     others = ~in_region
     for _ in range(2):  # the second time, clear cases no longer raise the stray rate

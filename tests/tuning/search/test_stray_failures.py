@@ -44,6 +44,14 @@ def test_a_configuration_that_fails_on_a_fifth_of_its_runs_loses(stray):
     assert tune(target, SMALL, budget=800).best["n"] in (6, 8)
 
 
+@pytest.mark.parametrize("tuner", ["random", "evoca"])
+def test_also_where_the_search_alone_would_run_it_too_seldom_to_tell(tuner):
+    target = failing(lambda config: 0.2 if config["n"] == 7 else 0.05)
+    options = {"tuner": tuner, "budget": 600, "initial": [{"n": 7}]}
+    winners = [tune(target, Space({"n": Integer(1, 60)}), seed=n, **options).best for n in range(3)]
+    assert {"n": 7} not in winners
+
+
 def test_so_does_a_region_that_is_far_better_when_it_works():
     space = Space({"n": Real(0, 10), "mode": Categorical(["safe", "fast"])})
     inner = failing(lambda config: 0.2 * (config["mode"] == "fast"))
