@@ -29,7 +29,7 @@ _GROWTH = 12  # a batch is this many times smaller than all before it
 _GROWN_BATCH = 64
 _LAST_DRAWS = 50
 _GRACE = 3  # batches in which the user's own configurations race, whatever their results
-_NICHE_SHARE = 0.25  # of the children, that have another value of the switch than the leader
+_NICHE_SHARE = 0.3  # of the children, that have another value of the switch than the leader
 _KNOWN_INSTANCES = 16  # before children favour any
 _EVIDENCE = 0.4  # times the root of all runs: the incumbent's own, and half that on one instance
 
@@ -51,6 +51,7 @@ class EvocaRace(Tuner):
     OPTIONS: ClassVar[dict[str, int]] = {"batch": BATCH_RUNS, "repeats": 1, "lag": 0}
     LIMITS: ClassVar[dict[str, int]] = {"batch": MAX_BATCH, "repeats": MAX_REPEATS}
     CAPS = True
+    _RACES = True
 
     def prepare(self) -> None:
         self._repeats = int(min(self.options["repeats"], self.most_pairs))
@@ -166,12 +167,14 @@ class EvocaRace(Tuner):
         def admit(genes: list[float], tolerances: list[float]) -> bool:
             return keep(self._genome.express(genes, tolerances))
 
+        # Only runs elsewhere can tell whether the region fails or the machine does.
+        bred = count - count // 3 * self._failures.frequent
         with one_thread():
             # An algorithm that is worse on average may be better at its best, which takes a search.
-            if population.niches and (share := int(self.rng.binomial(count, _NICHE_SHARE))):
+            if population.niches and (share := int(self.rng.binomial(bred, _NICHE_SHARE))):
                 niche = population.niches[self._spin(1 / np.arange(1, len(population.niches) + 1))]
                 screen(population, niche, share, admit, self._genome, self.rng)
-            if population.ranked and (rest := count - len(found)):
+            if population.ranked and (rest := bred - len(found)):
                 screen(population, population.leading, rest, admit, self._genome, self.rng)
         while len(found) < count and keep(self.untried()):
             pass
@@ -191,7 +194,9 @@ class EvocaRace(Tuner):
             else:
                 other = self._instance_for_children(pair[0]), pair[1]
             for each in block:
-                own = pair if each.key in self.asked or each in self._own else other
+                # Where the leader is quick, another algorithm would only ever be capped.
+                outsider = self.capping and self._population.is_outsider(each)
+                own = pair if outsider or each.key in self.asked or each in self._own else other
                 if own not in self.asked.get(each.key, ()) and len(entries) < size:
                     entries[each, own] = None
 

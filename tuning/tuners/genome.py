@@ -45,9 +45,7 @@ class Genome:
         self.owners = np.concatenate([np.flatnonzero(self.ordered), *owners])
         # The switch is the choice on which most parameters depend, as between two algorithms.
         reads = [self._columns[each] for name in space for each in space._parents(name)]
-        switches = [
-            c for c in self._corners if reads.count(c) > 1 and not space._parents(space.names[c])
-        ]
+        switches = [c for c in self._corners if c in reads and not space._parents(space.names[c])]
         self.switch = max(switches, key=reads.count, default=None)
 
     def genes_of(self, config: Config) -> list[float]:

@@ -109,6 +109,12 @@ class Population:
         raced = [each for each in self.leading.members[1:] if each.runs >= _RACED]
         return list(dict.fromkeys(self.ranked[:1] + raced[:1] + self._challengers))
 
+    def is_outsider(self, candidate: Candidate) -> bool:
+        """Whether it has another value of the switch than the leader."""
+        if (switch := self._genome.switch) is None or not self.ranked:
+            return False
+        return bool(candidate.genes[switch] != self.ranked[0].genes[switch])
+
     def update(
         self, entries: Sequence[Entry], costs: Sequence[float], censored: Sequence[bool]
     ) -> None:
@@ -119,8 +125,8 @@ class Population:
         values = np.where([each.key in shunned for each in owners], np.inf, memory["cost"])
         seen, instance = np.unique(memory["instance"], return_inverse=True)
         if self._cutoff is None:
-            scores, shares, spreads = cost_scores(values, instance)
-            self.spreads = dict(zip(seen.tolist(), spreads.tolist(), strict=True))
+            scores, shares = cost_scores(values, instance)
+            self.spreads = dict(zip(seen.tolist(), shares.tolist(), strict=True))
         else:
             scores, levels = time_scores(values, instance, self._cutoff)
             times = np.array(list(map(self.log_times.get, seen.tolist(), levels)))
@@ -170,10 +176,12 @@ class Population:
         blocks += np.arange(count) // (_MINIBATCH // 4)
         if n_new == count:  # catch up with a warm start
             steps = max(steps, min(count // 6, _MOST_STEPS))
+        # Censored times alone would teach the model that all configurations are alike.
+        pace = 1 - self._memory["censored"].mean()
         for _ in range(steps):
             keys = self._rng.random(blocks[-1] + 1)[blocks]
             rows = np.argsort(keys, kind="stable")[:_MINIBATCH]
-            self.model.learn(runs[rows], len(rows) / count)
+            self.model.learn(runs[rows], len(rows) / count, pace)
 
     def _rank(self, inducing: list[Candidate], posterior: Posterior) -> int:
         """Choose the parents and the challengers, and return the leader's row."""

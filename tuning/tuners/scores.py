@@ -5,6 +5,7 @@ import numpy as np
 _MOST_LINEAR = 0.85
 _TAME_KURTOSIS = 5.0  # a normal distribution has 3
 _FARTHEST = 4.0  # standard deviations
+_LUCKY = 0.3  # of an instance's typical time
 
 
 def model_scores(costs: np.ndarray) -> np.ndarray:
@@ -32,15 +33,16 @@ def normal_scores(costs: np.ndarray) -> np.ndarray:
     return ndtri(quantiles)[inverse]
 
 
-def cost_scores(costs: np.ndarray, instance: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Scores about each instance's own mean; each instance's share; and the spread of its costs.
+def cost_scores(costs: np.ndarray, instance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Scores, standardised on each instance; and each instance's share in the mean cost.
 
-    Ranks shrink the differences on an instance whose costs are far out. Its share gives part of
-    them back: it is the root of the cost that a unit of score is worth there.
+    The share is the spread of the instance's costs, so where they differ much it counts much. Ranks
+    shrink the differences on an instance whose costs are far out, and the share gives the root of
+    that factor back.
     """
     scores, counts = model_scores(costs), np.bincount(instance)
     if len(counts) == 1:
-        return scores, np.ones(1), np.ones(1)
+        return scores, np.ones(1)
     good = np.isfinite(costs)
     scaled = np.where(good, costs, 0) / (np.abs(costs[good]).max(initial=0) or 1)
     in_cost, in_score = (
@@ -56,18 +58,26 @@ def cost_scores(costs: np.ndarray, instance: np.ndarray) -> tuple[np.ndarray, ..
     scores = _centred(scores, instance, np.ones(len(costs)))
     scores /= max(scores.std(), 1e-9)
     deviations = np.sqrt((np.bincount(instance, scores**2) + 2) / (counts + 1))
-    return scores, np.sqrt(slopes), np.sqrt(slopes) * deviations
+    scores /= deviations[instance]
+    return scores / max(scores.std(), 1e-9), np.sqrt(slopes) * deviations
 
 
 def time_scores(
     costs: np.ndarray, instance: np.ndarray, cutoff: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Log times about each instance's own mean, and those means. Half of a penalty counts."""
+    """Scores about each instance's own mean, and each instance's mean log time.
+
+    A score is a log time, in which half of a penalty counts. Part of the instance's typical time is
+    added first: a lucky run is far out on the log scale, yet says little about a mean time.
+    """
     shortest = costs[costs > 0].min(initial=cutoff) / 2  # a timer may report 0
     logs = np.log(np.where(np.isfinite(costs), np.maximum(costs, shortest), 100 * cutoff))
     logs = np.minimum(logs, (logs + np.log(cutoff)) / 2).clip(max=np.log(10 * cutoff))
-    levels = np.bincount(instance, logs) / np.bincount(instance)
-    return logs - levels[instance], levels
+    counts = np.bincount(instance)
+    levels = np.bincount(instance, logs) / counts
+    typical = (levels * counts + logs.mean()) / (counts + 1)
+    scores = np.logaddexp(logs, np.log(_LUCKY) + typical[instance])
+    return _centred(scores, instance, np.ones(len(costs))), levels
 
 
 def above(

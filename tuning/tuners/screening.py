@@ -10,7 +10,7 @@ from tuning.tuners.population import Niche, Population
 
 _CHILDREN = 160  # in each of the two generations
 _CLIMBERS = 12
-_MOST_EXPLORATION = 4.5  # the most standard deviations that a child is given the benefit of
+_MOST_EXPLORATION = 5.5  # the most standard deviations that a child is given the benefit of
 
 
 def screen(

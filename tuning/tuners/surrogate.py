@@ -4,6 +4,10 @@ A run's score is the sum of a smooth function of its configuration, that configu
 second such function that belongs to its instance, the hardness of the instance and of the
 (instance, seed) pair, and noise. The second function lets a configuration suit some instances more
 than others.
+
+A smooth function is a Matérn process plus trends: a parabola in each parameter, and a bowl in all
+of them together. The trends carry what a few runs have shown, such as that extreme values are bad,
+to regions and algorithms that have hardly been tried.
 """
 
 from collections.abc import Callable
@@ -22,6 +26,9 @@ _N = len(_VARIANCE_PRIOR)
 _HARDNESS = 4.0  # the variance of the instances' levels, which is too wide to matter
 _TOTAL_WEIGHT = 60  # of all parameters in a squared distance, before any is learnt
 _WEIGHT_SPREAD = 1.3
+_TOTAL_TREND = 0.1  # the variance of all parameters' trends, as a part of the Matérn process's
+# Wherever an optimum lies, the middle of the ranges is expected to be nearer to it than a corner.
+_BOWL_MEAN, _BOWL_SPREAD = 0.3, 0.3
 _LEARNING_RATE = 0.2
 
 
@@ -128,8 +135,12 @@ class Surrogate:
         self._owners = owners
         count = owners.max() + 1
         weights = np.full(count, np.log(_TOTAL_WEIGHT / count))
-        self._prior = np.concatenate([_VARIANCE_PRIOR, weights])
-        self._spread = np.concatenate([_VARIANCE_SPREAD, np.full(count, _WEIGHT_SPREAD)])
+        trends = np.full(count, np.log(_TOTAL_TREND / count))
+        self._weights_at, self._trends_at = slice(_N, _N + count), slice(_N + count, None)
+        self._ordered = np.flatnonzero(np.bincount(owners)[owners] == 1)
+        self._trend_owners = np.append(owners, owners[self._ordered])
+        self._prior = np.concatenate([_VARIANCE_PRIOR, weights, trends])
+        self._spread = np.concatenate([_VARIANCE_SPREAD, np.full(2 * count, _WEIGHT_SPREAD)])
         self._logs = self._prior.copy()
         self._gradient_size = np.ones_like(self._logs)
 
@@ -138,34 +149,37 @@ class Surrogate:
         """The variance of one run's score."""
         return float(np.exp(self._logs[3]))
 
-    def learn(self, runs: Observations, share: float) -> None:
+    def learn(self, runs: Observations, share: float, pace: float = 1) -> None:
         """One step up the marginal likelihood of a few runs, which are `share` of them all."""
         smooth, nugget, pair, noise, own = np.exp(self._logs[:_N])
         points = self._scaled(runs.points)
         distances = _distances(points, points)
-        matern = _matern(distances)
+        trends = self._trends(runs.points)
+        shape = _matern(distances) + trends @ trends.T
         same = (runs.instances[:, None] == runs.instances) * float(self._several)
         parts = [
-            smooth * matern,
+            smooth * shape,
             nugget * (runs.configs[:, None] == runs.configs),
             pair * (runs.pairs[:, None] == runs.pairs),
             noise * np.eye(len(points)),
-            own * same * matern,
+            own * same * shape,
         ]
         root = _inverse_root(sum(parts, 1 + _HARDNESS * same))
         inverse = root @ root.T
-        fitted = inverse @ runs.scores
+        fitted = inverse @ (runs.scores - self._expected(runs.points))
         pull = (fitted[:, None] * fitted - inverse) / 2
-        slopes = pull * (1 + distances) * np.exp(-distances) * ((smooth + own * same) / -3)
+        on_shape = pull * (smooth + own * same)
+        slopes = on_shape * (1 + distances) * np.exp(-distances) / -3
         columns = (points * (slopes.sum(axis=1)[:, None] * points - slopes @ points)).sum(axis=0)
-        gradient = np.concatenate(
-            [[np.vdot(pull, part) for part in parts], np.bincount(self._owners, columns)]
-        )
+        terms = (trends * (on_shape @ trends)).sum(axis=0)[:-1]  # the bowl's variance is fixed
+        by_parameter = np.bincount(self._owners, columns), np.bincount(self._trend_owners, terms)
+        gradient = np.concatenate([[np.vdot(pull, part) for part in parts], *by_parameter])
         prior = self._prior.copy()
-        prior[_N:] += 0.8 * (self._logs[_N:] - prior[_N:]).mean()  # the weights shrink together
+        for group in (self._weights_at, self._trends_at):  # its members shrink together
+            prior[group] += 0.8 * (self._logs[group] - prior[group]).mean()
         gradient += share * (prior - self._logs) / self._spread**2
         self._gradient_size += 0.2 * (gradient**2 - self._gradient_size)
-        self._logs += _LEARNING_RATE * gradient / np.sqrt(self._gradient_size + 0.01)
+        self._logs += pace * _LEARNING_RATE * gradient / np.sqrt(self._gradient_size + 0.01)
         self._logs[:_N] = self._logs[:_N].clip(-7, 4)
         self._logs[_N:] = self._logs[_N:].clip(-8, 14)
 
@@ -185,18 +199,21 @@ class Surrogate:
         self._smooth, self._nugget, pair, noise, own = np.exp(self._logs[:_N])
         ratio, size = own / self._smooth * self._several, len(inducing)
         self._inducing = self._scaled(inducing_points)
+        self._inducing_trends = self._trends(inducing_points)
+        self._inducing_means = self._expected(inducing_points)
         prior = self._covariance(inducing_points) + self._nugget * np.eye(size)
         self._whiten = _inverse_root(prior)
         _, first, config = np.unique(runs.configs, return_index=True, return_inverse=True)
-        covariance = self._covariance(runs.points[first])
+        points = runs.points[first]
+        covariance, expected = self._covariance(points), self._expected(points)[config]
         covariance += self._nugget * (runs.configs[first, None] == inducing)
         features = covariance @ self._whiten
         # What the inducing points leave unexplained is the same in all runs of a configuration.
-        scatter = noise + self._unexplained(features) * (np.bincount(config) + ratio)
+        scatter = noise + self._unexplained(points, features) * (np.bincount(config) + ratio)
         precision = 1 / scatter[config]
 
         # A score is linear in the features, with weights that all instances share plus its own.
-        table = np.column_stack([features[config], np.ones(len(config)), runs.scores])
+        table = np.column_stack([features[config], np.ones(len(config)), runs.scores - expected])
         own_prior = np.append(np.full(size, ratio), _HARDNESS * self._several)
         order = np.lexsort((runs.pairs, runs.instances))
         total, gains = np.zeros((size + 2, size + 2)), np.empty((len(shares), size + 1, size + 2))
@@ -215,19 +232,20 @@ class Surrogate:
         self._posterior = (np.eye(size) - np.tensordot(shares, gains, 1)[:size, :size]) @ root
         self._features = prior @ self._whiten
         self.fitted = np.einsum("ij,ij->i", table[:, :-1], self._by_instance[runs.instances])
+        self.fitted += expected
         self.scatter = np.sqrt(scatter[config] + pair)
-        loadings = self._features @ self._posterior
-        return Posterior(self._features @ self._weights, loadings, np.zeros(size))
+        means = self._inducing_means + self._features @ self._weights
+        return Posterior(means, self._features @ self._posterior, np.zeros(size))
 
     def by_instance(self, row: int) -> np.ndarray:
         """The score of an inducing point on each instance that `fit` saw."""
-        return self._by_instance @ np.append(self._features[row], 1)
+        return self._inducing_means[row] + self._by_instance @ np.append(self._features[row], 1)
 
     def predict(self, points: np.ndarray) -> Posterior:
         """The posterior of configurations that have not been run."""
         features = self._covariance(points) @ self._whiten
-        loadings = features @ self._posterior
-        return Posterior(features @ self._weights, loadings, self._unexplained(features))
+        means = self._expected(points) + features @ self._weights
+        return Posterior(means, features @ self._posterior, self._unexplained(points, features))
 
     def closeness(self, points: np.ndarray) -> Callable[[int], np.ndarray]:
         """How far the unexplained part of one point's score goes with the others', from 0 to 1."""
@@ -236,13 +254,27 @@ class Surrogate:
         return lambda row: np.exp(np.minimum(scaled @ scaled[row] - halves - halves[row], 0))
 
     def _scaled(self, points: np.ndarray) -> np.ndarray:
-        return points * np.exp(self._logs[_N:] / 2)[self._owners]
+        return points * np.exp(self._logs[self._weights_at] / 2)[self._owners]
+
+    def _trends(self, points: np.ndarray) -> np.ndarray:
+        """Terms whose coefficients are standard normal. Unscaled, each has a spread of about 1."""
+        terms = np.hstack([3 * points, 12 * points[:, self._ordered] ** 2 - 1])
+        terms *= np.exp(self._logs[self._trends_at] / 2)[self._trend_owners]
+        return np.column_stack([terms, _BOWL_SPREAD * self._bowl(points)])
+
+    def _bowl(self, points: np.ndarray) -> np.ndarray:
+        return _squares(points[:, self._ordered]) * (12 / max(len(self._ordered), 1) ** 0.5)
+
+    def _expected(self, points: np.ndarray) -> np.ndarray:
+        return _BOWL_MEAN * self._bowl(points)
 
     def _covariance(self, points: np.ndarray) -> np.ndarray:
         result = _matern(_distances(self._scaled(points), self._inducing))
+        result += self._trends(points) @ self._inducing_trends.T
         result *= self._smooth
         result += 1
         return result
 
-    def _unexplained(self, features: np.ndarray) -> np.ndarray:
-        return np.maximum(1 + self._smooth + self._nugget - _squares(features), 0)
+    def _unexplained(self, points: np.ndarray, features: np.ndarray) -> np.ndarray:
+        prior = 1 + self._smooth * (1 + _squares(self._trends(points))) + self._nugget
+        return np.maximum(prior - _squares(features), 0)
