@@ -1,19 +1,16 @@
 """Compare evoca-race with irace, SMAC3 and Optuna.
 
     python benchmarks/tuners.py quality   # six held-out tasks, at 300 and 1,000 runs
-    python benchmarks/tuners.py capping   # five tasks of running time, against irace
+    python benchmarks/tuners.py capping   # ten tasks of running time, against irace
     python benchmarks/tuners.py time      # the tuners' own time per run
 
-Each prints Markdown. Every (contestant, task, repeat) is kept as a file under --out, so a stopped
-benchmark goes on where it was; delete a contestant's folder after changing it.
+Each prints Markdown. Every score is added to the table in --out, so a stopped benchmark goes on
+where it was; delete the table after changing a tuner. Peers' scores are taken from
+docs/results/tuners.csv where it has them.
 """
 
 import argparse
-import json
-import os
-import sys
 import time
-from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import product
 from math import log1p
@@ -24,7 +21,8 @@ from statistics import median
 from threadpoolctl import threadpool_limits
 from tuners_held_out import HELD_OUT
 from tuners_peers import CONTESTANTS, TIMED_CONTESTANTS, timed_winner, winners
-from tuners_tables import Scores, markdown, quality_report, timed_report
+from tuners_record import Record
+from tuners_tables import markdown, quality_report, timed_report
 from tuners_tasks import BRANCHES, DEVELOPMENT, Config, Task
 from tuners_timed import TIMED_DEVELOPMENT
 from tuners_timed_held_out import TIMED_HELD_OUT
@@ -36,58 +34,31 @@ TASKS = DEVELOPMENT | HELD_OUT
 TIMED = TIMED_DEVELOPMENT | TIMED_HELD_OUT
 
 
-def cached_scores(
-    paths: list[Path], score: Callable[[Config], float], search: Callable[[], Iterable[Config]]
-) -> None:
-    """Unless they exist, write a file for each winner of a search, with its test score."""
-    if all(path.exists() for path in paths):
-        return
-    start = sum(os.times()[:4])
-    for path, config in zip(paths, search(), strict=True):
-        record = {"config": config, "score": score(config)}
-        record["cpu_seconds"] = sum(os.times()[:4]) - start
-        path.parent.mkdir(parents=True, exist_ok=True)
-        unfinished = path.with_suffix(".part")
-        unfinished.write_text(json.dumps(record))
-        unfinished.replace(path)
-        print(f"wrote {path} after {record['cpu_seconds']:.1f} s", file=sys.stderr)
-
-
-def result_file(out: Path, budget: object, contestant: str, task: str, seed: int) -> Path:
-    """Where one search's result is kept."""
-    return out / str(budget) / contestant.replace(":", "-") / task / f"{seed}.json"
-
-
 def quality(arguments: argparse.Namespace) -> str:
     """Every contestant on every task, with the same space and budgets."""
     budgets, seeds = sorted(arguments.budgets), range(1, arguments.repeats + 1)
-    scores: dict[int, Scores] = {budget: {} for budget in budgets}
+    record = Record(arguments.out, arguments.rerun_peers)
     tasks, contestants = arguments.tasks or HELD_OUT, arguments.tuners or CONTESTANTS
-    for seed, name, contestant in product(seeds, tasks, contestants):
-        paths = [result_file(arguments.out, each, contestant, name, seed) for each in budgets]
-        if not arguments.stored_only:
-            search = partial(winners, contestant, TASKS[name], budgets, seed)
-            cached_scores(paths, TASKS[name].score, search)
-        for budget, path in zip(budgets, paths, strict=True):
-            if path.exists():
-                own = scores[budget].setdefault(name, {}).setdefault(contestant, [])
-                own.append(json.loads(path.read_text())["score"])
-    return "\n\n".join(f"{n:,} runs\n\n{quality_report(each)}" for n, each in scores.items())
+    for seed, name, contestant in (
+        [] if arguments.stored_only else product(seeds, tasks, contestants)
+    ):
+        keys = [(str(budget), contestant, name, seed) for budget in budgets]
+        search = partial(winners, contestant, TASKS[name], budgets, seed)
+        record.fill(keys, TASKS[name].score, search)
+    tables = (quality_report(record.scores(str(n), contestants, tasks, seeds)) for n in budgets)
+    return "\n\n".join(f"{n:,} runs\n\n{table}" for n, table in zip(budgets, tables, strict=True))
 
 
 def running_time(arguments: argparse.Namespace) -> str:
     """irace and evoca-race, both with capping, on a budget of time."""
-    scores: Scores = {}
-    seeds, contestants = range(1, arguments.repeats + 1), arguments.tuners or TIMED_CONTESTANTS
-    for seed, name, contestant in product(seeds, arguments.tasks or TIMED, contestants):
-        path = result_file(arguments.out, "time", contestant, name, seed)
-        if not arguments.stored_only:
-            search = partial(map, timed_winner, [contestant], [TIMED[name]], [seed])
-            cached_scores([path], TIMED[name].score, search)
-        if path.exists():
-            own = scores.setdefault(name, {}).setdefault(contestant, [])
-            own.append(json.loads(path.read_text())["score"])
-    return timed_report(scores)
+    record, seeds = Record(arguments.out, arguments.rerun_peers), range(1, arguments.repeats + 1)
+    tasks, contestants = arguments.tasks or TIMED, arguments.tuners or TIMED_CONTESTANTS
+    for seed, name, contestant in (
+        [] if arguments.stored_only else product(seeds, tasks, contestants)
+    ):
+        search = partial(map, timed_winner, [contestant], [TIMED[name]], [seed])
+        record.fill([("time", contestant, name, seed)], TIMED[name].score, search)
+    return timed_report(record.scores("time", contestants, tasks, seeds))
 
 
 def run_tuner(name: str, task: Task, budget: int, seed: int) -> None:
@@ -134,14 +105,15 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("part", choices=parts)
-    parser.add_argument("--out", type=Path, default=Path("runs/tuners"))
+    parser.add_argument("--out", type=Path, default=Path("runs/tuners.csv"))
     parser.add_argument("--budgets", nargs="+", type=int, default=[300, 1000])
     parser.add_argument("--repeats", type=int, default=10)
     parser.add_argument(
-        "--tasks", nargs="+", choices=TASKS | TIMED, help="default: the held-out ones"
+        "--tasks", nargs="+", choices=TASKS | TIMED, help="default: those on the page"
     )
     parser.add_argument("--tuners", nargs="+", help="contestants, such as tpe:8 or evoca")
     parser.add_argument("--stored-only", action="store_true", help="run nothing new")
+    parser.add_argument("--rerun-peers", action="store_true", help="ignore their recorded scores")
     parser.add_argument("--runs", nargs="+", type=int, default=[1000, 10_000], help="for time")
     arguments = parser.parse_args()
     with threadpool_limits(1):
