@@ -8,12 +8,12 @@ from studies.cli import common
 from studies.cli.common import option
 from studies.vectors import numbers
 
-_PROBLEM = "A benchmark such as dtlz2, {}or your own as file.py:name."
-
 Problems = Annotated[
     list[str],
     typer.Argument(
-        metavar="PROBLEM", help=_PROBLEM.format("a suite (dtlz, wfg), "), show_default=False
+        metavar="PROBLEM",
+        help="A benchmark such as dtlz2, a suite (dtlz, wfg), or your own as file.py:name.",
+        show_default=False,
     ),
 ]
 Objectives = Annotated[

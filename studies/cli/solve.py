@@ -92,6 +92,8 @@ def command(
     _show(summary)
     if job.out is not None:
         say(f"Wrote front.csv, solutions.csv, front.png and solve.json to {job.out}")
+        if (job.out / "evaluations.csv").is_file():  # only a run that is stored gets a page
+            say(f"Report: {job.out / 'report.html'}")
     return summary
 
 

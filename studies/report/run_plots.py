@@ -44,9 +44,9 @@ def fronts(result: Comparison, case: Case) -> Figure:
 
 
 def epsilon_history(result: Comparison, case: Case) -> Figure | None:
-    """A panel for each algorithm that used a grid, with a line an objective."""
+    """A panel for each algorithm that used a grid more than once, with a line an objective."""
     samples = [result.sample(case, name) for name in result.algorithms]
-    samples = [sample for sample in samples if np.isfinite(sample.median.divisions).any()]
+    samples = [each for each in samples if np.isfinite(each.median.divisions).sum() > case.n_obj]
     if not samples:
         return None
     legend_rows = math.ceil(case.n_obj / _legend_columns(samples)) * (case.n_obj <= _MOST_IN_LEGEND)

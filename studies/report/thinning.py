@@ -51,7 +51,7 @@ def show_choice(
     if result["score"]:
         say()
         _show_score(front, result["score"], about)
-    say()
+    say(f"\nThe ε to paste, for --size {result['size']}.")
     for line in paste_lines(found.archive_epsilon):
         say(line)
     line = f"\nKeeps {found.kept} of {len(front.F)} points ({found.nondominated} nondominated)"

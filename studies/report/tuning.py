@@ -27,7 +27,10 @@ _DOTS = 1000
 
 def tuning_page(result: EpsilonTuning) -> Page:
     """The ε that was found, the search for it, and its test on fresh seeds."""
-    options = ", ".join(f"{name}={value!r}" for name, value in result.options.items())
+    origin = result.test.provenance
+    length = "evaluations" if origin.evaluations else "generations"
+    run = result.options | {"pop_size": origin.pop_size, length: getattr(origin, length)}
+    options = ", ".join(f"{name}={value!r}" for name, value in run.items())
     advice = paste_advice(result)
     paste: list[str | Code] = [advice[0], Code("\n".join(advice[1:]))] if advice else []
     call = Code(f"moea.solve(problem, {options})")

@@ -81,6 +81,13 @@ def test_solve_writes_the_front_and_a_plot(epstune, tmp_path):
     assert (tmp_path / "a/b/front.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_solve_names_its_page_if_it_wrote_one(epstune, tmp_path):
+    for folder, budget in (("stored", "--evaluations 20"), ("cheap", "--generations 2")):
+        out = epstune(f"solve zdt1 -a gde --pop-size 10 {budget} --out {folder}").out
+        page = tmp_path / folder / "report.html"
+        assert (f"Report: {page}" in out) == page.exists() == (folder == "stored")
+
+
 def test_solve_has_no_hypervolume_beyond_31_objectives(epstune):
     found = epstune(f"solve dtlz2 -k 32 -a gde {SMALL} --json").json
     assert found["hypervolume"] is None and found["size"] > 0

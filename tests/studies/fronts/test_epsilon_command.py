@@ -94,6 +94,11 @@ def test_a_score_and_the_table_of_sizes(epstune, platypus_keeps):
         assert (choice["kept"], choice["hypervolume_share"]) == (len(rows), pytest.approx(share))
 
 
+def test_the_line_to_paste_names_its_size(epstune):
+    out = epstune("epsilon front.csv --size 30 --maximize 3 --score 1e5,0.013").out
+    assert "The ε to paste, for --size 30.\nFor Platypus" in out
+
+
 def test_too_few_points_are_noted(epstune):
     found = epstune("epsilon front.csv --size 500 --maximize 3 --json").json
     assert found["kept"] == 120 and "coarsest" in found["notes"][-1]

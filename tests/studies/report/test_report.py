@@ -18,6 +18,7 @@ from studies.report.csv import to_csv
 from studies.report.page import write_page
 from studies.report.parts import Page, Section, Table
 from studies.report.plots import save_front
+from studies.report.run_plots import epsilon_history
 from studies.report.tuning import drawn_trials
 from studies.results import Trial, stored
 from tuning.storage.store import Store
@@ -125,12 +126,19 @@ def test_odd_fronts_are_drawn(tmp_path, F):
     assert set(names) <= set(ElementTree.parse(tmp_path / "front.svg").getroot().itertext())
 
 
+@pytest.mark.parametrize(("grids", "drawn"), [(0, False), (1, False), (2, True)])
+def test_one_grid_is_no_history(comparison, grids, drawn):
+    result = comparison([("dtlz2", 3)], ["frugal"], generations=5 + grids)
+    assert (epsilon_history(result, result.cases[0]) is not None) == drawn
+
+
 def test_the_command_makes_a_tunings_report_again(epstune, monkeypatch):
     tune = "tune dtlz2 -k 2 --tuner random --budget 20 --test-runs 4 --generations 20 --pop-size 10"
     divisions = epstune(f"{tune} --jobs 1 --out tuned --json").json["divisions"]
     page = Path("tuned/report.html")
     first = page.read_bytes()
     assert f"divisions {divisions[0]:g},{divisions[1]:g};" in first.decode()
+    assert re.search(r"moea\.solve\(problem, .*, pop_size=10, generations=20\)", first.decode())
     assert {"progress", "parameters"} <= {path.stem for path in page.parent.glob("figures/*.svg")}
     assert sum(int(row["runs"]) for row in records(Path("tuned/trials.csv"))) == 20
     search = records(Path("tuned/search.csv"))
