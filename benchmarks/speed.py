@@ -27,6 +27,7 @@ from threadpoolctl import threadpool_limits
 from moea import ALGORITHMS, Problem, get_problem, solve, warm_up
 
 CASES = [(name, n_obj) for name in ("dtlz2", "dtlz7", "wfg4") for n_obj in (3, 6)]
+HEADINGS = [f"{name.upper()}, {n_obj}" for name, n_obj in CASES]
 DIVISIONS = {3: 8, 6: 3}  # of `static`: the grids that hold about N solutions
 ROUNDS = 30
 YARDSTICK = "genoxide NSGA-II"
@@ -132,7 +133,6 @@ def main() -> None:
     with threadpool_limits(1):
         seconds, volumes = race(names)
     median = {key: statistics.median(values) for key, values in seconds.items()}
-    cases = [f"{name.upper()}, {n_obj}" for name, n_obj in CASES]
 
     def cells(name: str, text: Callable[[tuple], str]) -> list[str]:
         return [text((name, case)) if (name, case) in median else "" for case in CASES]
@@ -142,11 +142,11 @@ def main() -> None:
         return [f"{statistics.geometric_mean(ratios):.3g}", f"{min(ratios):.3g}"]
 
     print_table(
-        ["milliseconds", *cases, "ratio, mean", "ratio, worst"],
+        ["milliseconds", *HEADINGS, "ratio, mean", "ratio, worst"],
         ([n, *cells(n, lambda key: f"{1000 * median[key]:,.1f}"), *speed_up(n)] for n in names),
     )
     print_table(
-        ["hypervolume", *cases, "runs"],
+        ["hypervolume", *HEADINGS, "runs"],
         ([n, *cells(n, lambda k: f"{np.mean(volumes[k]):.3f}"), CONTESTANTS[n][1]] for n in names),
     )
 

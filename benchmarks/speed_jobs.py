@@ -58,10 +58,12 @@ def outside_runs(command: list[str]) -> tuple[float, float]:
 
 
 def start_up(folder: Path) -> Iterator[list[str]]:
-    for name, command in ("solve", SOLVE), ("tune", [*TUNE, "--budget", "100"]):
-        cold, _ = timed(command, NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder))
-        yield [f"first `{name}` after install", f"{cold:.1f} s"]
-        timed(command)  # fills the usual cache
+    for name, command in ("solve", SOLVE), ("tune", TUNE):
+        cache = tempfile.mkdtemp(dir=folder)
+        cold, warm = (timed(command, NUMBA_CACHE_DIR=cache)[0] for _ in range(2))
+        label = f"`{name}` after install, less the same again: the time to compile"
+        yield [label, f"{cold:.1f} s - {warm:.1f} s = {cold - warm:.1f} s"]
+    timed(SOLVE)  # fills the usual cache
 
     turns = [(timed(SOLVE)[0], timed([sys.executable, "-c", PYMOO])[0]) for _ in range(3)]
     ours, theirs = map(statistics.median, zip(*turns, strict=True))
