@@ -43,7 +43,7 @@ class Static(Control):
             """Boxes floor(value / ε), as in Platypus. The clip keeps values off the walls."""
             spread = generation.extent[1]
             widths = np.where(spread > 0, np.maximum(values, spread / MAX_DIVISIONS), np.inf)
-            divisions[:] = np.where(spread > 0, spread / widths, 1.0)
+            divisions[:] = np.where(spread > 0, np.maximum(spread / widths, 1e-300), 1.0)
             places = generation.F[:, generation.order[:size]] / widths[:, None]
             first = np.floor(places.min(axis=1, keepdims=True))
             boxes = np.floor(places) - first

@@ -58,7 +58,7 @@ def _label(grid: Grid, size: int) -> int:
         for k in range(size):
             i = unlabelled[k]
             found = table[labels[i]]
-            if keys[found] == keys[i]:
+            if reinterpret(keys[found]) == reinterpret(keys[i]):
                 labels[i] = found
                 distinct += found == i
             else:

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from moea import Problem, solve
 from moea._kernels.rng import new_state
 from moea.controls.static import Static
 
@@ -28,3 +29,11 @@ def test_a_box_goes_to_the_solution_nearest_its_corner_however_large_it_is(make_
 def test_only_absolute_epsilon_has_a_second_revision():
     forms = "divisions", "epsilon", "absolute_epsilon"
     assert [Static(**{form: 1}).revision for form in forms] == [1, 1, 2]
+
+
+def test_an_epsilon_far_beyond_the_range_is_one_box():
+    def survivors(scale):
+        problem = Problem(lambda x: (x[0], -x[0], scale * x[0]), [(0, 1)], 3)
+        return solve(problem, "static", absolute_epsilon=(0.1, 0.1, 1e30), generations=9).X
+
+    assert np.array_equal(survivors(1e-300), survivors(0))
