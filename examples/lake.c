@@ -81,7 +81,13 @@ static void evaluate(const double *x, int samples, double deviation) {
 int main(int argc, char **argv) {
     int samples = argc > 1 ? atoi(argv[1]) : 100;
     double deviation = argc > 2 ? atof(argv[2]) : sqrt(1e-5), x[VARIABLES];
-    for (int read = 0; scanf("%lf", &x[read]) == 1; read = (read + 1) % VARIABLES)
-        if (read == VARIABLES - 1) evaluate(x, samples, deviation);
+    for (char line[4096], rest; fgets(line, sizeof line, stdin);) {
+        const char *form = "%lf %lf %lf %lf %lf %lf %c";
+        if (sscanf(line, form, x, x + 1, x + 2, x + 3, x + 4, x + 5, &rest) != VARIABLES) {
+            fprintf(stderr, "lake needs a line of %d numbers, got: %s", VARIABLES, line);
+            return 1;
+        }
+        evaluate(x, samples, deviation);
+    }
     return 0;
 }

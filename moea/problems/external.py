@@ -17,10 +17,14 @@ from typing import Any
 import numpy as np
 
 from moea.errors import InputError
-from moea.problems.problem import NoAnswer
+from moea.problems.problem import NoAnswer, OutOfStep
 
 _LONGEST_LINE = 2**24  # bytes
 _GRACE = 1.0  # seconds for a program to end by itself
+_OUT_OF_STEP = (
+    "the program prints more lines than it is sent, so its answers so far cannot be trusted. It "
+    "may have fewer variables than the bounds, or print messages that belong on standard error"
+)
 
 
 class Program:
@@ -81,7 +85,7 @@ class Program:
             numbers = []
         if len(numbers) != self.n_obj + self.n_constraints:
             raise NoAnswer(
-                f"the program printed {text!r:.80}, not {self.n_obj} objectives and "
+                f"the program printed {text[:80]!r}, not {self.n_obj} objectives and "
                 f"{self.n_constraints} constraints"
             )
         return numbers
@@ -116,6 +120,8 @@ class _Running:
 
     def exchange(self, line: bytes) -> bytes:
         """The first line that is not blank after sending ``line``; empty if the program died."""
+        if self.answered and self._unasked().strip():
+            raise OutOfStep(_OUT_OF_STEP)
         with contextlib.suppress(OSError):
             self.process.stdin.write(line)
             self.process.stdin.flush()
@@ -128,8 +134,30 @@ class _Running:
                 self.process.wait(_GRACE)
             if self.process.returncode != 0:  # its last number may have been cut short
                 return b""
+        if reply and self.answered and self._unread() >= len(line):
+            raise OutOfStep(_OUT_OF_STEP)
         self.answered |= bool(reply)
         return bytes(reply)
+
+    def _unasked(self) -> bytes:
+        """What the program has printed since its last answer."""
+        if sys.platform == "win32":
+            return b""
+        os.set_blocking(self.process.stdout.fileno(), False)
+        try:
+            return bytes(self.process.stdout.peek())
+        finally:
+            os.set_blocking(self.process.stdout.fileno(), True)
+
+    def _unread(self) -> int:
+        """How many of the bytes sent the program has yet to take."""
+        if sys.platform != "linux":
+            return 0
+        import fcntl
+        import termios
+
+        count = fcntl.ioctl(self.process.stdin, termios.FIONREAD, bytes(4))
+        return int.from_bytes(count, sys.byteorder)
 
     def _warn_if_silent(self) -> None:
         """Forgetting to flush is the usual mistake, and leaves both sides waiting for ever."""

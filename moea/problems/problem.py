@@ -28,6 +28,10 @@ class NoAnswer(Exception):
     """An evaluation failed, though nothing in the user's code raised. The message says how."""
 
 
+class OutOfStep(NoAnswer):
+    """A program's answers are not those to our questions, so no run can go on."""
+
+
 class _ReturnedNone(EvaluationError, InputError):
     """A failure at one input, or the mistake of a function that returns nothing at all."""
 
@@ -286,7 +290,7 @@ class Problem:
     def _note_failure(
         self, error: BaseException, X: np.ndarray, row: int, errors: dict[int, BaseException] | None
     ) -> None:
-        if self.on_error == "raise":
+        if self.on_error == "raise" or isinstance(error, OutOfStep):
             self._raise(error, self.where(X[row]))
         if errors is not None:
             errors[row] = error

@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -69,6 +70,26 @@ def test_the_protocol_and_restarts(built, tmp_path):
     assert len((tmp_path / "log; echo").read_text().split()) == 4
     with pytest.raises(EvaluationError, match=r"SIGABRT, at x = \[0.5, 7, 'oak'\]"):
         toy(built, tmp_path / "log", 8).evaluate([0.5, 7, "oak"])
+
+
+READS_NUMBERS = """
+import sys, time
+numbers = []
+for line in sys.stdin:
+    numbers += line.split()
+    while len(numbers) >= 2:
+        time.sleep(float(sys.argv[1]))
+        print(numbers.pop(0), numbers.pop(0), flush=True)
+"""
+
+
+@pytest.mark.parametrize("solve", [moea.solve, studies.solve])
+@pytest.mark.parametrize("seconds", [0, 0.01])
+def test_a_program_that_falls_out_of_step_stops_the_run(solve, seconds):
+    command = [sys.executable, "-c", READS_NUMBERS, str(seconds)]
+    problem = Problem.from_command(command, [(0, 1)] * 3, 2, on_error="infeasible")
+    with pytest.raises(EvaluationError, match="more lines than it is sent"):
+        solve(problem, "cogde", pop_size=20, generations=3)
 
 
 @pytest.mark.parametrize("solve", [moea.solve, studies.solve])
