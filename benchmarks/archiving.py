@@ -1,7 +1,7 @@
 """`eps-moea` and `eps-nsga2` against Platypus's own.
 
 python benchmarks/archiving.py quality --runs runs/platypus   # 12 minutes; it resumes
-python benchmarks/archiving.py spread --runs runs/platypus    # 7 minutes
+python benchmarks/archiving.py spread --runs runs/platypus    # 12 minutes
 python benchmarks/archiving.py speed
 """
 
@@ -15,6 +15,7 @@ import numpy as np
 import platypus
 from common import machine, print_table
 from in_platypus import PEERS, platypus_front, rescaled, tanaka
+from plain_eps_moea import plain_fronts
 
 from moea import Problem, get_problem, solve
 from moea.indicators import hypervolume, shared_box
@@ -59,8 +60,12 @@ def spread(folder: Path) -> Iterator[list[object]]:
         platypus_front(problem, name, epsilon, evaluations, seed, folder)
         for seed in range(100, 200)
     ]
+    for seed in range(3):
+        [repeated] = plain_fronts(problem, epsilon, evaluations, 100 + seed)
+        np.testing.assert_allclose(repeated, theirs[seed], rtol=1e-7)
+    plain = plain_fronts(problem, epsilon, evaluations, 0, len(ours))
     box = shared_box(ours + theirs)
-    for label, fronts in ("Platypus", theirs), ("ours", ours):
+    for label, fronts in ("Platypus", theirs), ("its plain copy", plain), ("ours", ours):
         volumes = [hypervolume(F, *box) for F in fronts]
         mean, error = np.mean(volumes), np.std(volumes, ddof=1) / np.sqrt(len(volumes))
         yield [
