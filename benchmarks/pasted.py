@@ -2,10 +2,12 @@
 
 python benchmarks/pasted.py tune --runs runs/platypus            # an hour
 python benchmarks/pasted.py auto frugal --runs runs/platypus     # solve with these; 20 minutes
+python benchmarks/pasted.py short                                # few evaluations; a minute
 """
 
 import argparse
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -69,15 +71,31 @@ def solved(algorithm: str, folder: Path) -> Iterator[list[object]]:
         ]
 
 
+def after_short_runs() -> Iterator[list[object]]:
+    """The median archive of our `eps-moea`, with the ε from a few hundred evaluations at most."""
+    for evaluations in 60, 150, 300:
+        row: list[object] = [evaluations]
+        for problem in PROBLEMS:
+            epsilon = solve(problem, evaluations=evaluations, size=SIZE).archive_epsilon
+            run = partial(
+                solve, problem, "eps-moea", absolute_epsilon=epsilon, evaluations=EVALUATIONS
+            )
+            row.append(f"{np.median([len(run(seed=seed).F) for seed in OUR_SEEDS[:5]]):g}")
+        yield row
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("sources", nargs="+", help="tune, or algorithms for solve")
+    parser.add_argument("sources", nargs="+", help="tune, short, or algorithms for solve")
     parser.add_argument("--runs", type=Path, default="runs/platypus", help="Platypus's, kept here")
     options = parser.parse_args()
     for source in options.sources:
         if source == "tune":
             columns = ["EpsMOEA", "against shared", "EpsNSGAII", "against shared"]
             print_table(["problem", *columns], tuned(options.runs))
+        elif source == "short":
+            names = [f"{problem.name} ({problem.n_obj})" for problem in PROBLEMS]
+            print_table(["evaluations", *names], after_short_runs())
         else:
             print_table(
                 [f"solve -a {source}", "tried", "EpsMOEA", "EpsNSGAII"],

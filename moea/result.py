@@ -88,7 +88,7 @@ class Result:
     def _advice(self) -> tuple[tuple[float, ...] | None, tuple[str, ...]]:
         from moea.paste.epsilon import advise
 
-        return advise(self._record, self.size, self.evaluations) if self._record else (None, ())
+        return (self._record and advise(self._record, self.size, self.evaluations)) or (None, ())
 
     @property
     def feasible(self) -> bool:

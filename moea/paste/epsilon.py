@@ -26,6 +26,7 @@ from moea.problems import Problem
 Epsilon = tuple[float, ...]
 
 _DIGITS = 2
+_FEWEST = 8  # nondominated points to extrapolate from
 _LEAST_SOLUTIONS = 200  # for a surrogate
 # Nobody runs these optimisers for less than the first. After such a run they get the second.
 _SHORT, _USUAL = 5000, 10_000
@@ -41,37 +42,64 @@ _MOST_CHANGE = 3.0  # the factor by which a correction may change what ε keeps 
 class Advice(NamedTuple):
     """An ε, and what to know about it."""
 
-    epsilon: Epsilon | None
+    epsilon: Epsilon
     notes: tuple[str, ...] = ()
 
 
-def advise(record: Record, size: int, evaluations: int) -> Advice:
+def advise(record: Record, size: int, evaluations: int) -> Advice | None:
     """The ε for an archive of `size`, after a run of so many evaluations."""
     if not len(points := record.front.points):
-        return Advice(None)
+        return None
     try:
         found = find_epsilon(points, size, digits=_DIGITS, quick=True)
     except InputError:  # more objectives, or larger values, than an archive takes
-        return Advice(None)
+        return None
     plain = Advice(found.archive_epsilon, epsilon_notes(found, size))
-    made = None if found.reason else record.solutions()
+    usable = not found.reason
+    if evaluations < _SHORT and (coarser := _extrapolated(points, size, found.archive_epsilon)):
+        plain, usable = coarser, True
+    made = record.solutions() if usable else None
     if made is None or len(made) < _LEAST_SOLUTIONS:
         return plain
     with np.errstate(all="ignore"):  # a fit that overflows goes astray, and is dropped for that
         surrogate = fit(made, record.bounds, record.integer)
     length = evaluations if evaluations >= _SHORT else _USUAL
-    if surrogate and (tried := _Trials(record, surrogate, length).scaled(found, size)):
+    if surrogate and (tried := _Trials(record, surrogate, length).scaled(plain.epsilon, size)):
         return tried
     untried = (
-        "The ε fits the front that this run found. It could not be tried on a surrogate of the "
-        "problem, so an optimiser that covers less of that front will keep fewer points."
+        "The ε fits the front that this run found. No surrogate of the problem was faithful enough "
+        "to try it on, so an optimiser that covers less of that front will keep fewer points."
     )
     return Advice(plain.epsilon, (*plain.notes, untried))
 
 
+def _extrapolated(points: np.ndarray, size: int, counted: Epsilon) -> Advice | None:
+    """The ε for half of a sparse front, refined to the size; None if `counted` is no finer.
+
+    An ε that keeps most of the points follows the closest pairs, and a longer run fills far more
+    boxes with it. The front's dimension is uncertain, so it is taken halfway to the usual M - 1.
+    """
+    if not _FEWEST <= len(points) < 2 * size:
+        return None
+    half = find_epsilon(points, len(points) // 2, digits=_DIGITS, quick=True)
+    start, usual = np.array(half.archive_epsilon), points.shape[1] - 1
+    dimension = (min(_dimension(BoxGrid(points), start), usual) + usual) / 2
+    epsilon = round_values(start * (half.kept / size) ** (1 / dimension), _DIGITS)
+    if np.log(np.divide(epsilon, counted)).mean() <= 0:
+        return None
+    note = (
+        f"The ε is uncertain: {len(points)} nondominated points are too few to tell one for a size "
+        f"of {size}. They support a size of about {half.supported_size}, and this ε is "
+        "extrapolated."
+    )
+    return Advice(epsilon, (note,))
+
+
 def epsilon_notes(found: Thinning, size: int) -> tuple[str, ...]:
     """The doubts about an ε that was found for `size`, as sentences."""
-    missed = found.reason and f"The ε keeps {found.kept} points, not {size}: {found.reason}."
+    missed = (
+        found.reason and f"The ε keeps {found.kept}, not {size}, of the points: {found.reason}."
+    )
     sparse = found.caution and f"The ε is uncertain: {found.caution}."
     return tuple(filter(None, (missed, sparse)))
 
@@ -83,13 +111,13 @@ class _Trials:
         self._surrogate, self._length, self._front = surrogate, length, record.front.points
         self._problem = Problem(np.array, record.bounds, record.n_obj, integer=record.integer)
 
-    def scaled(self, found: Thinning, size: int) -> Advice | None:
+    def scaled(self, epsilon: Epsilon, size: int) -> Advice | None:
         """The ε scaled until the two optimisers straddle the size; None if the surrogate fails."""
-        start, grid = np.array(found.archive_epsilon), BoxGrid(self._front)
+        start, grid = np.array(epsilon), BoxGrid(self._front)
         if self._astray(start):
             return None
         tried: dict[Epsilon, list[int]] = {}
-        epsilon, shift, dimension = found.archive_epsilon, 0.0, _dimension(grid, start)
+        shift, dimension = 0.0, _dimension(grid, start)
         too_fine, too_coarse, reach = -math.inf, math.inf, math.log(_MOST_CHANGE) / dimension
 
         def misses(epsilon: Epsilon) -> np.ndarray:

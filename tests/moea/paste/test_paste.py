@@ -66,7 +66,7 @@ def test_the_trial_makes_up_for_an_optimiser_that_covers_less_of_the_front():
 def test_a_surrogate_that_misleads_is_not_followed():
     result = moea.solve(moea.get_problem("wfg4", 2), "auto", evaluations=5000, size=30)
     points = result._record.front.points
-    assert "could not be tried" in result.notes[-1]
+    assert "No surrogate" in result.notes[-1]
     plain = moea.find_epsilon(points, 30, digits=2, quick=True)
     assert result.archive_epsilon == plain.archive_epsilon
 
@@ -83,3 +83,13 @@ def test_the_record_ignores_batches_repeats_and_failures_and_has_a_bound(monkeyp
     assert solutions.F.tolist() == [[5, -5], [2, -2], [1, -1]]
     kept.add(made.X, made.F, made.violation)
     assert kept.solutions() is None and len(kept.front.points) == 2
+
+
+@pytest.mark.parametrize("count", [20, 60, 120])
+def test_a_few_points_of_a_line_give_an_epsilon_that_cuts_it_into_the_size(count):
+    problem = moea.Problem(lambda x: (1e3 * x[0], 1 - x[0]), [(0, 1)], 2)
+    samples = np.random.default_rng(count).random((5, count, 1))
+    advice = [advise(recorded(problem, X), 100, count) for X in samples]
+    boxes = [1 / max(np.divide(each.epsilon, [1e3, 1])) for each in advice]
+    assert 100 / 1.7 < np.median(boxes) < 170  # the ε that keeps most of them gives 300 or more
+    assert all(f"{count} " in each.notes[0] for each in advice)
