@@ -32,13 +32,13 @@ SEEDS = range(1, 11)  # `frugal` was developed on seeds from 101
 TPE_PROBLEMS = (
     "cre23 cre24 cre31 re21 re22 re23 re24 re25 re33 re35 re37"  # as many as time allowed
 )
-GP_PROBLEMS, GP_BUDGET = ("re24", "re37"), 50
+GP_BUDGETS = {"re24": 300, "re22": 200, "cre23": 150, "re37": 50}  # 1 to 3 minutes each
 
 
 def plan(algorithm: str, name: str) -> list[tuple[int, int]]:
     """The budget and seed of each run. The slowest peers get fewer."""
     if algorithm == "Optuna GP":
-        return [(GP_BUDGET, 1)] if name in GP_PROBLEMS else []
+        return [(GP_BUDGETS[name], 1)] if name in GP_BUDGETS else []
     if algorithm == "Optuna TPE":
         return [(300, seed) for seed in SEEDS[:2] if name in TPE_PROBLEMS.split()]
     if algorithm == "frugal":
@@ -97,12 +97,12 @@ def report(runs: dict) -> None:
     header = [*(f"{budget:,}" for budget in BUDGETS), "to match NSGA-II's 2,000"]
     print_table(["better / tied / worse", *header], summary)
     print_table(["frugal / best peer", *header], rows)
-    columns = [("Optuna GP", GP_BUDGET), *(("frugal", n) for n in (GP_BUDGET, 100, 300))]
+    pair = ("Optuna GP", "frugal")
     print_table(
-        ["problem", *(f"{algorithm}, {mark}" for algorithm, mark in columns)],
+        ["problem", "evaluations", *pair],
         (
-            [name, *(f"{np.median(runs[name][a][str(mark)]):.4f}" for a, mark in columns)]
-            for name in GP_PROBLEMS
+            [name, budget, *(f"{np.median(runs[name][a][str(budget)]):.4f}" for a in pair)]
+            for name, budget in GP_BUDGETS.items()
         ),
     )
 
