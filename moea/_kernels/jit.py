@@ -11,7 +11,7 @@ import sys
 import threading
 import warnings
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
@@ -97,7 +97,7 @@ def compiling_in_parallel() -> Iterator[None]:
     """Note the kernels that the block binds, without running any new one, and compile them after.
 
     Numba compiles on one core. So a fork of this process starts from the other end of the list,
-    and this one finds that half on disk when it gets there.
+    with the kernels that take the most buffers, and leaves its share on disk.
     """
     waiting: dict[Any, Any] = {}
     token = _put_off.set(waiting)
@@ -110,20 +110,30 @@ def compiling_in_parallel() -> Iterator[None]:
         return
     if len(os.sched_getaffinity(0)) < 2:
         return
+    missing.sort(key=lambda compiled: len(str(waiting[compiled])))
+    turns, supply = os.pipe()  # a byte a kernel, so that none is compiled by both
+    os.write(supply, bytes(len(missing)))
+    os.close(supply)
+
+    def take_turns(kernels: Iterable[Any]) -> None:
+        for compiled in kernels:
+            if os.read(turns, 1):
+                compiled.compile(waiting[compiled])
+
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # BLAS's threads
         helper = os.fork()
     if not helper:
         try:
-            for compiled in reversed(missing[1:]):
-                compiled.compile(waiting[compiled])
+            take_turns(reversed(missing))
         finally:
             os._exit(0)
     try:
-        for compiled in missing:
-            compiled.compile(waiting[compiled])
+        take_turns(missing)
+        os.waitid(os.P_PID, helper, os.WEXITED | os.WNOWAIT)
     finally:
         os.kill(helper, signal.SIGKILL)
         os.waitpid(helper, 0)
+        os.close(turns)
 
 
 @functools.cache
