@@ -123,6 +123,11 @@ class Arguments:
     initial: Initial | None
     size: int | None
 
+    @property
+    def may_end_early(self) -> bool:
+        """Whether a rule can stop the run before its budget is spent."""
+        return bool(self.callback or self.patience or self.time_limit)
+
     @classmethod
     def checked(
         cls,
@@ -177,7 +182,7 @@ def run(
     stopping = Stopping(context, args.time_limit, args.patience, args.callback)
     record, evaluation.count = None, spent
     if args.size is not None or not isinstance(problem, Benchmark):
-        record = Record(problem)
+        record = Record(problem, 0 if args.may_end_early else args.budget)
         evaluation.observer = record.add
 
     def tick(count: int) -> bool:
@@ -265,7 +270,7 @@ def _evolve(args: Arguments, context: Context, stopping: Stopping) -> Population
     """Take generations until the budget is spent or taken away, and return the last."""
     evaluation, name = context.evaluation, args.algorithm.name
     last = initial = context.initial
-    watched = args.callback or args.patience or args.time_limit
+    watched = args.may_end_early
     try:
         if args.initial is not None:
             last = initial = context.initial = args.initial.population(context)

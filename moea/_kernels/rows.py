@@ -7,37 +7,36 @@ from typing import Any
 import numba
 import numpy as np
 from numba import extending, literal_unroll, types
-from numba.core.dispatcher import Dispatcher
 from numba.core.errors import NumbaError
+from numba.core.registry import CPUDispatcher
 
 _REAL = types.Float | types.Integer
 
 
 def over_rows(
-    function: Any, parts: int, *others: Any
-) -> Callable[[np.ndarray], tuple[Any, ...]] | None:
-    """A call that gives each function's answers for many rows; None unless all are compiled.
+    function: Any, parts: int, second: Any, third: Any
+) -> Callable[[np.ndarray], tuple[Any, Any, Any]] | None:
+    """A call that gives three functions' answers for many rows; None unless all are compiled.
 
-    The first function returns a tuple if it has several ``parts``, and its answer is then a table
-    for each. Any of the ``others`` that is not a function has the answer None. The call raises what
-    a function raises, and `ValueError` if its answers differ in length.
+    The first returns a tuple if it has several ``parts``, and its answer is then a table for each.
+    Another that is not a function has the answer None. The call raises what a function raises, and
+    `ValueError` if its answers differ in length.
     """
-    if not isinstance(function, Dispatcher):
+    if type(function) is not CPUDispatcher:
         return None
-    for other in others:
-        if callable(other) and not isinstance(other, Dispatcher):
+    for other in second, third:
+        if callable(other) and type(other) is not CPUDispatcher:
             return None
-    return _together(function, parts, *others)
+    return _together(function, parts, second, third)
 
 
 @functools.lru_cache(maxsize=64)
 def _together(function: Any, parts: int, *others: Any) -> Callable[[np.ndarray], Any] | None:
-    loops = [_loop(function, parts), *(_loop(f, 1) if callable(f) else _nothing for f in others)]
-    return (lambda X: tuple([loop(X) for loop in loops if loop])) if all(loops) else None
-
-
-def _nothing(X: np.ndarray) -> None:
-    """Stands for a function that is not there."""
+    loops: list[Any] = [_loop(function, parts), *(callable(f) and _loop(f, 1) for f in others)]
+    if None in loops:
+        return None
+    first, second, third = loops
+    return lambda X: (first(X), second(X) if second else None, third(X) if third else None)
 
 
 def _loop(function: Any, parts: int) -> Callable[[np.ndarray], Any] | None:

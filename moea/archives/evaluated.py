@@ -9,10 +9,10 @@ _MOST_CELLS = 2**19  # of the points that wait to be filtered
 class EvaluatedFront:
     """Takes minimised objectives at little cost, and filters them when it is full or is read."""
 
-    def __init__(self, n_obj: int) -> None:
-        self._points = np.empty((256, n_obj))
+    def __init__(self, n_obj: int, expected: int = 0) -> None:
         self._count = self._filtered = 0
         self._capacity = max(2 * _KEPT, _MOST_CELLS // n_obj)
+        self._points = np.empty((min(max(expected, 256), self._capacity), n_obj))
 
     def add(self, F: np.ndarray, violation: np.ndarray) -> None:
         """Offer solutions, a row each. Only the feasible ones count."""

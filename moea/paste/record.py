@@ -13,11 +13,13 @@ MOST_EVALUATIONS, _MOST_VARIABLES, _MOST_OBJECTIVES = 25_000, 50, 10
 class Record:
     """The front of all evaluations, and every one of them while a surrogate may need them."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.front = EvaluatedFront(problem.n_obj)
+    def __init__(self, problem: Problem, expected: int = 0) -> None:
+        """``expected`` is the number of evaluations to come, if that is known."""
+        self.front = EvaluatedFront(problem.n_obj, expected)
         self.bounds, self.integer, self.n_obj = problem.bounds, problem.integer, problem.n_obj
         small = problem.n_var <= _MOST_VARIABLES and problem.n_obj <= _MOST_OBJECTIVES
         self._room = MOST_EVALUATIONS if small and not problem.noisy else 0
+        self._room *= expected <= MOST_EVALUATIONS
         self._batches: list[tuple[bytes, bytes, bytes]] = []
 
     def add(self, X: np.ndarray, F: np.ndarray, violation: np.ndarray) -> None:

@@ -44,6 +44,13 @@ class Answers(NamedTuple):
     drew: bool = False
 
 
+def _quick_to_set(state: Any) -> Any:
+    """NumPy reads a Mersenne Twister's key item by item, and a list far faster than an array."""
+    if state["bit_generator"] == "MT19937":
+        state["state"]["key"] = state["state"]["key"].tolist()
+    return state
+
+
 class Draws:
     """Notices draws from NumPy's, Python's and Numba's global generators, in about a microsecond.
 
@@ -57,7 +64,7 @@ class Draws:
 
     def watch(self) -> None:
         """Bring the twins in step."""
-        self._twins[0].state = self._numpy.state
+        self._twins[0].state = _quick_to_set(self._numpy.state)
         self._twins[1].setstate(random.getstate())
         self._numbas = generators.position()
 
@@ -74,7 +81,7 @@ class Draws:
 @contextmanager
 def generators_restored() -> Iterator[None]:
     """Leave the global generators as they were found."""
-    numpys: Any = np.random.get_state(legacy=False)
+    numpys = _quick_to_set(np.random.get_state(legacy=False))
     pythons, numbas = random.getstate(), generators.get_states()
     try:
         yield
