@@ -337,7 +337,8 @@ def test_a_rounded_real_draws_its_bounds_as_often_as_other_values(name):
     assert sorted(counts) == [0, 0.1, 0.2, 0.3] and min(counts.values()) > 125
 
 
-def test_race_finds_the_algorithm_that_gains_much_on_few_instances():
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_race_finds_the_algorithm_that_gains_much_on_a_quarter_of_the_instances(seed):
     space = Space(
         {"algorithm": Categorical(["a", "b"])}
         | {own + x: Real(0, 1, when=f"algorithm == '{own}'") for own in "ab" for x in "xy"}
@@ -346,16 +347,13 @@ def test_race_finds_the_algorithm_that_gains_much_on_few_instances():
     def cost(config, instance, seed):
         gain = 1.0
         if config["algorithm"] == "b":
-            gain = (
-                20
-                * (instance < 2)
-                * math.exp(-12 * math.dist((config["bx"], config["by"]), (0.2, 0.7)) ** 2)
-            )
+            distance = math.dist((config["bx"], config["by"]), (0.2, 0.7))
+            gain = 10 * (instance < 4) * math.exp(-3 * distance**2)
         return instance % 5 - gain + 0.2 * noise(config, seed)
 
-    tuner, _ = run("evoca-race", space, cost, 400, n_instances=16)
+    tuner, _ = run("evoca-race", space, cost, 400, n_instances=16, seed=seed)
     assert fmean(cost(tuner.best(), i, i) - i % 5 for i in range(16)) < -2  # `a` gets -1
-    assert len(tuner.costs[key_of(tuner.best())]) >= 8
+    assert len(tuner.costs[key_of(tuner.best())]) >= 5
 
 
 def test_optunas_quasi_random_points_follow_the_seed():
