@@ -302,53 +302,6 @@ def disasters(config: Config, instance: int, seed: int) -> float:
     return min(1.0, cost + 0.02 * _noise(config, 0, seed))
 
 
-@dataclass(frozen=True)
-class Solver:
-    """A simulated solver, whose cost is a log-normal running time.
-
-    `hardness`, `noise` and `taste` are standard deviations: of the instances' and the runs' log
-    times, and of the instances' optima. The best settings take about `typical` seconds.
-    """
-
-    family: int
-    space: Space
-    typical: float
-    steepness: float
-    hardness: float
-    noise: float
-    taste: float
-    n_instances: int
-    cutoff: float
-    time_budget: float
-    penalty: float = 10
-
-    def __call__(self, config: Config, instance: int, seed: int, cutoff: float) -> float:
-        luck = self.noise * _noise(config, instance, seed)
-        return min(math.exp(self._log_median(config, instance) + luck), cutoff)
-
-    def score(self, config: Config, n_instances: int = 400) -> float:
-        """The expected penalised time on instances that no tuner has seen, in closed form."""
-        costs = []
-        for instance in range(FIRST_TEST_INSTANCE, FIRST_TEST_INSTANCE + n_instances):
-            centre = self._log_median(config, instance)
-            z = (math.log(self.cutoff) - centre) / self.noise
-            solved = math.exp(centre + self.noise**2 / 2) * NormalDist().cdf(z - self.noise)
-            costs.append(solved + self.penalty * self.cutoff * NormalDist().cdf(-z))
-        return fmean(costs)
-
-    def _log_median(self, config: Config, instance: int) -> float:
-        slowdown = self.steepness * _misfit(self.family, config, instance, self.taste) ** 0.75
-        slowdown += 0.3 * (config["algorithm"] == "a")
-        return math.log(self.typical) + self.hardness * _taste(self.family, instance)[0] + slowdown
-
-
-SOLVERS = {
-    "mild": Solver(1, switched_space(3, 3), 1, 4, 0.6, 0.3, 0.04, 50, 30, 2000),
-    "steep": Solver(2, switched_space(4, 4), 0.5, 14, 1.0, 0.5, 0.05, 40, 20, 2000),
-    "erratic": Solver(3, switched_space(2, 4), 0.3, 8, 1.4, 1.0, 0.08, 100, 60, 5000),
-    "broad": Solver(4, switched_space(9, 8), 1, 7, 0.8, 0.4, 0.1, 20, 10, 3000),
-}
-
 DEVELOPMENT = {
     "branches": Task(BRANCHES, branches, test_runs=1000),
     "runtime": Task(RUNTIME, runtime, n_instances=30, test_runs=1000),
