@@ -15,7 +15,7 @@ from moea._kernels.simd import FLOATS, maximum, minimum
 from moea.controls.base import Control, Selection
 from moea.operators.boxes import NOBODY
 from moea.operators.contributions import Rays, new_rays, offer, seat_parents, spread_directions
-from moea.operators.nadir import Estimator, estimate_nadir, find_extremes, new_estimator
+from moea.operators.nadir import Estimator, estimate_nadir, find_extremes, new_estimator, own_unit
 from moea.operators.survival import Generation
 
 REFERENCE = 1.1  # the hypervolume's reference point, as a multiple of the front's extent
@@ -45,10 +45,8 @@ def _follow(Z: np.ndarray, ranges: np.ndarray, grid: Estimator, cube: Cube) -> N
         extent = grid.nadir[m]
         for k in range(grid.extremes.size):
             extent = maximum(extent, Z[m, grid.extremes[k]])
-        unit = ranges[1, m] if ranges[1, m] > 0 else 1.0
-        cube.present[m] = extent = maximum(
-            minimum(extent, MAX_EXTENT * grid.nadir[m]) * unit, 1e-307
-        )
+        extent = minimum(extent, MAX_EXTENT * grid.nadir[m]) * own_unit(ranges, m)
+        cube.present[m] = extent = maximum(extent, 1e-307)
         stays &= abs(ranges[0, m] - cube.ideal[m]) <= shift * extent
         stays &= (1 - shrinkage) * cube.extent[m] <= extent <= (1 + growth) * cube.extent[m]
     if not stays:

@@ -45,9 +45,8 @@ def _label(grid: Grid, size: int) -> int:
     for i in range((size + 31) & -32):
         labels[i] = (np.uint64(reinterpret(keys[i] + _EXACT)) * _SCATTER) >> np.uint64(grid.shift)
         unlabelled[i] = i
-    for i in range(
-        0, size - 3, 4
-    ):  # reads come first: some CPUs hold each until the writes' places are known
+    # Reads come first: some CPUs hold each until the places of earlier writes are known.
+    for i in range(0, size - 3, 4):
         a, b, c, d = labels[i], labels[i + 1], labels[i + 2], labels[i + 3]
         table[a], table[b], table[c], table[d] = i, i + 1, i + 2, i + 3
     distinct, written = 0, size & -4

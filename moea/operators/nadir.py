@@ -16,7 +16,7 @@ from moea._kernels.simd import buffer, floor, maximum, minimum, padded
 from moea.operators.dominance import DOMINATED, Sieve, find_dominated, new_sieve
 
 _FINEST = 1e6  # boxes from the ideal point to the nadir estimate
-_LAST_BOX = 1.6e7
+_LAST_BOX = 1.6e7  # points that lie further out tie
 _NO_RANGE = 1e-30
 _TRADE_OFF = 1e-6  # as in NSGA-III's search for extreme points
 
@@ -57,7 +57,7 @@ def _compare_boxes(grid: Estimator, parts: float, count: int, size: int) -> int:
 
 
 @inline
-def _unit(extent: np.ndarray, m: int) -> float:
+def own_unit(extent: np.ndarray, m: int) -> float:
     """The length in own units of 1 in ``Z``."""
     return extent[1, m] if extent[1, m] > 0 else 1.0
 
@@ -77,7 +77,7 @@ def estimate_nadir(
         for i in range(size):
             points[m, i] = Z[m, i]
         for i in range(size, count):
-            z = (grid.worst[m, i - size] - extent[0, m]) / _unit(extent, m)
+            z = (grid.worst[m, i - size] - extent[0, m]) / own_unit(extent, m)
             points[m, i] = minimum(maximum(z, 0.0), 1e9)
         last = points[m, size + m]
         grid.nadir[m] = last if count > size and last > _NO_RANGE else 1.0
@@ -112,7 +112,7 @@ def estimate_nadir(
         value = row[farthest]
         grid.nadir[m] = value if value > _NO_RANGE else 1.0
         for k in range(n_obj):
-            grid.worst[k, m] = extent[0, k] + points[k, farthest] * _unit(extent, k)
+            grid.worst[k, m] = extent[0, k] + points[k, farthest] * own_unit(extent, k)
     return occupied
 
 

@@ -108,11 +108,8 @@ class Evaluation:
     ) -> Callable[[], None]:
         if isinstance(self.problem, Benchmark):
             return self.problem.bind(X, F, start)
-        model, values, violations = (
-            self.model,
-            np.zeros((len(X), self.n_obj)),
-            violation[start : start + len(X)],
-        )
+        model, values = self.model, np.zeros((len(X), self.n_obj))
+        violations = violation[start : start + len(X)]
         take = bind(take_answers, values, self.problem.signs, F, violation, start)
 
         def evaluate() -> None:
