@@ -1,7 +1,6 @@
 """`epstune configure`."""
 
 import dataclasses
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -152,32 +151,30 @@ def command(
     from tuning.storage.lock import check_writable
     from tuning.storage.store import Store
 
-    with warnings.catch_warnings(action="always", category=UserWarning):
-        warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
-        scenario = _scenario(scenario_file, program, overrides)
-        if ablation and not scenario.initial:
-            raise InputError("--ablation needs a default: give --initial, or a configurationsFile")
-        note(configuring.outline(scenario))
-        if check:
-            if out is not None:
-                check_writable(out)
-            for folder in warm_start or ():
-                Store.read(folder).close()
-            return configuring.show_trial(*trial_run(scenario, **search))
+    scenario = _scenario(scenario_file, program, overrides)
+    if ablation and not scenario.initial:
+        raise InputError("--ablation needs a default: give --initial, or a configurationsFile")
+    note(configuring.outline(scenario))
+    if check:
+        if out is not None:
+            check_writable(out)
+        for folder in warm_start or ():
+            Store.read(folder).close()
+        return configuring.show_trial(*trial_run(scenario, **search))
 
-        search |= {"out": out, "force_resume": force_resume, "warm_start": warm_start}
-        total = configuring.most_runs(scenario, search["test_repeats"])
-        try:
-            with progress_bar("Tuning", total) as advance:
-                result = tune(**vars(scenario), **search, progress=advance)
-        except (KeyboardInterrupt, Outage):
-            configuring.show_stop(scenario, out)
-            raise
-        found = shares(result.space, result.history, maximize=result.maximize)
-        summary = configuring.show_result(scenario, result, found)
-        if ablation:
-            note("Making the ablation's runs.")
-            summary["ablation"] = configuring.show_ablation(result.ablation())
+    search |= {"out": out, "force_resume": force_resume, "warm_start": warm_start}
+    total = configuring.most_runs(scenario, search["test_repeats"])
+    try:
+        with progress_bar("Tuning", total) as advance:
+            result = tune(**vars(scenario), **search, progress=advance)
+    except (KeyboardInterrupt, Outage):
+        configuring.show_stop(scenario, out)
+        raise
+    found = shares(result.space, result.history, maximize=result.maximize)
+    summary = configuring.show_result(scenario, result, found)
+    if ablation:
+        note("Making the ablation's runs.")
+        summary["ablation"] = configuring.show_ablation(result.ablation())
     if out is not None:
         from studies.report.job import write_job_report
 

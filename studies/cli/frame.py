@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import traceback
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext, redirect_stdout
 from typing import Any
@@ -30,7 +31,7 @@ def framed(command: Command) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**options: Any) -> None:
         try:
-            with _stdout_to_stderr() if options["as_json"] else nullcontext():
+            with _plain_warnings(), _stdout_to_stderr() if options["as_json"] else nullcontext():
                 result = command(**options)
         except KeyboardInterrupt as stop:
             resumable = options.get("out") and options.keys() & {"budget", "preset", "patience"}
@@ -82,6 +83,23 @@ def _message(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename:
         return f"cannot use {error.filename}: {error.strerror}"
     return "\n".join([str(error), *getattr(error, "__notes__", ())])
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Show a warning for users without the line of code that gave it."""
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if category is UserWarning:
+            note(f"Warning: {message}")
+        else:
+            usual(message, category, *place, **more)
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("default", category=UserWarning, append=True)
+        warnings.showwarning = show
+        yield
 
 
 @contextmanager

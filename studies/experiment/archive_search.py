@@ -19,11 +19,14 @@ from moea.archives.rounding import round_value, round_values
 from moea.archives.thinning import find_epsilon
 from moea.indicators import nondominated
 from studies.experiment.epsilon_space import SearchOptions, SearchResult
+from studies.experiment.ownership import Claim
 from studies.experiment.runs import Experiment
 from studies.problems.loading import Instance
 from tuning import Real, Space
 from tuning.execution.evaluator import Evaluator
 from tuning.search import search as ask_run_tell
+from tuning.search.loop import Parted
+from tuning.search.reuse import resume
 from tuning.storage.records import Run, Task
 from tuning.tuners import make_tuner
 from tuning.tuners.base import SEED_LIMIT
@@ -42,11 +45,19 @@ _CLEAR = 2.0  # standard errors by which an ε must beat the rounded shared frac
 
 
 def search_archive_epsilon(
-    experiment: Experiment, instance: Instance, options: SearchOptions
+    experiment: Experiment, instance: Instance, options: SearchOptions, own: Claim
 ) -> SearchResult:
     """Search within the budget. The result's `baseline` is the best shared fraction."""
-    search = _Search(experiment, instance, options)
+
+    def attempt(paid: Sequence[Run], rest: Sequence[Run]) -> SearchResult:
+        return _stages(_Search(experiment, instance, options, paid, rest), options)
+
+    return resume(experiment.evaluator, own.name, own.runs[: options.budget], attempt)
+
+
+def _stages(search: "_Search", options: SearchOptions) -> SearchResult:
     shared = search.shared_fractions()
+    search.recall()
     points = search.points()
     if len(points) <= search.size and search.out_of_reach:  # the front itself has no more
         best = find_epsilon(points, search.size, digits=_DIGITS).archive_epsilon
@@ -73,9 +84,19 @@ def search_archive_epsilon(
 
 
 class _Search:
-    """Makes runs while the budget lasts, and keeps them by ε and seed."""
+    """Makes runs while the budget lasts, and keeps them by ε and seed.
 
-    def __init__(self, experiment: Experiment, instance: Instance, options: SearchOptions) -> None:
+    The `paid` runs have used up part of the budget, and the `stored` ones are being replayed.
+    """
+
+    def __init__(
+        self,
+        experiment: Experiment,
+        instance: Instance,
+        options: SearchOptions,
+        paid: Sequence[Run],
+        stored: Sequence[Run],
+    ) -> None:
         self._experiment, self._instance, self._options = experiment, instance, options
         box = experiment.fixed_box(instance)
         self._score_box = None if box.source == "nominal" else [box.ideal, box.nadir]
@@ -86,9 +107,15 @@ class _Search:
         self._fresh = np.random.default_rng([options.seed, 3])
         self._repeats = 1 if options.budget < 100 else 2
         self.store = experiment.store
-        self.size, self.left, self.out_of_reach = options.size, options.budget, False
+        self.size, self.left, self.out_of_reach = options.size, options.budget - len(paid), False
         self.runs: dict[Epsilon, dict[int, Run]] = {}
         self._trace: list[tuple[int, float]] = []
+        self._paid = {_pair(run): run for run in paid}
+        self._unasked = set(map(_pair, stored))
+
+    def recall(self) -> None:
+        """Take in the paid runs that have not been asked for, so that their ε can race too."""
+        self._make(list(self._paid))
 
     def shared_fractions(self) -> list[Epsilon]:
         """Try one fraction of all ranges, at and around the size. Lower the size if none has it."""
@@ -255,12 +282,18 @@ class _Search:
 
     def _make(self, pairs: list[tuple[Epsilon, int]]) -> None:
         new = [pair for pair in dict.fromkeys(pairs) if pair[1] not in self.runs.get(pair[0], ())]
-        new, label = new[: self.left], self._instance.case.label
-        tasks = [(self._config(e) | {"score": self._score_box}, label, seed) for e, seed in new]
-        for (epsilon, seed), run in zip(new, self._experiment.run(tasks), strict=True):
-            self.runs.setdefault(epsilon, {})[seed] = run
-        self.left -= len(new)
-        if new:
+        wanted = [pair for pair in new if pair not in self._paid][: self.left]
+        label = self._instance.case.label
+        tasks = [(self._config(e) | {"score": self._score_box}, label, seed) for e, seed in wanted]
+        self._unasked.difference_update(wanted)
+        if self._unasked and not all(map(self._experiment.evaluator.has, tasks)):
+            raise Parted(self._options.budget - self.left)
+        runs = [self._paid[pair] for pair in new if pair in self._paid]
+        runs += self._experiment.run(tasks)
+        for run in runs:
+            self.runs.setdefault(_pair(run)[0], {})[run.seed] = run
+        self.left -= len(tasks)
+        if runs:
             best = max(self._score(own.values()) for own in self.runs.values())
             self._trace.append((self._options.budget - self.left, best))
 
@@ -279,6 +312,10 @@ class _Search:
             return -math.inf
         miss = math.log(max(median(run.info["size"] for run in made), 0.5) / self.size)
         return fmean(run.cost or 0.0 for run in made) - _PENALTY * max(abs(miss) - _TOLERANCE, 0)
+
+
+def _pair(run: Run) -> tuple[Epsilon, int]:
+    return tuple(run.config["absolute_epsilon"]), run.seed
 
 
 def _rounded(epsilon: Iterable[float], digits: int) -> Epsilon:

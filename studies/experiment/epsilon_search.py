@@ -3,16 +3,17 @@
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import asdict, replace
 from statistics import fmean
 from typing import Any, cast
 
 from studies.experiment.archive_search import search_archive_epsilon
 from studies.experiment.epsilon_space import STATIC, SearchOptions, SearchResult, static_options
+from studies.experiment.ownership import FINISHED, Claim, claim
 from studies.experiment.runs import Experiment
 from studies.problems.loading import Instance
-from studies.results.stored import EPSILON_TUNING
-from tuning import Space
+from tuning import InputError, Space
 from tuning.execution.evaluator import Evaluator
 from tuning.search import search as ask_run_tell
 from tuning.storage.records import Run, Task, config_key
@@ -32,10 +33,11 @@ def search_epsilon(
     """Search for one ε for all the instances. A finished search is not even replayed."""
     spent = 0
     if not (found := stored_search(experiment, instances, search)):
+        own = claim(experiment, _key(instances, search), search.optimiser, instances)
         if search.optimiser == STATIC:
-            found = _search_static(experiment, instances, search)
+            found = _search_static(experiment, instances, search, own)
         else:
-            found = search_archive_epsilon(experiment, instances[0], search)
+            found = search_archive_epsilon(experiment, instances[0], search, own)
         experiment.store.put(_key(instances, search), vars(found))
         spent = found.runs
     if experiment.evaluator.progress:
@@ -44,7 +46,7 @@ def search_epsilon(
 
 
 def _search_static(
-    experiment: Experiment, instances: Sequence[Instance], search: SearchOptions
+    experiment: Experiment, instances: Sequence[Instance], search: SearchOptions, own: Claim
 ) -> SearchResult:
     n_obj = instances[0].case.n_obj
     scorer = _Scorer(experiment, instances)
@@ -59,7 +61,8 @@ def _search_static(
         budget=search.budget,
         seed=search.seed,
         maximize=True,
-        stored=scorer.stored(parameters),
+        stored=scorer.as_points(own.runs, parameters)[: search.budget],
+        name=own.name,
     )
     own_seconds = time.thread_time() - start - scorer.waited
     scores: dict[tuple[Any, ...], list[float]] = defaultdict(list)
@@ -79,7 +82,7 @@ def _search_static(
 def _key(instances: Sequence[Instance], search: SearchOptions) -> str:
     labels = [instance.case.label for instance in instances]
     given = [asdict(s.box) for s in instances if s.box and s.box.source == "given"]
-    return "search " + config_key([labels, search.settings(), *given])
+    return FINISHED + config_key([labels, search.settings(), *given])
 
 
 class _Scorer:
@@ -96,7 +99,7 @@ class _Scorer:
             label: None if box.source == "nominal" else [box.ideal, box.nadir]
             for label, box in boxes.items()
         }
-        self.store = experiment.store
+        self.store, self.progress = experiment.store, experiment.evaluator.progress
         self.waited = 0.0
 
     def run(self, tasks: Iterable[Task]) -> list[Run]:
@@ -108,15 +111,21 @@ class _Scorer:
         self.waited += time.thread_time() - start
         return [replace(run, config=point) for run, (point, *_) in zip(runs, asked, strict=True)]
 
-    def stored(self, space: Space) -> list[Run]:
-        """The runs that this search has made before. Only a tuning's store has a single search."""
-        runs = []
-        for run in self.store.runs() if self.store.kind == EPSILON_TUNING else ():
+    def has(self, task: Task) -> bool:
+        point, label, seed = task
+        return self._experiment.evaluator.has((self._config(point, label), label, seed))
+
+    def as_points(self, runs: Iterable[Run], space: Space) -> list[Run]:
+        """Those of the stored runs that a search in this space could have made."""
+        points = []
+        for run in runs:
             if "score" in run.config:
                 values = run.config.get("divisions") or run.config["epsilon"]
-                point = dict(zip(space.names, values, strict=False))  # a shared ε has one name
-                runs.append(replace(self._experiment.timed(run), config=point))
-        return runs
+                with suppress(InputError):  # a shared ε has one name
+                    point = space.validate(dict(zip(space.names, values, strict=False)))
+                    if config_key(self._config(point, run.instance)) == config_key(run.config):
+                        points.append(replace(run, config=point))
+        return points
 
     def _config(self, point: dict[str, Any], label: str) -> dict[str, Any]:
         options = static_options(point, self._n_obj)

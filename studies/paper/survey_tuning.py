@@ -9,6 +9,7 @@ import numpy as np
 
 from moea.indicators import graded_hypervolume
 from studies.experiment.epsilon_space import ARCHIVING
+from studies.experiment.ownership import claim
 from studies.experiment.runs import Experiment, Plan
 from studies.problems.loading import Instance
 from tuning import Categorical, Integer, Real, Space
@@ -74,6 +75,7 @@ class Contestant:
         """The point that the default tuner finds, on seeds that no scored run has."""
         if (found := self._stored()) is None:
             label = self.instance.case.label
+            own = claim(self.experiment, self._key(), self.method, [self.instance])
             found = search(
                 cast(Evaluator, self),
                 Space(PARAMETERS[self.method]),
@@ -81,6 +83,8 @@ class Contestant:
                 budget=self.budget,
                 seed=zlib.crc32(f"{self.experiment.setup.seed} {label}".encode()),
                 maximize=True,
+                stored=[self._scored(run) for run in own.runs if "score" not in run.config],
+                name=own.name,
             ).best
             self.store.put(self._key(), found)
         return dict(found)
@@ -91,18 +95,28 @@ class Contestant:
         return self.experiment.store
 
     def run(self, tasks: Iterable[Task]) -> list[Run]:
-        """Run points of the space. A cost is the graded hypervolume of the answer, cut to N."""
-        asked, problem = list(tasks), self.instance.problem
+        """Run points of the space."""
+        return list(map(self._scored, self.experiment.run(list(map(self._task, tasks)))))
+
+    def has(self, task: Task) -> bool:
+        """Whether the store holds this run of a point."""
+        return self.experiment.evaluator.has(self._task(task))
+
+    def _task(self, task: Task) -> Task:
+        point, label, seed = task
+        return self._plan(point, ()).key, label, seed
+
+    def _scored(self, run: Run) -> Run:
+        """A run with its point, and as cost the graded hypervolume of the answer, cut to N."""
+        problem, options = self.instance.problem, run.config
         ideal, nadir = np.array([problem.ideal, problem.nadir]) * problem.signs
-        plans = [self._plan(point, [seed]) for point, _, seed in asked]
-        runs = self.experiment.run([task for plan in plans for task in plan.tasks(self.instance)])
-        scored = []
-        for (point, _, seed), plan, run in zip(asked, plans, runs, strict=True):
-            (front,) = self.experiment.fronts(self.instance, plan)
-            answer = cut(front, self.experiment.setup.pop_size, seed)
-            volume = graded_hypervolume(answer, ideal, nadir)
-            scored.append(replace(run, config=point, cost=volume, info={"size": len(front)}))
-        return scored
+        if self.method in ARCHIVING:
+            options = {"divisions": round((nadir - ideal)[0] / options["absolute_epsilon"][0])}
+        front = self.store.arrays(run)["F"] * problem.signs
+        answer = cut(front, self.experiment.setup.pop_size, run.seed)
+        point = {name: options[name] for name in PARAMETERS[self.method]}
+        volume = graded_hypervolume(answer, ideal, nadir)
+        return replace(run, config=point, cost=volume, info={"size": len(front)})
 
     def _typical(self) -> dict[str, Any]:
         return _TYPICAL if PARAMETERS[self.method] is _GRID else {}

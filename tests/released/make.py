@@ -52,6 +52,7 @@ ENTRIES = "-a gde -a auto -a static:absolute_epsilon=0.25"
 JOBS = {
     "compare": (f"compare dtlz2 model.py:dam {ENTRIES} --runs 4 {SMALL}", 18),
     "tune": (f"tune wfg4 --budget 40 --test-runs 3 {SMALL}", 25),
+    "compare-tuned": (f"compare dtlz2 wfg4 -a gde -a tuned --budget 30 --runs 2 {SMALL}", 45),
     "configure": ("configure scenario.txt", 35),
 }
 QUICK = {

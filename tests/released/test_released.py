@@ -169,6 +169,16 @@ def test_a_comparison_resumes_and_never_mixes_revisions(folder, no_report, name,
     assert {count for each in counts.values() for count in each} <= {0, runs}
 
 
+@pytest.mark.parametrize(("name", "new"), [("compare-tuned", 0), ("compare-tuned-half", 15)])
+def test_a_comparison_pays_only_for_the_rest_of_its_searches(folder, no_report, name, new):
+    old = restore(name)
+    resume("compare-tuned")
+    assert stored_runs() >= old
+    assert sum('"score"' in run[0] for run in stored_runs() - old) == new
+    result = studies.load("out")
+    assert [result.sample(case, "tuned").tuning_runs for case in result.cases] == [30, 30]
+
+
 @pytest.mark.parametrize("name", ["tune", "tune-half"])
 def test_a_tuning_of_epsilon_resumes(folder, no_report, name):
     old = restore(name)

@@ -113,6 +113,10 @@ class Evaluator:
         """Return a run for each (configuration, instance key, seed), in the same order."""
         return [self.wait(ticket) for ticket in self.submit(tasks)]
 
+    def has(self, task: AnyTask) -> bool:
+        """Whether the store holds this run."""
+        return self.store.find(*task[:3]) is not None
+
     def submit(self, tasks: Iterable[AnyTask], *, urgent: bool = False) -> list[Ticket]:
         """Queue runs, at the front if `urgent`, and return a ticket for each to `wait` with."""
         try:

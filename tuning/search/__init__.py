@@ -78,6 +78,7 @@ class _InBatches:
     def __init__(self, runner: Any) -> None:
         self._runner, self.store = runner, runner.store
         self.progress = getattr(runner, "progress", None)
+        self.has = getattr(runner, "has", lambda task: self.store.find(*task[:3]) is not None)
 
     def submit(self, tasks: Sequence[AnyTask], *, urgent: bool = False) -> list[Ticket]:
         runs = zip(tasks, self._runner.run(tasks), strict=True)

@@ -36,6 +36,9 @@ class Goal:
 class Parted(Exception):
     """The replay wants a new run, although stored runs are left that it has not asked for."""
 
+    def __init__(self, runs: int) -> None:
+        self.runs = runs  # that it had counted
+
 
 class Loop:
     """One pass of a tuner over a job.
@@ -67,7 +70,6 @@ class Loop:
         self._queue: deque[tuple[Ticket, float]] = deque()
         self._paid = {_place(run): run for run in paid}
         self._unasked = {_place(run) for run in stored}
-        self._stored = self._unasked | self._paid.keys()
         self._unsent: deque[AnyTask] = deque()
         self._watch = Watch(evaluator, [*free, *paid])
         for run in free:
@@ -84,11 +86,6 @@ class Loop:
                 [self._signed(run) for run in earlier],
             )
             self._update_trace()
-
-    @property
-    def runs(self) -> int:
-        """The runs counted so far."""
-        return len(self._history)
 
     def run(self, note: Callable[[TuneResult], object] | None = None) -> TuneResult:
         """Go on until a budget is spent or nothing is left to try. `note` sees the progress."""
@@ -164,8 +161,8 @@ class Loop:
         unsent = self._unsent
         room = self._goal.budget - len(self._history) - len(self._queue)
         if self._unasked:  # nothing new is run until the replay has caught up with the store
-            if _place_of(unsent[0]) not in self._stored:
-                raise Parted
+            if not self._evaluator.has(unsent[0]):
+                raise Parted(len(self._history))
             room = 1
         left = (self._goal.time_budget or math.inf) - self._seconds
         while unsent and len(tasks) < room:

@@ -2,8 +2,9 @@
 
 import math
 import os
+import warnings
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -22,6 +23,39 @@ KIND = "tuning"
 _SAME_COSTS = ("target", "maximize", "cutoff", "cutoff_penalty")
 _FILLS = 20
 
+Found = TypeVar("Found")
+
+
+def resume(
+    evaluator: Evaluator,
+    name: str,
+    stored: Sequence[Run],
+    attempt: Callable[[Sequence[Run], Sequence[Run]], Found],
+) -> Found:
+    """Replay a search over its `stored` runs, and go on.
+
+    `attempt(paid, rest)` is a search that starts from the `paid` runs, which count towards its
+    budget, and is expected to ask for the `rest` again. If it raises `Parted`, all become paid.
+    The store notes how many are, so that the new search can be replayed in turn.
+    """
+    key, shown = f"restart of {name}", 0
+    count = evaluator.store.get(key, {"runs": 0})["runs"]
+    while True:
+        if evaluator.progress and count > shown:
+            evaluator.progress(count - shown)
+        try:
+            return attempt(stored[:count], stored[count:])
+        except Parted as parted:
+            if count >= len(stored):  # this search is a stage of the one that has parted
+                raise
+            shown, count = parted.runs, len(stored)
+            evaluator.store.put(key, {"runs": count})
+            warnings.warn(
+                f"the search takes another course than its {count:,} stored runs did. They start "
+                "it anew and count towards the budget, so its result is not an unbroken job's",
+                stacklevel=2,
+            )
+
 
 def drive(
     new_tuner: Callable[[Sequence[Config]], Tuner],
@@ -34,26 +68,13 @@ def drive(
     name: str = "search",
     note: Callable[[TuneResult], object] | None = None,
 ) -> TuneResult:
-    """Replay a search over its `stored` runs, and go on.
+    """Run or resume a tuner. `new_tuner` gets further configurations to try first."""
 
-    If the replay parts from them, they start a new search and count towards its budget. The store
-    notes how many did, so that the new search can be replayed in turn. `new_tuner` gets further
-    configurations to try first.
-    """
-    store, shown = evaluator.store, 0
-    restart = store.get(f"restart of {name}", {"runs": 0, "elites": []})
-    while True:
-        paid, rest = stored[: restart["runs"]], stored[restart["runs"] :]
-        tuner = new_tuner(restart["elites"])
-        loop = Loop(tuner, evaluator, instances, goal, free=free, paid=paid, stored=rest)
-        if evaluator.progress and len(paid) > shown:
-            evaluator.progress(len(paid) - shown)
-        try:
-            return loop.run(note)
-        except Parted:
-            shown = loop.runs
-            restart = {"runs": len(stored), "elites": _most_promising(stored, goal.maximize)}
-            store.put(f"restart of {name}", restart)
+    def attempt(paid: Sequence[Run], rest: Sequence[Run]) -> TuneResult:
+        tuner = new_tuner(_most_promising(paid, goal.maximize))
+        return Loop(tuner, evaluator, instances, goal, free=free, paid=paid, stored=rest).run(note)
+
+    return resume(evaluator, name, stored, attempt)
 
 
 def _most_promising(runs: Sequence[Run], maximize: bool, count: int = 4) -> list[Config]:

@@ -123,6 +123,11 @@ class Store:
             row = self._db.execute("SELECT value FROM notes WHERE key = ?", (key,)).fetchone()
             return json.loads(row[0]) if row else default
 
+    def notes(self) -> list[str]:
+        """The keys under which values are kept."""
+        with self._explained():
+            return [key for (key,) in self._db.execute("SELECT key FROM notes")]
+
     def add(self, key: RunKey, reply: Reply) -> None:
         """Store a finished run at once."""
         row = (*key, *reply[:5])
@@ -156,11 +161,12 @@ class Store:
                 for name, dtype, shape, data in self._db.execute(query, _key(run))
             }
 
-    def runs(self) -> Iterator[Run]:
-        """Yield all runs, in the order in which they finished."""
-        query = f"SELECT config, instance, seed, {_OUTCOME} FROM runs ORDER BY id"
+    def runs(self, start: int = 0, stop: int | None = None) -> Iterator[Run]:
+        """Yield the runs in the order in which they finished: all, or a slice of them."""
+        query = f"SELECT config, instance, seed, {_OUTCOME} FROM runs ORDER BY id LIMIT ? OFFSET ?"
+        count = -1 if stop is None else max(stop - start, 0)
         with self._explained():
-            for config, instance, seed, *row in self._db.execute(query):
+            for config, instance, seed, *row in self._db.execute(query, (count, start)):
                 yield make_run((json.loads(config), instance, seed), Reply(*row))
 
     def forget(self, runs: Iterable[Run]) -> None:

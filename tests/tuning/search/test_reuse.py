@@ -53,10 +53,12 @@ def test_a_replay_that_parts_keeps_its_runs_counts_them_and_can_be_replayed(tmp_
     shutil.copytree(first, tmp_path / "second")
     upgrade(monkeypatch)
     target, done = Target(), []
-    whole = tune(target, SPACE, budget=100, out=first, progress=done.append)
+    with pytest.warns(UserWarning, match="another course than its 50 stored runs"):
+        whole = tune(target, SPACE, budget=100, out=first, progress=done.append)
     assert len(target.calls) == 50 and whole.runs == sum(done) == 100
     assert [run.seed for run in whole.history[:50]] == [seed for _, seed in old]
-    interrupted(tmp_path / "second", 20, budget=100)
+    with pytest.warns(UserWarning, match="another course"):
+        interrupted(tmp_path / "second", 20, budget=100)
     assert tune(Target(30), SPACE, budget=100, out=tmp_path / "second") == whole
 
 
