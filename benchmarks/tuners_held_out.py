@@ -1,5 +1,6 @@
 """The held-out tasks of the tuner benchmark. No tuner of ours may be developed on them."""
 
+import io
 import lzma
 import math
 from collections.abc import Callable
@@ -111,6 +112,45 @@ def xz(config: Config, instance: int, seed: int) -> float:
     }
     delta = [{"id": lzma.FILTER_DELTA, "dist": config["distance"]}] if "distance" in config else []
     return 100 * len(lzma.compress(data, lzma.FORMAT_RAW, filters=[*delta, packer])) / len(data)
+
+
+JPEG = Space(
+    {
+        "step": Real(2, 120, log=True),
+        "rise": Real(0, 4),
+        "curve": Real(0.3, 3, log=True),
+        "mean_step": Real(0.1, 3, log=True),
+        "colour_step": Real(0.3, 8, log=True),
+        "subsampling": Categorical(["4:4:4", "4:2:2", "4:2:0"]),
+        "progressive": Categorical(["no", "yes"]),
+        "optimize": Categorical(["no", "yes"], when="progressive == 'no'"),
+        "smooth": Integer(0, 60, when="subsampling != '4:2:2'"),  # which libjpeg cannot smooth
+    }
+)
+
+
+def jpeg(config: Config, instance: int, seed: int) -> float:
+    """Bits per pixel plus a hundredth of the squared error, for libjpeg on a picture of blobs."""
+    from PIL import Image
+
+    kind, rng = np.random.default_rng(instance), np.random.default_rng([instance, seed])
+    waves = np.hypot(*np.meshgrid(np.fft.fftfreq(48), np.fft.rfftfreq(48), indexing="ij")) + 0.02
+    spectrum = np.fft.rfft2(rng.normal(size=(3, 48, 48))) * waves ** -kind.uniform(1, 2.2)
+    fields = np.fft.irfft2(spectrum).transpose(1, 2, 0)
+    fields = np.tanh(kind.uniform(0.3, 3) * fields / fields.std())
+    colours = np.vstack([np.ones(3), kind.normal(0, kind.uniform(0.1, 0.5), (2, 3))])
+    pixels = (128 + 60 * fields @ colours).clip(0, 255).astype(np.uint8)
+    frequency = np.add.outer(range(8), range(8)).ravel() / 14
+    steps = config["step"] * (1 + config["rise"] * frequency ** config["curve"])
+    steps[0] *= config["mean_step"]
+    tables = np.outer([1, config["colour_step"]], steps).round().clip(1, 255).astype(int).tolist()
+    switches = {name: config.get(name) == "yes" for name in ("progressive", "optimize")}
+    options = {"subsampling": config["subsampling"], "smooth": config.get("smooth", 0)}
+    Image.fromarray(pixels).save(
+        file := io.BytesIO(), "JPEG", qtables=tables, **switches, **options
+    )
+    error = np.square(np.asarray(Image.open(file), float) - pixels).mean()
+    return float(8 * len(file.getvalue()) / 48**2 + error / 100)
 
 
 ANTS = Space(
@@ -270,6 +310,7 @@ def wide(config: Config, instance: int, seed: int) -> float:
 HELD_OUT = {
     "cadical": Task(CADICAL, partial(cadical, matching), n_instances=30, test_runs=60),
     "xz": Task(XZ, xz, n_instances=30, test_runs=200),
+    "jpeg": Task(JPEG, jpeg, n_instances=30, test_runs=200),
     "ants": Task(ANTS, ants, n_instances=30, test_runs=200),
     "spins": Task(SPINS, spins, n_instances=20, test_runs=200),
     "descent": Task(DESCENT, descent, n_instances=16, test_runs=200),
