@@ -19,6 +19,7 @@ from random import Random
 from statistics import median
 
 from threadpoolctl import threadpool_limits
+from tuners_fine import FINE
 from tuners_held_out import HELD_OUT
 from tuners_peers import CONTESTANTS, TIMED_CONTESTANTS, timed_winner, winners
 from tuners_record import Record
@@ -30,7 +31,7 @@ from tuners_timed_held_out import TIMED_HELD_OUT
 from tuning import Space
 from tuning.tuners import make_tuner
 
-TASKS = DEVELOPMENT | HELD_OUT
+TASKS = DEVELOPMENT | FINE | HELD_OUT
 TIMED = TIMED_DEVELOPMENT | TIMED_HELD_OUT
 
 

@@ -1,7 +1,6 @@
 """The held-out tasks of the tuner benchmark. No tuner of ours may be developed on them."""
 
 import io
-import lzma
 import math
 from collections.abc import Callable
 from functools import cache, partial
@@ -75,43 +74,6 @@ def cadical(
     flags = [f"--{name}={value}" for name, value in config.items()]
     command = ["cadical", "-n", "--profile=0", "--report=0", "--lucky=0", "--walk=0", *flags]
     return propagations(command, dimacs(formula(instance), seed)) / 1000
-
-
-XZ = Space(
-    {
-        "lc": Integer(0, 4),
-        "lp": Integer(0, 4),
-        "pb": Integer(0, 4),
-        "mode": Categorical(["fast", "normal"]),
-        "finder": Categorical(["hc3", "hc4", "bt2", "bt3", "bt4"]),
-        "nice": Integer(4, 273, log=True),
-        "depth": Integer(1, 200, log=True),
-        "delta": Categorical(["no", "yes"]),
-        "distance": Integer(1, 16, when="delta == 'yes'"),
-    }
-)
-
-
-def xz(config: Config, instance: int, seed: int) -> float:
-    """The size in percent to which xz's library packs 1,536 bytes of a sensor's log."""
-    kind, rng = np.random.default_rng(instance), np.random.default_rng([instance, seed])
-    channels, pace = kind.choice([1, 2, 4], p=[0.2, 0.5, 0.3]), 10 ** kind.uniform(-0.5, 1.5)
-    steps = rng.normal(0, pace, (768 // channels, channels))
-    steps *= rng.random(steps.shape) < kind.uniform(0.1, 1)
-    data = (steps.cumsum(axis=0) + rng.integers(9999, size=channels)).astype("<i2").tobytes()
-    packer = {
-        "id": lzma.FILTER_LZMA2,
-        "dict_size": 4096,
-        "lc": min(config["lc"], 4 - config["lp"]),  # the format allows 4 bits for both
-        "lp": config["lp"],
-        "pb": config["pb"],
-        "mode": getattr(lzma, f"MODE_{config['mode'].upper()}"),
-        "mf": getattr(lzma, f"MF_{config['finder'].upper()}"),
-        "nice_len": config["nice"],
-        "depth": config["depth"],
-    }
-    delta = [{"id": lzma.FILTER_DELTA, "dist": config["distance"]}] if "distance" in config else []
-    return 100 * len(lzma.compress(data, lzma.FORMAT_RAW, filters=[*delta, packer])) / len(data)
 
 
 JPEG = Space(
@@ -309,7 +271,6 @@ def wide(config: Config, instance: int, seed: int) -> float:
 
 HELD_OUT = {
     "cadical": Task(CADICAL, partial(cadical, matching), n_instances=30, test_runs=60),
-    "xz": Task(XZ, xz, n_instances=30, test_runs=200),
     "jpeg": Task(JPEG, jpeg, n_instances=30, test_runs=200),
     "ants": Task(ANTS, ants, n_instances=30, test_runs=200),
     "spins": Task(SPINS, spins, n_instances=20, test_runs=200),

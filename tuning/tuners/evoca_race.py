@@ -1,7 +1,7 @@
 """evoca-race: EVOCA's operators, with children screened by a model and raced on shared pairs.
 
 A batch is made of blocks. In a block, a few racers run on one (instance, seed) pair, and several
-children on the same seed and an instance that tells them apart well. A loser is dropped after its
+children on an instance that tells them apart well. A loser is dropped after its
 first run; a challenger keeps racing for as long as it may be better than the leader.
 """
 
@@ -60,6 +60,7 @@ class EvocaRace(Tuner):
             self._genome, self._failures, self.rng, self.n_instances, self.cutoff
         )
         self._own = self._population.enrol(self.initial)
+        self._raced_on: dict[int, Pair] = {}  # the racers' latest pair on each instance
         self._runs_seen = self._runs_asked = self._batches = 0
         # Each configuration's cost on each instance, for as long as no seed has made a difference.
         self._exact: dict[Key, dict[int, float]] | None = {}
@@ -192,7 +193,7 @@ class EvocaRace(Tuner):
             if pair[0] in self._failures.excused:  # nothing like the population works there
                 block, other = self._population.enrol(self.untried() for _ in block), pair
             else:
-                other = self._instance_for_children(pair[0]), pair[1]
+                other = self._pair_for_children(pair)
             for each in block:
                 # Where the leader is quick, another algorithm would only ever be capped.
                 outsider = self.capping and self._population.is_outsider(each)
@@ -218,6 +219,12 @@ class EvocaRace(Tuner):
             if pair not in known and (first, pair) not in entries:
                 break
         return pair
+
+    def _pair_for_children(self, raced: Pair) -> Pair:
+        """Where a seed's luck hides their differences, one on which racers give a yardstick."""
+        self._raced_on[raced[0]] = raced
+        fresh = self._instance_for_children(raced[0]), raced[1]
+        return self._raced_on.get(fresh[0], fresh) if self._population.model.seeds_matter else fresh
 
     def _instance_for_children(self, usual: int) -> int:
         """One on which costs differ much (Neyman's allocation) or, with capping, runs are short."""

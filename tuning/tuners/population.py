@@ -15,8 +15,10 @@ from tuning.tuners.surrogate import Observations, Posterior, Surrogate
 
 _POPULATION = 16
 _NEWCOMERS = 24  # from a batch, that may enter the population at once
-_INDUCING = 72
+_INDUCING = 128
 _NICHE_POINTS = 12  # of them, for the other values of the switch
+_REMOTE = 1.5  # length scales, from which a point adds as much as any other
+_ELITISM = 2.0  # the logarithm of the best point's odds against the worst one's
 _MEMORY = 1024  # runs; forgetting keeps the cost flat, and reopens abandoned regions
 _MINIBATCH = 96  # runs in one step of learning
 _MOST_STEPS = 30
@@ -218,6 +220,19 @@ class Population:
             *(each.number for each in kept),
             int(runs.configs[runs.scores.argmin()]),
             *latest.configs[np.argsort(margins)[:_NEWCOMERS]].tolist(),
-            *self._rng.permutation(np.unique(runs.configs))[:_INDUCING].tolist(),
         ]
-        return [self.candidates[number] for number in list(dict.fromkeys(numbers))[:_INDUCING]]
+        chosen = [self.candidates[number] for number in dict.fromkeys(numbers)]
+        return chosen + self._sample(runs, chosen)[: _INDUCING - len(chosen)]
+
+    def _sample(self, runs: Observations, chosen: list[Candidate]) -> list[Candidate]:
+        """The other candidates in random order, with good ones far from the chosen likely first.
+
+        Those trace the valleys that the population lies in, which its near copies cannot.
+        """
+        rest = runs[np.flatnonzero(~np.isin(runs.configs, [each.number for each in chosen]))]
+        numbers, first, own = np.unique(rest.configs, return_index=True, return_inverse=True)
+        ranks = (np.bincount(own, rest.scores) / np.bincount(own)).argsort().argsort()
+        far = self.model.remoteness(rest.points[first], np.array([each.point for each in chosen]))
+        odds = np.minimum(far, _REMOTE) * np.exp(-_ELITISM * ranks / max(len(ranks), 1)) + 1e-9
+        order = np.argsort(self._rng.exponential(size=len(odds)) / odds)
+        return [self.candidates[number] for number in numbers[order].tolist()]

@@ -23,6 +23,7 @@ import numpy as np
 _VARIANCE_PRIOR = np.log([1.5, 0.02, 0.1, 0.2, 0.3])
 _VARIANCE_SPREAD = np.array([1.0, 1.5, 2.5, 2.0, 1.5])
 _N = len(_VARIANCE_PRIOR)
+_LEAST_VARIANCE = -12  # good configurations may differ by a hundredth of what poor ones do
 _HARDNESS = 4.0  # the variance of the instances' levels, which is too wide to matter
 _TOTAL_WEIGHT = 60  # of all parameters in a squared distance, before any is learnt
 _WEIGHT_SPREAD = 1.3
@@ -149,6 +150,11 @@ class Surrogate:
         """The variance of one run's score."""
         return float(np.exp(self._logs[3]))
 
+    @property
+    def seeds_matter(self) -> bool:
+        """Whether most of a run's luck is shared by all runs on its (instance, seed) pair."""
+        return bool(self._logs[2] > self._logs[3] + 1)
+
     def learn(self, runs: Observations, share: float, pace: float = 1) -> None:
         """One step up the marginal likelihood of a few runs, which are `share` of them all."""
         smooth, nugget, pair, noise, own = np.exp(self._logs[:_N])
@@ -180,7 +186,7 @@ class Surrogate:
         gradient += share * (prior - self._logs) / self._spread**2
         self._gradient_size += 0.2 * (gradient**2 - self._gradient_size)
         self._logs += pace * _LEARNING_RATE * gradient / np.sqrt(self._gradient_size + 0.01)
-        self._logs[:_N] = self._logs[:_N].clip(-7, 4)
+        self._logs[:_N] = self._logs[:_N].clip(_LEAST_VARIANCE, 4)
         self._logs[_N:] = self._logs[_N:].clip(-8, 14)
 
     def fit(
@@ -252,6 +258,10 @@ class Surrogate:
         scaled = self._scaled(points)
         halves = _squares(scaled) / 2
         return lambda row: np.exp(np.minimum(scaled @ scaled[row] - halves - halves[row], 0))
+
+    def remoteness(self, points: np.ndarray, others: np.ndarray) -> np.ndarray:
+        """Each point's distance from the nearest of the others, in length scales."""
+        return _distances(self._scaled(points), self._scaled(others)).min(axis=1)
 
     def _scaled(self, points: np.ndarray) -> np.ndarray:
         return points * np.exp(self._logs[self._weights_at] / 2)[self._owners]
