@@ -1,8 +1,8 @@
 """evoca-race: EVOCA's operators, with children screened by a model and raced on shared pairs.
 
 A batch is made of blocks. In a block, a few racers run on one (instance, seed) pair, and several
-children on an instance that tells them apart well. A loser is dropped after its
-first run; a challenger keeps racing for as long as it may be better than the leader.
+children on an instance that tells them apart well. A loser is dropped after its first run; a
+challenger keeps racing for as long as it may be better than the leader.
 """
 
 import math

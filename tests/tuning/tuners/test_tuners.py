@@ -260,6 +260,21 @@ def test_race_shares_pairs_drops_losers_and_gives_survivors_more_runs():
     assert count >= 5 and plain_mean(dict(favourite)) < 0.2
 
 
+@pytest.mark.parametrize("shared", [True, False])
+def test_race_runs_children_on_the_racers_pairs_if_seeds_share_their_luck(shared):
+    def cost(config, instance, seed):
+        return plain_mean(config) + noise(instance if shared else config, seed)
+
+    seen, raced, beside = set(), set(), []
+    for each in requests("evoca-race", PLAIN, cost, 300, n_instances=6):
+        if (key := key_of(each.config)) in seen:
+            raced.add((each.instance, each.seed))
+        else:
+            beside.append((each.instance, each.seed) in raced)
+        seen.add(key)
+    assert all(beside[-80:]) if shared else fmean(beside[-80:]) < 0.5
+
+
 def test_race_is_not_misled_by_instances_of_very_different_hardness():
     def cost(config, instance, seed):
         return (1 + plain_cost(config, instance, seed)) * 3.0**instance
