@@ -18,6 +18,7 @@ import numpy as np
 from tuning.storage.records import config_key
 
 _MAX_DEPTH = 6
+_CHECKSUM = re.compile(r"[0-9a-f]{12}|[0-9a-f]{64}")
 _show = reprlib.Repr()
 _show.maxstring = 120
 
@@ -37,6 +38,8 @@ def changes(
         elif key in may_grow and isinstance(before, int | float) and isinstance(now, int | float):
             if now < before:
                 yield f"{name} was {before}, now {now} (it may only grow)"
+        elif all(isinstance(each, str) and _CHECKSUM.fullmatch(each) for each in (before, now)):
+            yield f"the {name} has changed"
         else:
             yield f"{name} was {_brief(before)}, now {_brief(now)}"
 

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import signal
 import sqlite3
 import time
@@ -123,7 +124,7 @@ def test_a_finished_run_is_given_again_and_a_larger_budget_extends_it(epstune, w
     assert longer["hypervolume"] == unbroken["hypervolume"]
     assert "seed was 1, now 2" in epstune(RUN + " --seed 2").err
     write("model.py", MODEL + "    edited = True\n")
-    assert "--force-resume" in epstune(RUN).err
+    assert re.search("the code has changed.*--force-resume", epstune(RUN).err)
     assert epstune(RUN + " --force-resume").code == 0
 
 
