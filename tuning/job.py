@@ -20,7 +20,7 @@ from tuning.errors import InputError
 from tuning.execution.evaluator import Evaluator
 from tuning.execution.programs import Instance, Program
 from tuning.search import TuneResult, check_budget
-from tuning.search.final_test import run_unseen
+from tuning.search.final_test import barren, forget_barren, run_unseen
 from tuning.search.loop import Goal
 from tuning.search.result import finished_result, save_result, search_runs
 from tuning.search.result import summary as summary
@@ -196,6 +196,7 @@ def tune(
         if result := finished_result(store):
             # A job keeps its final test as it was, also one that the release made.
             test_default &= not result.test or bool(default and result.tested(default))
+            forget_barren(store, result)
             if progress:
                 progress(result.runs)
         else:
@@ -217,6 +218,10 @@ def tune(
         result = dataclasses.replace(result, test=own, other_tests=list(chain(*others)))
         if out is not None:
             save_result(store, result)
+    if out is not None and (keys := barren(result)):
+        names = ", ".join(map(repr, sorted(keys)[:5]))
+        message = f"nothing worked in the final test on {names}; repeat the job to try that again"
+        warnings.warn(message, stacklevel=2)
     history, best = result.history, result.best
 
     def ablate(start: Config, repeats: int | None) -> list[Step]:

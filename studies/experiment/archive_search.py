@@ -41,6 +41,8 @@ _FINEST = 1e-6  # as a fraction of a range
 _RACE_SHARE, _SETTLE_SHARE = 0.5, 0.5  # of the budget
 _ERRATIC = 0.1  # the standard deviation of log size between seeds, from which a size needs settling
 _GAINS = (1.0, 0.9, 0.7, 0.5)  # of each step of settling
+_VETERANS = 4  # the ε that a search chooses among, if it is restarted late
+_EVEN = 0.02  # the most by which rounding sets a shared fraction's values apart
 _CLEAR = 2.0  # standard errors by which an ε must beat the rounded shared fraction
 
 
@@ -50,25 +52,31 @@ def search_archive_epsilon(
     """Search within the budget. The result's `baseline` is the best shared fraction."""
 
     def attempt(paid: Sequence[Run], rest: Sequence[Run]) -> SearchResult:
-        return _stages(_Search(experiment, instance, options, paid, rest), options)
+        return _stages(_Search(experiment, instance, options, paid, rest))
 
     return resume(experiment.evaluator, own.name, own.runs[: options.budget], attempt)
 
 
-def _stages(search: "_Search", options: SearchOptions) -> SearchResult:
+def _stages(search: "_Search") -> SearchResult:
+    funds = search.left
+    kept = funds if search.late else 0
+    search.left -= kept
     shared = search.shared_fractions()
+    search.left += kept
     search.recall()
     points = search.points()
     if len(points) <= search.size and search.out_of_reach:  # the front itself has no more
         best = find_epsilon(points, search.size, digits=_DIGITS).archive_epsilon
         return search.result(best, search.ranked(shared)[0])
+    if search.late:
+        return search.conclude(shared)
     starts = [find_epsilon(points, search.size, digits=d).archive_epsilon for d in (_DIGITS, None)]
     finalists = [search.scale_to_size(np.array(each), _DIGITS, steps=3) for each in starts]
     search.try_out([*finalists, plain := search.rescaled(search.ranked(shared)[0], _DIGITS)])
-    reserve = int(_SETTLE_SHARE * options.budget) if search.erratic() else 0
+    reserve = int(_SETTLE_SHARE * funds) if search.erratic() else 0
     if not reserve:
         leader = search.ranked([*finalists, plain])[0]
-        search.tune(leader, search.left - int(_RACE_SHARE * options.budget))
+        search.tune(leader, search.left - int(_RACE_SHARE * funds))
     others = [each for each in search.runs if each == _rounded(each, _DIGITS)]
     finalists += search.ranked([each for each in others if each not in finalists])[:3]
     own, plain, baseline = search.race(finalists, search.ranked(shared)[:3], reserve)
@@ -112,15 +120,29 @@ class _Search:
         self._trace: list[tuple[int, float]] = []
         self._paid = {_pair(run): run for run in paid}
         self._unasked = set(map(_pair, stored))
+        self.late = 2 * self.left < len(paid)  # too few runs are left to judge a new ε
 
     def recall(self) -> None:
         """Take in the paid runs that have not been asked for, so that their ε can race too."""
         self._make(list(self._paid))
 
+    def conclude(self, shared: list[Epsilon]) -> SearchResult:
+        """Give what is left to the ε that have been run most, and choose among them."""
+        known = sorted(self.runs, key=lambda each: -len(self.runs[each]))
+        field = [e for e in known if e == _rounded(e, _DIGITS)] if not self.erratic() else known
+        field = (field or known)[:_VETERANS]
+        field = [e for e in field if 2 * len(self.runs[e]) > len(self.runs[field[0]])]
+        seeds = self._fresh.choice(SEED_LIMIT, self.left, replace=False).tolist()
+        self._make([(epsilon, seed) for seed in seeds for epsilon in field])
+        even = (e for e in known if e in shared or np.ptp(np.log(e / self._ranges)) < _EVEN)
+        return self.result(round_values(self.ranked(field)[0], _DIGITS), next(even))
+
     def shared_fractions(self) -> list[Epsilon]:
         """Try one fraction of all ranges, at and around the size. Lower the size if none has it."""
         dimension = len(self._ranges) - 1
         centre = self.scale_to_size(self._ranges * self.size ** (-1 / dimension), _SHARED_DIGITS)
+        if not self.runs:  # it could pay for none
+            self.recall()
         if not (most := max(map(self._median_size, self.runs))):
             raise InputError(
                 f"{self._options.optimiser} found no feasible point of {self._instance.case.name}; "

@@ -1,9 +1,11 @@
 """What `epstune configure` shows and writes."""
 
+import math
 import shlex
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
+from statistics import mean
 from typing import Any
 
 from studies.files import write_file
@@ -75,8 +77,11 @@ def show_result(scenario: Scenario, result: TuneResult, found: Shares) -> dict[s
     width = max(map(len, result.best), default=0)
     for name, value in result.best.items():
         say(f"  {name:<{width}}  {spell(value)}")
-    own = sum(run.config == result.best and run.error is None for run in result.history)
-    say(f"Mean cost {result.cost:.6g} in the {counted(own, 'run')} that chose it")
+    own = [r.cost for r in result.history if r.config == result.best and r.cost is not None]
+    if own and math.isclose(mean(own), result.cost):
+        say(f"Mean cost {result.cost:.6g} in the {counted(len(own), 'run')} that chose it")
+    else:
+        say(f"Mean cost {result.cost:.6g} in the runs that chose it, the warm start's among them")
     if result.test_cost is not None:
         size = counted(len(result.test), "run")
         say(f"Mean cost {result.test_cost:.6g} in a final test of {size}")
@@ -84,7 +89,8 @@ def show_result(scenario: Scenario, result: TuneResult, found: Shares) -> dict[s
         if runs := result.tested(config):
             costs = [run.cost / len(runs) for run in runs if run.cost is not None]
             cost = f"{sum(costs):.6g}" if len(costs) == len(runs) else "failed runs"
-            say(f"  No. {place} has {cost} there: {scenario.target.command_line(config)}")
+            name = f"No. {place}" + ", the default," * (config == result.default)
+            say(f"  {name} has {cost} in the test: {scenario.target.command_line(config)}")
     if verdict := against_default(result):
         say(verdict)
     if len(set(found.importance.values())) > 1:

@@ -72,7 +72,7 @@ def job_page(
         "Configurations meet different instances. An adjusted cost is a mean with each instance's "
         "hardness taken out, as if every run had been on an average instance."
     )
-    dots = cost_figure(result.space, found.importance, list(tried.values()), result.best, cost)
+    dots = cost_figure(result.space, found.importance, _telling(tried, result), result.best, cost)
     what = "the logarithm of the running time" if settings.get("cutoff") else "cost"
     table = Section("All shares", [importance_table(found.importance)], folded=True)
     sections = [
@@ -88,6 +88,12 @@ def job_page(
     title = f"{counted(len(result.space), 'parameter')} tuned with {result.tuner}"
     sections.append(Section("Settings", [job]))
     return Page(title, _conclusion(result, found), sections, _notes(result, settings))
+
+
+def _telling(tried: dict[str, Adjusted], result: TuneResult) -> list[Adjusted]:
+    """A lower bound below the winner's cost says nothing, and would look like a better cost."""
+    least = getattr(tried.get(config_key(result.best)), "cost", result.cost)
+    return [each for each in tried.values() if not each.capped or each.cost >= least]
 
 
 def _command(folder: Path, result: TuneResult) -> str | None:
@@ -121,6 +127,8 @@ def _notes(result: TuneResult, settings: Mapping[str, Any]) -> list[str]:
             "The search has not ended: it is running, or was stopped. This is the best so far, "
             "and repeating the job's command resumes a stopped one."
         )
+    elif not result.test and settings.get("test_repeats"):
+        notes.append("The final test has not ended. Repeating the job's command resumes it.")
     elif not result.test:
         notes.append("There is no final test. The search's own costs flatter the winner.")
     for runs, where in ((result.history, "the search"), (result.test, "the final test")):
@@ -206,8 +214,9 @@ def _test(result: TuneResult, entrants: dict[str, Config]) -> list[Table | Figur
             rows.append([name, len(runs), *counts, average, _cell(gap, "+.3g")])
     unit = "instance" if len({run.instance for run in result.test}) > 1 else "seed"
     caption = (
-        f"Runs on seeds that the search never saw, the same for all. The 95% intervals are over "
-        f"{counted(len(winner), unit)}, and leave failed runs out."
+        f"Runs on seeds that the search never saw, the same for all except where a failed run was "
+        f"retried. The 95% intervals are over {counted(len(winner), unit)}, and leave failed "
+        "runs out."
     )
     header = ["configuration", "runs", "failed", *(["timed out"] * (len(rows[0]) == 6))]
     header += ["mean cost", "less the winner's"]

@@ -86,6 +86,19 @@ def test_the_final_test_is_extra_and_on_unseen_instances_and_seeds():
     assert result.test_cost == pytest.approx(expected)
 
 
+def test_test_instances_on_which_nothing_worked_are_tried_again(tmp_path):
+    missing = {10}
+
+    def target(config, instance, seed):
+        return cost(config, instance, seed) / (instance not in missing)
+
+    with pytest.warns(UserWarning, match="final test on 'test:10'; repeat the job"):
+        assert job(target, test_instances=[10, 20], out=tmp_path).test_cost is None
+    missing.clear()
+    mended = job(target, test_instances=[10, 20], out=tmp_path)
+    assert mended == job(target, test_instances=[10, 20]) and mended.test_cost is not None
+
+
 def test_a_failed_test_run_leaves_no_flattering_mean():
     result = job(lambda c, i, s: cost(c, i, s) / (i - 10), test_instances=[10, 20])
     assert result.test_cost is None

@@ -38,7 +38,7 @@ def means(groups: Indices, values: Floats) -> Floats:
 def adjusted_costs(history: Sequence[Run]) -> dict[str, Adjusted]:
     """Each configuration that worked, by its `config_key`.
 
-    An instance adds to a cost or multiplies it, whichever fits better.
+    An instance adds to a cost or multiplies it, whichever fits better. It multiplies a time.
     """
     runs = [run for run in history if run.cost is not None]
     if not runs:
@@ -48,7 +48,8 @@ def adjusted_costs(history: Sequence[Run]) -> dict[str, Adjusted]:
     costs = np.array([run.cost for run in runs], dtype=float)
     if instances.any() and (unit := np.abs(costs).max()) > 0:
         with np.errstate(over="ignore"):
-            costs = np.nan_to_num(unit * _levelled(costs / unit, configs, instances))
+            level = _levelled if runs[0].cutoff is None else _levelled_times
+            costs = np.nan_to_num(unit * level(costs / unit, configs, instances))
     capped = np.bincount(configs, [run.capped for run in runs]) > 0
     columns = means(configs, costs).tolist(), np.bincount(configs).tolist(), capped.tolist()
     distinct = {key: run.config for key, run in zip(keys, runs, strict=True)}
@@ -64,6 +65,12 @@ def _levelled(costs: Floats, configs: Indices, instances: Indices) -> Floats:
         if log_misfit * np.exp(logs.mean()) < misfit:  # Box and Cox's comparison
             return costs * np.exp(factors).mean() / np.exp(factors)[instances]
     return costs + shifts.mean() - shifts[instances]
+
+
+def _levelled_times(times: Floats, configs: Indices, instances: Indices) -> Floats:
+    logs = np.log(np.maximum(times, times[times > 0].min() / 2))  # a timer may report 0
+    factors = np.exp(_instance_effects(logs, configs, instances)[0])
+    return times * factors.mean() / factors[instances]
 
 
 def _instance_effects(values: Floats, configs: Indices, instances: Indices) -> tuple[Floats, float]:

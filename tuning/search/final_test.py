@@ -2,16 +2,33 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from tuning.execution.evaluator import Evaluator
 from tuning.execution.failures import Outage
 from tuning.search.outage import STREAK, Watch, explain_failures
+from tuning.search.result import TuneResult, save_result
 from tuning.storage.records import Config, Run
+from tuning.storage.store import Store
 from tuning.tuners.base import SEED_LIMIT, next_seed
 
 _RETRIES = 2
+
+
+def barren(result: TuneResult) -> set[str]:
+    """The instances on which nothing worked in the final test: the fault may be in the set-up."""
+    runs = result.test + result.other_tests
+    return {run.instance for run in runs} - {run.instance for run in runs if run.cost is not None}
+
+
+def forget_barren(store: Store, result: TuneResult) -> None:
+    """Let a repeated job try those instances again."""
+    if keys := barren(result):
+        unseen = (run for run in store.runs() if run.seed >= SEED_LIMIT and run.instance in keys)
+        store.forget([run for run in unseen if run.cost is None])
+        save_result(store, replace(result, test=[], other_tests=[]))
 
 
 def run_unseen(

@@ -110,8 +110,8 @@ class Loop:
             if not self._trace:
                 raise self._watch.give_up([run for run in self._history if run.cost is None])
         except (Outage, NoGoodRun):
-            runs = (ticket.run for ticket, _ in self._queue)
-            self._evaluator.store.forget(run for run in runs if run and run.cost is None)
+            runs = (ticket.run for ticket, _ in self._queue if ticket.run)
+            self._evaluator.store.forget(run for run in runs if run.cost is None or run.censored)
             raise
         finally:
             self._evaluator.cancel()
@@ -136,6 +136,7 @@ class Loop:
             if _place(run) not in self._paid:
                 self._count(run)
                 watch.see(run)
+                watch.check_hanging()
             if run.capped and run.seconds < (requests[len(costs)].cutoff or math.inf):
                 break  # the end of the time budget stopped it
             costs.append(self._signed(run))

@@ -1,5 +1,6 @@
 """Stopping a job whose target does not work, or has stopped working."""
 
+import math
 import warnings
 from collections import Counter, deque
 from collections.abc import Iterable, Sequence
@@ -14,21 +15,29 @@ GIVE_UP_RUNS = 20
 GIVE_UP_CONFIGS = 10
 STREAK = 12  # failures in a row, after which configurations that worked are run as controls
 _CONTROLS = 5
+_FLUKE = 1e-6  # the chance of a streak of unfinished runs, from which the target may be hanging
 _OVERLAP = 128  # runs; with workers, an outage also hits some that were asked for before its streak
 
 
 class Watch:
     """Sees a job's runs in order. `streak` is the failed runs since the last that worked."""
 
-    def __init__(self, evaluator: Evaluator, earlier: Iterable[Run] = ()) -> None:
+    def __init__(self, evaluator: Evaluator, earlier: Sequence[Run] = ()) -> None:
         self.streak: list[Run] = []
         self.good = deque((run for run in earlier if run.cost is not None), _CONTROLS)
         self._evaluator = evaluator
         self._recent: deque[Run] = deque(maxlen=_OVERLAP)
+        self._unfinished: list[Run] = []  # the censored runs since the last that finished
+        self._quickest: list[Run] = []
+        self._seen = self._finished = 0
+        for run in earlier:
+            self._time(run)
+        self._unfinished = []
 
     def see(self, run: Run) -> None:
         """Take the next run."""
         self._recent.append(run)
+        self._time(run)
         if run.cost is None:
             self.streak.append(run)
         else:
@@ -54,6 +63,31 @@ class Watch:
             f"and repeat the job to resume it. {explain_failures(controls)}"
         )
 
+    def check_hanging(self) -> None:
+        """With a cutoff, a target that hangs seems merely slow. Raise `Outage` if it does.
+
+        Once too many runs in a row have not finished for that to be chance, the quickest runs are
+        repeated, with new seeds and the job's whole cutoff.
+        """
+        streak = self._unfinished
+        if len(streak) < 2 * STREAK or len(self._quickest) < _CONTROLS:
+            return
+        usual = 1 - self._finished / (self._seen - len(streak) + 1)
+        if len(streak) * math.log(usual) > math.log(_FLUKE):
+            return
+        self._unfinished, controls, seed = [], [], streak[-1].seed
+        for model in self._quickest:
+            seed = next_seed(seed)
+            controls.append(self._hurry((model.config, model.instance, SEED_LIMIT + seed)))
+            if not controls[-1].censored:
+                return
+        self._evaluator.store.forget(streak + controls)
+        raise Outage(
+            f"the target seems to hang: {len(streak)} runs in a row reached their cutoffs, and so "
+            f"did repeats of {_CONTROLS} that had taken at most {model.seconds:.3g} s. They are "
+            "not kept, so mend the cause and repeat the job to resume it."
+        )
+
     def probe(self, upcoming: Iterable[AnyTask]) -> None:
         """While nothing has worked, try other configurations early; give up if they fail too."""
         runs = list(self.streak)
@@ -73,6 +107,16 @@ class Watch:
         """The fault is most likely in the set-up. Once that is mended, these must be run again."""
         self._evaluator.store.forget(runs)
         return NoGoodRun(f"the first {len(runs)} runs all failed. {explain_failures(runs)}")
+
+    def _time(self, run: Run) -> None:
+        if run.cutoff is None or run.cost is None:
+            return
+        self._seen += 1
+        if run.censored:
+            self._unfinished.append(run)
+        else:
+            self._finished, self._unfinished = self._finished + 1, []
+            self._quickest = sorted([*self._quickest, run], key=lambda r: r.seconds)[:_CONTROLS]
 
     def _hurry(self, task: AnyTask) -> Run:
         return self._evaluator.wait(self._evaluator.submit([task], urgent=True)[0])

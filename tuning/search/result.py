@@ -1,7 +1,7 @@
 """What a search found, and how the store keeps that."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import mean
 from typing import Any, NamedTuple
 
@@ -183,7 +183,11 @@ def read_result(store: Store) -> TuneResult | None:
     if result := finished_result(store):
         return result
     data = store.get("progress") or _from_runs(store)
-    return None if data is None else _restored(store, data)
+    if data is None:
+        return None
+    result = _restored(store, data)  # the note lags behind the runs
+    costs = [r.cost for r in result.history if r.config == result.best and r.cost is not None]
+    return replace(result, cost=mean(costs)).attach(result.space) if costs else result
 
 
 def _from_runs(store: Store) -> dict[str, Any] | None:

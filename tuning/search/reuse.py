@@ -51,7 +51,7 @@ def resume(
             shown, count = parted.runs, len(stored)
             evaluator.store.put(key, {"runs": count})
             warnings.warn(
-                f"the search takes another course than its {count:,} stored runs did. They start "
+                f"the {name} takes another course than its {count:,} stored runs did. They start "
                 "it anew and count towards the budget, so its result is not an unbroken job's",
                 stacklevel=2,
             )
@@ -128,13 +128,22 @@ def read_earlier(
             _fit(each, space, {} if turn else default, rng) for turn, each in enumerate(starts)
         )
         elites += list({key_of(each): each for each in fitted if each is not None}.values())[:8]
-        if all(old.get(key) == settings.get(key) for key in _SAME_COSTS):
+        changed = [key for key in _SAME_COSTS if old.get(key) != settings.get(key)]
+        had = len(runs)
+        if not changed:
             before = dict(old["instances"])
             same = {key for key, item in settings["instances"] if before.get(key, math.nan) == item}
             for run in result.history:
                 if run.instance in same and run.seed < SEED_LIMIT and _allows(space, run.config):
                     config = space.validate(run.config)
                     runs.append([config, run.instance, run.seed, run.cost, run.capped])
+        if (taken := len(runs) - had) < sum(run.seed < SEED_LIMIT for run in result.history):
+            cause = f"the {changed[0]} has" if changed else "the instances or the space have"
+            warnings.warn(
+                f"warm_start: {taken:,} of the {result.runs:,} runs in {folder} are taken over, "
+                f"since {cause} changed. Its best configurations are tried first",
+                stacklevel=4,
+            )
     return {"elites": elites, "runs": runs}
 
 

@@ -1,7 +1,8 @@
 """Searches for ε that share a store, are stopped, and go on after an upgrade."""
 
 import shutil
-from contextlib import contextmanager
+import sqlite3
+from contextlib import closing, contextmanager
 
 import pytest
 
@@ -13,7 +14,10 @@ from studies.problems.loading import as_instances
 from tuning.storage.store import Store
 from tuning.tuners import base
 
-pytestmark = [pytest.mark.usefixtures("no_report"), pytest.mark.filterwarnings("error:the search")]
+pytestmark = [
+    pytest.mark.usefixtures("no_report"),
+    pytest.mark.filterwarnings("error:the .*another course"),
+]
 
 SMALL = {"pop_size": 8, "evaluations": 80}
 ARCHIVE = {"optimiser": "eps-moea", "size": 10, "pop_size": 10, "evaluations": 100, "test_runs": 3}
@@ -91,6 +95,26 @@ def test_a_new_search_takes_no_runs_of_a_stopped_one(tmp_path):
     assert compare("tuned", tmp_path) == compare("tuned")
 
 
+def test_a_folder_that_names_no_owners_resumes_as_if_unbroken(tmp_path):
+    with stopped_after(30):
+        compare("tuned:seed=1", tmp_path)
+    compare("tuned:seed=2", tmp_path)
+    with closing(sqlite3.connect(tmp_path / "store.sqlite")) as db, db:
+        db.execute("DELETE FROM notes WHERE key = 'searches'")
+    assert compare("tuned:seed=1", tmp_path) == compare("tuned:seed=1")
+    assert len(tuning_runs(tmp_path)) == 80
+
+
+def test_a_failed_run_of_a_stopped_search_moves_no_run_to_another(tmp_path):
+    with stopped_after(20):
+        compare("tuned:seed=1", tmp_path)
+    with closing(sqlite3.connect(tmp_path / "store.sqlite")) as db, db:
+        db.execute("UPDATE runs SET cost = NULL, error = 'killed' WHERE id = 19")
+    with stopped_after(10):
+        compare("tuned:seed=2", tmp_path)
+    assert compare("tuned:seed=1", tmp_path) == compare("tuned:seed=1")
+
+
 def tune_archive(out, budget=120):
     return studies.tune_epsilon(LINE, budget=budget, out=out, **ARCHIVE)
 
@@ -123,6 +147,15 @@ def test_a_search_for_an_archive_counts_its_runs(tmp_path, upgrade, stop):
     upgrade()
     with parts(stop):
         check_archive(tune_archive(tmp_path), tmp_path, old)
+
+
+def test_a_few_more_runs_keep_an_erratic_archives_size(tmp_path):
+    options = {"size": 30, "pop_size": 20, "evaluations": 600, "test_runs": 40, "seed": 2}
+    options |= {"optimiser": "eps-moea", "out": tmp_path}
+    old = studies.tune_epsilon("dtlz2", budget=200, **options)
+    with parts(old.runs):
+        result = studies.tune_epsilon("dtlz2", budget=210, **options)
+    assert result.runs == 210 and result.sizes["tuned"] == pytest.approx(30, rel=0.15)
 
 
 @pytest.mark.parametrize("method", ["cdas", "eps-nsga2"])

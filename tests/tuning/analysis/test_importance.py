@@ -92,6 +92,15 @@ def test_without_any_difference_all_shares_are_equal(history):
     check(importance(CUBE, history), dict.fromkeys("abc", 1 / 3), 1e-12)
 
 
+def test_an_adjusted_running_time_is_never_negative():
+    times = {(1, "s"): 1, (1, "l"): 101, (2, "s"): 2, (2, "l"): 102, (3, "l"): 5, (4, "s"): 0}
+    info = {"cutoff": 200}
+    history = [Run({"x": x}, key, 0, time, info=info) for (x, key), time in times.items()]
+    found = [each.cost for each in adjusted_costs(history).values()]
+    factor = (101 * 51) ** 0.5  # the geometric mean of the two ratios
+    assert found[2:] == pytest.approx([5 * (1 + factor) / 2 / factor, 0])
+
+
 @pytest.mark.parametrize("combine", [lambda own, size: own * size, lambda own, size: own + size])
 def test_costs_are_adjusted_for_the_instances_met(combine):
     sizes, met = {"s": 1, "m": 10, "l": 100}, {1: "ml", 2: "sml", 3: "sm", 4: "s"}

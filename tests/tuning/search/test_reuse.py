@@ -115,7 +115,8 @@ def test_a_warm_start_after_a_parameter_was_added_outlives_its_source(old, tmp_p
 
 
 def test_costs_of_another_target_are_not_taken_over(old):
-    result = tune(lambda config, *_: 100 - error(config), SPACE, budget=40, warm_start=old[0])
+    with pytest.warns(UserWarning, match="0 of the 150 runs .* the target has changed"):
+        result = tune(lambda config, *_: 100 - error(config), SPACE, budget=40, warm_start=old[0])
     assert result.history[0].config == old[1].best and result.cost > 90
 
 

@@ -46,6 +46,30 @@ def test_the_time_budget_is_spent_exactly_for_any_jobs(tuner):
     }
 
 
+@pytest.mark.parametrize("capping", [True, False])
+def test_a_target_that_hangs_stops_the_job_and_its_runs_are_made_again(capping, tmp_path):
+    calls, hangs = [], [True]
+
+    def target(config, instance, seed, cutoff):
+        calls.append(seed)
+        return cutoff if hangs and len(calls) > 80 else solver(config, instance, seed, cutoff)
+
+    options = {"capping": capping, "time_budget": None, "budget": 160}
+    with pytest.raises(InputError, match="seems to hang"):
+        job(target, out=tmp_path, **options)
+    assert len(calls) < 130
+    hangs.clear()
+    assert job(target, out=tmp_path, **options) == job(**options)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_solver_that_seldom_finishes_is_not_taken_to_hang(seed):
+    def lottery(config, instance, seed, cutoff):
+        return 0.1 if Random(f"{config}{seed}").random() < 0.07 else cutoff
+
+    assert job(lottery, tuner="random", time_budget=None, budget=400, seed=seed).runs == 400
+
+
 def test_more_time_extends_a_job_to_the_unbroken_result(tmp_path):
     job(time_budget=300, out=tmp_path, capping=True)
     assert job(out=tmp_path, capping=True) == job(capping=True)
