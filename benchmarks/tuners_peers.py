@@ -12,7 +12,7 @@ from tuners_tasks import FIRST_TEST_SEED, Config, Task
 from tuners_timed import INSTANCES, PENALTY, TimedTask
 
 from tuning import Categorical, Ordinal, Space, tune
-from tuning.irace.configurations import format_configurations
+from tuning.formats.irace.configurations import format_configurations
 
 # After the colon stands a setting, and the tables keep each task's best. For irace it is the
 # statistical test (t or F), and for Optuna's samplers the runs that score a trial.

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from moea.algorithms.base import Context, Population
 from moea.algorithms.frugal import MAX_BATCH, Frugal
 from moea.archives.sized import MAX_SIZE
+from moea.epsilon.record import Record
 from moea.errors import InputError, whole_number
-from moea.paste.record import Record
+from moea.evaluation.buffers import Evaluation
 from moea.problems import Problem
-from moea.problems.evaluation import Evaluation
 from moea.result import Result, make_result
 
 _LARGEST = 1e300  # beyond it a value counts as infinite, as in `solve`

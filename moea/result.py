@@ -7,7 +7,7 @@ import numpy as np
 
 from moea.algorithms.base import Context, Population
 from moea.algorithms.stopping import front_of
-from moea.paste.record import Record
+from moea.epsilon.record import Record
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +86,7 @@ class Result:
 
     @cached_property
     def _advice(self) -> tuple[tuple[float, ...] | None, tuple[str, ...]]:
-        from moea.paste.epsilon import advise
+        from moea.epsilon.advice import advise
 
         return (self._record and advise(self._record, self.size, self.evaluations)) or (None, ())
 

@@ -15,14 +15,14 @@ from moea.algorithms.initial import Initial, as_initial
 from moea.algorithms.registry import ALGORITHMS as ALGORITHMS
 from moea.algorithms.registry import DEFAULT_ALGORITHM, as_algorithm, default_algorithm
 from moea.algorithms.stopping import Progress, Stopping
+from moea.epsilon.record import Record
 from moea.errors import InputError, real_number, whole_number
-from moea.paste.record import Record
+from moea.evaluation.buffers import Evaluation
+from moea.evaluation.calls import generators_restored
+from moea.evaluation.model import JoblibWorkers, Model
 from moea.problems import Problem
 from moea.problems.adapters import as_problem
 from moea.problems.benchmark import Benchmark
-from moea.problems.calls import generators_restored
-from moea.problems.evaluation import Evaluation
-from moea.problems.model import JoblibWorkers, Model
 from moea.result import Result, make_result
 
 MAX_POPULATION = 100_000

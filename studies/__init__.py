@@ -4,12 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from studies.comparing.entries import Entry
+    from studies.comparing.study import compare
     from studies.epsilon.tune import tune_epsilon
-    from studies.experiment.compare import compare
-    from studies.experiment.entries import Entry
-    from studies.experiment.solve import solve
     from studies.results import Comparison, EpsilonTuning
     from studies.results.stored import load
+    from studies.solving.study import solve
 
 __all__ = ["Comparison", "Entry", "EpsilonTuning", "compare", "load", "solve", "tune_epsilon"]
 
@@ -19,11 +19,11 @@ __path__.append(f"{__path__[0]}/_moved")
 # Imported on first use, so that the command line starts without numba.
 _HOMES = {
     "Comparison": "results",
-    "Entry": "experiment.entries",
+    "Entry": "comparing.entries",
     "EpsilonTuning": "results",
-    "compare": "experiment.compare",
+    "compare": "comparing.study",
     "load": "results.stored",
-    "solve": "experiment.solve",
+    "solve": "solving.study",
     "tune_epsilon": "epsilon.tune",
 }
 

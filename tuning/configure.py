@@ -10,10 +10,10 @@ from tuning.errors import InputError
 from tuning.execution.command import Command
 from tuning.execution.evaluator import Evaluator
 from tuning.execution.programs import Instance
-from tuning.irace import Scenario, read_configurations
-from tuning.irace import instances as lists
-from tuning.irace.parameters import parse_parameters
-from tuning.irace.source import make_line, read_lines
+from tuning.formats.irace import Scenario, read_configurations
+from tuning.formats.irace import instances as lists
+from tuning.formats.irace.parameters import parse_parameters
+from tuning.formats.irace.source import make_line, read_lines
 from tuning.job import check_cutoff, final_test, plan_budget, training_set
 from tuning.storage.records import Run
 from tuning.storage.store import Store

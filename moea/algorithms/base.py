@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from moea._kernels.rng import new_state
 from moea.errors import InputError
+from moea.evaluation.buffers import Evaluation
 from moea.options import Configurable
-from moea.problems.evaluation import Evaluation
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from moea._kernels.jit import bind
 from moea.algorithms.base import Context, Population
 from moea.algorithms.eps_nsga2 import survivors
 from moea.errors import InputError
-from moea.problems.evaluation import take_answers
+from moea.evaluation.buffers import take_answers
 from moea.problems.problem import Problem, as_numbers
 
 

@@ -27,7 +27,7 @@ _OUT_OF_STEP = (
 )
 
 
-class Program:
+class ExternalModel:
     """The `fn` of such a model: a line of variables in, a line of objectives and constraints out.
 
     Each process that calls it starts a program of its own, and another if that one has died.
@@ -92,9 +92,11 @@ class Program:
 
 
 @functools.lru_cache(maxsize=8)
-def _received(command: Any, n_obj: int, n_constraints: int, cwd: str, *whole: bool) -> Program:
+def _received(
+    command: Any, n_obj: int, n_constraints: int, cwd: str, *whole: bool
+) -> ExternalModel:
     """A worker that is sent the problem with each call keeps one program for all of them."""
-    program = Program(command, n_obj, n_constraints, cwd)
+    program = ExternalModel(command, n_obj, n_constraints, cwd)
     program.whole = list(whole)
     return program
 

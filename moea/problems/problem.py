@@ -16,7 +16,7 @@ from moea.errors import EvaluationError, InputError, unknown, whole_number
 from moea.problems.variables import Binary, Categorical, Kinds, split_bounds
 
 if TYPE_CHECKING:
-    from moea.problems.external import Program
+    from moea.problems.external import ExternalModel
 
 MAX_OBJECTIVES = 100
 MAX_VARIABLES = 100_000
@@ -67,7 +67,7 @@ class Problem:
     kinds: Kinds = MappingProxyType({})
     equalities: Callable[[np.ndarray], Any] | bool | None = None
     noisy = False
-    program: "Program | None" = None  # that of `from_command`
+    program: "ExternalModel | None" = None  # that of `from_command`
 
     def __init__(
         self,
@@ -141,12 +141,12 @@ class Problem:
             cwd: The folder to run it in; by default the present one.
             options: As for `Problem`, such as ``maximize`` or ``on_error``.
         """
-        from moea.problems.external import Program
+        from moea.problems.external import ExternalModel
 
         for name in options.keys() & {"constraints", "equalities", "tolerance", "vectorized"}:
             raise InputError(f"a program takes no {name}: it prints 0 for a constraint that holds")
         count = whole_number("n_constraints", n_constraints, 0, MAX_VARIABLES)
-        program = Program(command, n_obj, count, cwd)
+        program = ExternalModel(command, n_obj, count, cwd)
         options = {"name": os.path.basename(program.command[0])} | options
         problem = Problem(program, bounds, n_obj, constraints=True, **options)
         problem.program = program

@@ -1,1 +1,1 @@
-from studies.experiment.entries import *
+from studies.comparing.entries import *

@@ -49,7 +49,7 @@ def command(
     as_json: common.Json = False,
 ) -> dict[str, Any]:
     """Compare algorithms on the same problems and seeds, with statistics and a report."""
-    from studies.experiment.compare import UNTUNED, compare
+    from studies.comparing.study import UNTUNED, compare
     from studies.report.terminal import print_comparison
 
     counts = numbers(",".join(n_obj), "-k") if n_obj else None

@@ -12,7 +12,7 @@ from studies.json_output import write_json
 from studies.terminal import note, progress_bar, say
 
 if TYPE_CHECKING:
-    from tuning.irace import Scenario
+    from tuning.formats.irace import Scenario
 
 _TUNERS = "evoca-race, evoca, optuna, optuna:SAMPLER, random, or FILE.py:NAME for your own."
 
@@ -188,7 +188,7 @@ def _scenario(file: Path | None, program: dict[str, Any], overrides: dict[str, A
     from tuning import InputError
     from tuning.checks import time_limit
     from tuning.configure import command_scenario
-    from tuning.irace import read_scenario
+    from tuning.formats.irace import read_scenario
     from tuning.job import DEFAULT_BUDGET
 
     template = program.pop("template")

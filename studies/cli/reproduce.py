@@ -33,8 +33,8 @@ def command(
     as_json: common.Json = False,
 ) -> dict[str, Any]:
     """Make the paper's tables again, test its claims, or rank the ways of setting ε."""
-    from studies.experiment.runs import Setup
     from studies.paper.reproducing import preset_for, reproduce
+    from studies.runs.experiment import Setup
 
     size = preset_for(items, preset)
     if out is None:

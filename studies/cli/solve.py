@@ -73,7 +73,7 @@ def command(
     as_json: common.Json = False,
 ) -> dict[str, Any]:
     """Run one optimiser once, and show its front's size and hypervolume."""
-    from studies.experiment.solve import execute, make_job
+    from studies.solving.study import execute, make_job
 
     job = make_job(
         problem=_problem(problem, program, n_obj),

@@ -9,13 +9,15 @@ from typing import Any
 import numpy as np
 
 from moea.archives.thinning import find_epsilon
+from moea.epsilon.advice import epsilon_notes
 from moea.errors import InputError, whole_number
-from moea.paste.epsilon import epsilon_notes
-from studies.experiment.entries import TUNED
-from studies.experiment.epsilon_search import search_epsilon
-from studies.experiment.epsilon_space import ARCHIVING, STATIC, SearchOptions, SearchResult
-from studies.experiment.estimate import Workload, announce
-from studies.experiment.runs import (
+from studies.epsilon.estimate import Workload, announce
+from studies.epsilon.search import search_epsilon
+from studies.epsilon.space import ARCHIVING, STATIC, TUNED, SearchOptions, SearchResult
+from studies.problems.loading import LoadedProblem, as_instances, with_box
+from studies.results import Comparison, EpsilonTuning, Trial
+from studies.results.stored import EPSILON_TUNING
+from studies.runs.experiment import (
     MAX_RUNS,
     UNTUNED,
     Experiment,
@@ -25,10 +27,7 @@ from studies.experiment.runs import (
     from_arguments,
     open_experiment,
 )
-from studies.experiment.scores import measure
-from studies.problems.loading import Instance, as_instances, with_box
-from studies.results import Comparison, EpsilonTuning, Trial
-from studies.results.stored import EPSILON_TUNING
+from studies.runs.scores import measure
 from studies.terminal import note
 from tuning import Tuner
 from tuning.tuners import DEFAULT_TUNER, tuner_name
@@ -142,7 +141,7 @@ def _offer_solve(*, ask: bool) -> None:
 
 
 def _settings(
-    instances: Sequence[Instance], search: SearchOptions, test_runs: int
+    instances: Sequence[LoadedProblem], search: SearchOptions, test_runs: int
 ) -> dict[str, Any]:
     box = instances[0].box
     given = box if box and box.source == "given" else None
@@ -212,7 +211,7 @@ def _size_notes(search: SearchOptions, found: SearchResult, test: Comparison) ->
 
 
 def _with_archive_epsilon(
-    result: EpsilonTuning, experiment: Experiment, instance: Instance, entries: dict[str, Plan]
+    result: EpsilonTuning, experiment: Experiment, instance: LoadedProblem, entries: dict[str, Plan]
 ) -> EpsilonTuning:
     """An ε of `static` does not suit an archive, so one is found from the test's fronts."""
     fronts = [F for name in (TUNED, "auto") for F in experiment.fronts(instance, entries[name])]

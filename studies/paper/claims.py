@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from moea.problems import BENCHMARKS
-from studies.experiment.epsilon_search import search_epsilon
-from studies.experiment.estimate import Workload
+from studies.epsilon.estimate import Workload
+from studies.epsilon.search import search_epsilon
 from studies.paper import relation
 from studies.paper.cells import MARKS_LEGEND, Part, rounded, scores, total
 from studies.paper.context import (
@@ -25,7 +25,7 @@ from studies.paper.context import (
     published_numbers,
     static,
 )
-from studies.problems.loading import Instance
+from studies.problems.loading import LoadedProblem
 from studies.report.parts import Row, Table
 from studies.results import Case, Comparison
 from studies.results.statistics import (
@@ -247,7 +247,7 @@ def _evidence(found: dict[str, Any]) -> str:
 def _alone(paper: Paper) -> Design:
     divisions = published_numbers("table1")["divisions"]
 
-    def entries(instance: Instance) -> dict[str, Any]:
+    def entries(instance: LoadedProblem) -> dict[str, Any]:
         case = instance.case
         others = [s for s in paper.select(TABLE1_PROBLEMS, case.n_obj) if s is not instance]
         return {

@@ -9,15 +9,15 @@ from importlib.resources import files
 from typing import Any
 
 from moea.problems import PAPER_SUITES
-from studies.experiment.epsilon_search import search_epsilon
-from studies.experiment.epsilon_space import SearchOptions
-from studies.experiment.estimate import Workload
-from studies.experiment.runs import Experiment, Plan, fresh_seeds
-from studies.experiment.scores import measure
+from studies.epsilon.estimate import Workload
+from studies.epsilon.search import search_epsilon
+from studies.epsilon.space import SearchOptions
 from studies.paper.presets import Preset
-from studies.problems.loading import Instance
+from studies.problems.loading import LoadedProblem
 from studies.results import Comparison
 from studies.results.statistics import Tally
+from studies.runs.experiment import Experiment, Plan, fresh_seeds
+from studies.runs.scores import measure
 
 POP_SIZE = 100
 TABLE1_PROBLEMS = ("dtlz1", "dtlz2", "dtlz5", "dtlz7")
@@ -28,13 +28,13 @@ _REPEATS = 10  # the paper's R
 class Tuned:
     """`static` with the ε that `search` finds for `instances`."""
 
-    instances: tuple[Instance, ...]
+    instances: tuple[LoadedProblem, ...]
     search: SearchOptions
 
 
 Config = dict[str, Any]
 #: For each problem, its labelled entries.
-Design = Mapping[Instance, Mapping[str, Config | Tuned]]
+Design = Mapping[LoadedProblem, Mapping[str, Config | Tuned]]
 #: Wins, ties and losses by suite and number of objectives, as the paper groups them.
 Grouped = dict[str, dict[str, Tally]]
 
@@ -82,14 +82,14 @@ class Paper:
 
     experiment: Experiment
     preset: Preset
-    instances: Sequence[Instance]
+    instances: Sequence[LoadedProblem]
 
-    def select(self, names: Sequence[str], n_obj: int | None = None) -> tuple[Instance, ...]:
+    def select(self, names: Sequence[str], n_obj: int | None = None) -> tuple[LoadedProblem, ...]:
         """The instances of these names, with any number of objectives or the given one."""
         chosen = (instance for instance in self.instances if instance.case.name in names)
         return tuple(instance for instance in chosen if n_obj in (None, instance.case.n_obj))
 
-    def tuned(self, instances: Sequence[Instance], method: str, repeat: int = 0) -> Tuned:
+    def tuned(self, instances: Sequence[LoadedProblem], method: str, repeat: int = 0) -> Tuned:
         """An entry tuned by one of the methods below. Each `repeat` has a seed of its own."""
         preset = self.preset
         as_published = {"budget": preset.paper_budget, "repeats": _REPEATS, "scale": "linear"}
@@ -147,7 +147,9 @@ class Paper:
             ]
         return workload
 
-    def everywhere(self, entries: Callable[[Instance], Mapping[str, Config | Tuned]]) -> Design:
+    def everywhere(
+        self, entries: Callable[[LoadedProblem], Mapping[str, Config | Tuned]]
+    ) -> Design:
         """A design over all problems."""
         return {instance: entries(instance) for instance in self.instances}
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from studies.experiment.estimate import Workload
+from studies.epsilon.estimate import Workload
 from studies.paper import table2
 from studies.paper.cells import Part, rounded
 from studies.paper.context import Design, Paper

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from moea.problems import PAPER_SUITES
-from studies.experiment.estimate import Workload
+from studies.epsilon.estimate import Workload
 from studies.paper.cells import Part, rounded
 from studies.paper.context import Design, Paper, cogde
 from studies.report.parts import Figure, Row, Table, number

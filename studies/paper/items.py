@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Protocol
 
 from moea.errors import InputError, unknown
-from studies.experiment.estimate import Workload
+from studies.epsilon.estimate import Workload
 from studies.paper import claims, figure3, survey, table1, table2, table3, table4, table5, table6
 from studies.paper.cells import Part
 from studies.paper.context import Paper

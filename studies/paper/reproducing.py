@@ -10,8 +10,7 @@ from typing import Any
 
 from moea.errors import unknown
 from moea.problems import BENCHMARKS
-from studies.experiment.estimate import Workload, announce
-from studies.experiment.runs import Setup, open_experiment
+from studies.epsilon.estimate import Workload, announce
 from studies.json_output import plain
 from studies.paper.context import POP_SIZE, Paper
 from studies.paper.items import ITEMS, SURVEY, Item, Summary, item_names
@@ -21,6 +20,7 @@ from studies.paper.survey import PRESETS as SURVEYS
 from studies.paper.survey import Survey
 from studies.problems.loading import as_instances
 from studies.results.stored import COMPARE
+from studies.runs.experiment import Setup, open_experiment
 from tuning.tuners import DEFAULT_TUNER
 
 _ALGORITHMS = ("static", "gde", "cogde", "auto", "moead", "hype-sms")

@@ -7,15 +7,15 @@ from typing import Any
 
 import moea
 from moea.problems import BENCHMARKS
-from studies.experiment.estimate import Workload
-from studies.experiment.runs import Experiment, fresh_seeds
+from studies.epsilon.estimate import Workload
 from studies.paper.cells import Part, rounded, scores
 from studies.paper.survey_tuning import PARAMETERS, Contestant
-from studies.problems.loading import Instance, as_instances
+from studies.problems.loading import LoadedProblem, as_instances
 from studies.report.parts import Row, Table, number
 from studies.report.score_plots import rank_diagram
 from studies.results import Case
 from studies.results.statistics import ALPHA, Ranking, Tally, friedman, rank_sum, tally
+from studies.runs.experiment import Experiment, fresh_seeds
 from tuning.storage.records import Run
 
 TITLE = "The survey: which way of setting ε to use"
@@ -46,11 +46,11 @@ class Survey:
     methods: tuple[str, ...] = tuple(PARAMETERS)
 
     @property
-    def instances(self) -> list[Instance]:
+    def instances(self) -> list[LoadedProblem]:
         """The problems."""
         return [each for name, n_obj in self.problems for each in as_instances(name, n_obj)]
 
-    def work(self, experiment: Experiment, instances: Sequence[Instance]) -> Workload:
+    def work(self, experiment: Experiment, instances: Sequence[LoadedProblem]) -> Workload:
         """The runs that `ours` asks for."""
         seeds = fresh_seeds(experiment.setup.seed, self.runs)
         contestants = (
@@ -60,7 +60,7 @@ class Survey:
         )
         return Workload([(each.instance, each.draft(seeds)) for each in contestants])
 
-    def ours(self, experiment: Experiment, instances: Sequence[Instance]) -> dict[str, Any]:
+    def ours(self, experiment: Experiment, instances: Sequence[LoadedProblem]) -> dict[str, Any]:
         """Tune, score on fresh seeds, and return plain numbers."""
         seeds = fresh_seeds(experiment.setup.seed, self.runs)
         runs: _Runs = {}

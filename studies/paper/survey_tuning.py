@@ -8,10 +8,10 @@ from typing import Any, cast
 import numpy as np
 
 from moea.indicators import graded_hypervolume
-from studies.experiment.epsilon_space import ARCHIVING
-from studies.experiment.ownership import claim
-from studies.experiment.runs import Experiment, Plan
-from studies.problems.loading import Instance
+from studies.epsilon.space import ARCHIVING
+from studies.problems.loading import LoadedProblem
+from studies.runs.experiment import Experiment, Plan
+from studies.runs.ownership import claim
 from tuning import Categorical, Integer, Real, Space
 from tuning.execution.evaluator import Evaluator
 from tuning.search import search
@@ -53,7 +53,7 @@ class Contestant:
     """A method on a problem, with `budget` runs to tune its parameters if it has any."""
 
     experiment: Experiment
-    instance: Instance
+    instance: LoadedProblem
     method: str
     budget: int
 

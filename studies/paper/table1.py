@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from studies.experiment.estimate import Workload
+from studies.epsilon.estimate import Workload
 from studies.paper import relation, tuned_vectors
 from studies.paper.cells import Part
 from studies.paper.context import TABLE1_PROBLEMS, Design, Paper, published_numbers

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from studies.experiment.estimate import Workload
+from studies.epsilon.estimate import Workload
 from studies.paper.cells import Part, tally_table
 from studies.paper.context import Design, Paper, cogde, grouped_wins, published_numbers
 

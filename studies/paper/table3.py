@@ -3,7 +3,7 @@
 from typing import Any
 
 from moea.problems import BENCHMARKS
-from studies.experiment.estimate import Workload
+from studies.epsilon.estimate import Workload
 from studies.paper import tuned_vectors
 from studies.paper.cells import Part
 from studies.paper.context import Design, Paper, published_numbers

@@ -5,7 +5,7 @@ As in the paper, the ε algorithms share one box, and the others share another w
 
 from typing import Any
 
-from studies.experiment.estimate import Workload
+from studies.epsilon.estimate import Workload
 from studies.paper.cells import Part, tally_table
 from studies.paper.context import Design, Paper, algorithm, grouped_wins, published_numbers, static
 

@@ -4,7 +4,7 @@ from statistics import fmean
 from typing import Any
 
 from moea.problems import PAPER_SUITES
-from studies.experiment.estimate import Workload
+from studies.epsilon.estimate import Workload
 from studies.paper.cells import Part, rounded
 from studies.paper.context import Design, Paper, algorithm, published_numbers
 from studies.report.parts import Row, Table, number

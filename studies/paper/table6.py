@@ -6,7 +6,7 @@ import numpy as np
 
 from moea.indicators import coverage
 from moea.problems import SUITES
-from studies.experiment.estimate import Workload
+from studies.epsilon.estimate import Workload
 from studies.paper import table4
 from studies.paper.cells import Part
 from studies.paper.context import Design, Paper, published_numbers

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import Any
 
-from studies.experiment.runs import UNTUNED
 from studies.paper.cells import MARKS_LEGEND, Part, rounded, scores, total
 from studies.paper.context import Design, Paper, algorithm, static
-from studies.problems.loading import Instance
+from studies.problems.loading import LoadedProblem
 from studies.report.parts import Row, Table, number
 from studies.results import Case, Comparison
 from studies.results.statistics import Tally
+from studies.runs.experiment import UNTUNED
 from studies.vectors import vector
 
 TUNERS = ("evoca", "optuna", "evoca-log", "default", "single")
@@ -23,7 +23,7 @@ _LEGEND = (
 _SAME_SPACE = " evoca-log is evoca with the space and the budget of default."
 
 
-def design(paper: Paper, group: Sequence[Instance], published: Sequence[int]) -> Design:
+def design(paper: Paper, group: Sequence[LoadedProblem], published: Sequence[int]) -> Design:
     """The published vector, ours for the same group of problems, and the untuned algorithms."""
     entries: dict[str, Any] = {"published": static(published)}
     entries |= {method: paper.tuned(group, method) for method in TUNERS}

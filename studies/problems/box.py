@@ -3,11 +3,11 @@
 import numpy as np
 
 from moea.indicators import MAX_OBJECTIVES, hypervolume, shared_box
-from studies.problems.loading import Instance
+from studies.problems.loading import LoadedProblem
 from studies.results import BoundingBox
 
 
-def front_box(instance: Instance, F: np.ndarray) -> BoundingBox | None:
+def front_box(instance: LoadedProblem, F: np.ndarray) -> BoundingBox | None:
     """The instance's box, or else the front's own extremes; None if it is empty too."""
     if instance.box is not None or not len(F):
         return instance.box
@@ -16,7 +16,9 @@ def front_box(instance: Instance, F: np.ndarray) -> BoundingBox | None:
     return BoundingBox(tuple(ideal), tuple(nadir), "own")
 
 
-def front_hypervolume(instance: Instance, F: np.ndarray, box: BoundingBox | None) -> float | None:
+def front_hypervolume(
+    instance: LoadedProblem, F: np.ndarray, box: BoundingBox | None
+) -> float | None:
     """The normalised hypervolume of a front in the problem's own signs; None if out of reach."""
     if instance.case.n_obj > MAX_OBJECTIVES:
         return None

@@ -19,7 +19,7 @@ import numpy as np
 from moea import Problem
 from moea.errors import InputError
 from studies.problems.file import ProblemFile
-from studies.problems.loading import Instance, sample_points
+from studies.problems.loading import LoadedProblem, sample_points
 from tuning.storage.settings import describe_value, digest
 from tuning.storage.store import Store
 
@@ -33,7 +33,7 @@ _LIBRARIES = (
 )
 
 
-def check_unchanged(store: Store, instance: Instance) -> None:
+def check_unchanged(store: Store, instance: LoadedProblem) -> None:
     """Record what the problem is, or refuse if the store has runs of another by that name."""
     key = f"problem {instance.case.label}"
     new, old = describe(instance), store.get(key)
@@ -50,7 +50,7 @@ def check_unchanged(store: Store, instance: Instance) -> None:
     store.put(key, new)
 
 
-def describe(instance: Instance, *, values: bool = True) -> dict[str, Any]:
+def describe(instance: LoadedProblem, *, values: bool = True) -> dict[str, Any]:
     """What is compared of a problem. Its `values` cost six evaluations."""
     problem, origin = instance.problem, instance.origin
     if isinstance(origin, str):

@@ -23,7 +23,7 @@ _ON_ERROR = ("raise", "infeasible")
 
 
 @dataclass(frozen=True, eq=False)
-class Instance:
+class LoadedProblem:
     """A problem, its name in the study, and its box if one is known.
 
     `origin` is a benchmark's name, a file, or None for an object passed from Python.
@@ -46,7 +46,7 @@ class Instance:
 
 def as_instances(
     problems: Any, n_obj: int | Iterable[int] | None = None, *, on_error: Any = None
-) -> list[Instance]:
+) -> list[LoadedProblem]:
     """Resolve benchmarks, suites, `file.py:name` and objects, each with each number of objectives.
 
     A problem with a fixed number of objectives is taken once, and must have one that was asked for.
@@ -54,7 +54,7 @@ def as_instances(
     if on_error not in (None, *_ON_ERROR):
         raise unknown("value of on_error", str(on_error), _ON_ERROR)
     counts: list[Any] = list(n_obj) if isinstance(n_obj, Iterable) else [n_obj]
-    instances: dict[object, Instance] = {}
+    instances: dict[object, LoadedProblem] = {}
     folder = Path.cwd()  # running one file may change it for the next
     for item in _expanded(problems):
         built = [_build(item, count, folder) for count in counts]
@@ -73,7 +73,7 @@ def as_instances(
                 problem = copy.copy(problem)
                 problem.on_error = on_error
             case = _case(problem, origin, item, [instance.case for instance in instances.values()])
-            instances[identity] = Instance(problem, case, _nominal_box(problem), origin)
+            instances[identity] = LoadedProblem(problem, case, _nominal_box(problem), origin)
     if not instances:
         raise InputError("name at least one problem and one number of objectives")
     origins = (instance.origin for instance in instances.values())
@@ -83,7 +83,7 @@ def as_instances(
     return list(instances.values())
 
 
-def with_box(instances: Sequence[Instance], ideal: Any, nadir: Any) -> list[Instance]:
+def with_box(instances: Sequence[LoadedProblem], ideal: Any, nadir: Any) -> list[LoadedProblem]:
     """The instances with the user's box, which is in the objectives' own signs and units."""
     if ideal is None and nadir is None:
         return list(instances)
@@ -177,11 +177,11 @@ def _nominal_box(problem: Problem) -> BoundingBox | None:
 
 def _rebuild(
     recipe: Problem | str | ProblemFile, case: Case, box: BoundingBox | None, on_error: Any
-) -> Instance:
+) -> LoadedProblem:
     if isinstance(recipe, Problem):
-        return Instance(recipe, case, box, None)
+        return LoadedProblem(recipe, case, box, None)
     if isinstance(recipe, str):
-        return Instance(get_problem(recipe, n_obj=case.n_obj), case, box, recipe)
+        return LoadedProblem(get_problem(recipe, n_obj=case.n_obj), case, box, recipe)
     problem = copy.copy(recipe.build())
     problem.on_error = on_error
-    return Instance(problem, case, box, recipe)
+    return LoadedProblem(problem, case, box, recipe)

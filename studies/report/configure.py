@@ -16,9 +16,9 @@ from tuning import InputError, Run, TuneResult
 from tuning.analysis import Step
 from tuning.analysis.variance import Shares
 from tuning.execution.programs import spell
-from tuning.irace import Scenario
-from tuning.irace.configurations import format_configurations
-from tuning.irace.runner import REJECTED
+from tuning.formats.irace import Scenario
+from tuning.formats.irace.configurations import format_configurations
+from tuning.formats.irace.runner import REJECTED
 from tuning.job import summary
 from tuning.search import explain_failures, read_result
 from tuning.storage.store import Store

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from moea.evaluation.model import Evaluated, cause_kind
 from moea.indicators import MAX_OBJECTIVES, hypervolume, nondominated, shared_box
-from moea.problems.model import Evaluated, cause_kind
 from studies.report.csv import write_csv
 from studies.report.page import write_page
 from studies.report.parts import Code, Figure, Page, Row, Section, Table, number

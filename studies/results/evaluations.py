@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from moea import Problem, Result
-from moea.paste.record import Record
-from moea.problems.calls import Failure
-from moea.problems.model import Evaluated
+from moea.epsilon.record import Record
+from moea.evaluation.calls import Failure
+from moea.evaluation.model import Evaluated
 from moea.result import History
 from studies.json_output import plain
 from tuning.storage.records import Reply, run_key, to_json

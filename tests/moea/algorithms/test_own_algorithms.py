@@ -178,6 +178,6 @@ class NeverYields(moea.Algorithm):
     ],
 )
 def test_mistakes_are_named(algorithm, options, message, monkeypatch):
-    monkeypatch.setattr("moea.problems.evaluation._MOST_REFUSED", 10)
+    monkeypatch.setattr("moea.evaluation.buffers._MOST_REFUSED", 10)
     with pytest.raises(InputError, match=message):
         solve(counting()[0], algorithm, evaluations=10, **options)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from moea import InputError, Problem, Variation, solve
-from moea.problems.evaluation import Evaluation
+from moea.evaluation.buffers import Evaluation
 from moea.problems.variables import Binary, Categorical
 
 

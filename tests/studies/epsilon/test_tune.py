@@ -10,7 +10,7 @@ import pytest
 import moea
 import studies
 from moea.indicators import hypervolume
-from studies.experiment.runs import UNTUNED
+from studies.runs.experiment import UNTUNED
 from tuning.storage.store import Store
 
 SMALL = {"generations": 15, "pop_size": 20, "test_runs": 4}

@@ -10,12 +10,12 @@ import pytest
 from scipy.stats import mannwhitneyu
 
 import studies
-from studies.experiment.runs import UNTUNED, Setup
 from studies.paper import claims, markdown, presets, relation
 from studies.paper.context import published_numbers
 from studies.paper.items import ITEMS, parts
 from studies.paper.page import keep, write_reproduction
 from studies.paper.reproducing import reproduce
+from studies.runs.experiment import UNTUNED, Setup
 from tuning.storage.store import Store
 
 PAGE = Path(__file__).parents[3] / "docs" / "reproduction.md"

@@ -10,11 +10,11 @@ from scipy.stats import rankdata
 
 import moea
 from moea.indicators import hypervolume
-from studies.experiment.runs import Setup, fresh_seeds, open_experiment
 from studies.paper import markdown, survey
 from studies.paper.reproducing import reproduce
 from studies.paper.survey_tuning import PARAMETERS, Contestant, cut
 from studies.problems.loading import as_instances
+from studies.runs.experiment import Setup, fresh_seeds, open_experiment
 from tuning.storage.store import Store
 
 PAGE = Path(__file__).parents[3] / "docs" / "survey.md"

@@ -90,7 +90,7 @@ def test_the_estimate_follows_the_time_of_an_evaluation(monkeypatch, capsys, eac
         return x
 
     monkeypatch.setattr(
-        "studies.experiment.estimate.time", SimpleNamespace(perf_counter=lambda: clock[0])
+        "studies.epsilon.estimate.time", SimpleNamespace(perf_counter=lambda: clock[0])
     )
     studies.compare(moea.Problem(f, [(0, 1)] * 2, 2), "gde,cogde", runs=4, progress=True, **SMALL)
     assert f"Estimated time: {total} for up to 8 runs" in capsys.readouterr().err  # 1,536 calls
@@ -104,9 +104,9 @@ def test_the_estimate_counts_one_hypervolume_a_run(monkeypatch, capsys, tuned):
         clock[0] += 2
 
     monkeypatch.setattr(
-        "studies.experiment.estimate.time", SimpleNamespace(perf_counter=lambda: clock[0])
+        "studies.epsilon.estimate.time", SimpleNamespace(perf_counter=lambda: clock[0])
     )
-    monkeypatch.setattr("studies.experiment.estimate.hypervolume", slow_hypervolume)
+    monkeypatch.setattr("studies.epsilon.estimate.hypervolume", slow_hypervolume)
     entry, total = ("tuned:random:budget=10", "28 s for up to 14") if tuned else ("gde", "8 s for")
     studies.compare("dtlz2", entry, runs=4, progress=True, **SMALL)
     assert f"Estimated time: {total}" in capsys.readouterr().err

@@ -1,0 +1,1 @@
+"""Calling a problem: the compiled path, batches, repeats and seeding."""

@@ -1,0 +1,131 @@
+"""A problem as the algorithms see it: minimised, real-valued, and written into their buffers."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from moea._kernels.jit import bind, kernel
+from moea.errors import InputError
+from moea.evaluation.model import Batch, Model
+from moea.problems.benchmark import Benchmark
+from moea.problems.problem import Problem
+from moea.problems.variables import Bounds
+
+_LARGEST = 1e300  # beyond it a range could overflow, so such a value counts as infinite
+_MOST_REFUSED = 200_000  # calls past the budget; a generation has fewer
+
+
+@kernel
+def take_answers(
+    answers: np.ndarray, signs: np.ndarray, F: np.ndarray, violation: np.ndarray, start: int
+) -> int:
+    """Minimise rows of objectives into the columns of ``F`` from ``start``; count the invalid ones.
+
+    ``violation`` has those of the same columns. An invalid answer's becomes infinite.
+    """
+    invalid = 0
+    for i in range(answers.shape[0]):
+        valid = abs(violation[start + i]) < np.inf
+        for m in range(signs.size):
+            valid &= abs(answers[i, m]) <= _LARGEST
+        for m in range(signs.size):
+            F[m, start + i] = answers[i, m] * signs[m] if valid else 0.0
+        if not valid:
+            violation[start + i] = np.inf
+            invalid += 1
+    return invalid
+
+
+class Evaluation:
+    """One run's evaluations, which ``model`` makes unless the problem is a compiled benchmark.
+
+    An integer variable is searched as a real one, reaching half a step past its bounds, and is
+    rounded for the problem. So small mutations add up, and each value has an equal share.
+    """
+
+    def __init__(self, problem: Problem, budget: int, model: Model | None = None) -> None:
+        self.problem, self.n_obj = problem, problem.n_obj
+        self.model = model or Model(problem, 0, budget)
+        self.stopped: str | None = None
+        self.error: BaseException | None = None
+        self.bounds = problem.bounds + np.outer(problem.integer, (-0.5, 0.5))
+        if problem.kinds:
+            self.bounds = self.bounds.view(Bounds)
+            self.bounds.unordered = np.array(sorted(problem.kinds), np.uint32)
+        self.can_fail = not isinstance(problem, Benchmark)
+        self.budget, self.count, self.invalid, self._refused = budget, 0, 0, 0
+        #: Is shown each batch's solutions, a row each, their minimised objectives and violations.
+        self.observer: Callable[[np.ndarray, np.ndarray, np.ndarray], None] | None = None
+        self._rounds = bool(problem.integer.any())
+
+    def stop(self, reason: str) -> None:
+        """Take away what is left of the budget, so that the run ends with this generation."""
+        self.stopped, self.budget = self.stopped or reason, 0
+
+    def fail(self, error: BaseException) -> None:
+        """Stop, and keep an exception to be raised once the front so far has been taken."""
+        self.error, self.stopped = self.error or error, None
+        self.stop("interrupted" if isinstance(self.error, KeyboardInterrupt) else "error")
+
+    def decode(self, X: np.ndarray) -> np.ndarray:
+        """The solutions as the problem takes them."""
+        if not self._rounds:
+            return X
+        rounded = np.clip(np.rint(X), *self.problem.bounds.T) + 0.0  # the sum turns -0 into 0
+        return np.where(self.problem.integer, rounded, X)
+
+    def bind(
+        self, X: np.ndarray, F: np.ndarray, violation: np.ndarray, start: int
+    ) -> Callable[[], None]:
+        """A call that evaluates what ``X`` then holds, into the columns of ``F`` from ``start``.
+
+        Solutions past the budget get an infinite violation, so any generation can run to its end.
+        """
+        size, run = len(X), self._bind(X, F, violation, start)
+        observer, made = (
+            self.observer,
+            (X, F[:, start : start + size].T, violation[start : start + size]),
+        )
+
+        def evaluate() -> None:
+            if self.count + size <= self.budget:
+                run()
+                self.count += size
+                if observer:
+                    observer(*made)
+                return
+            if (room := max(self.budget - self.count, 0)) > 0:
+                self.bind(X[:room], F, violation, start)()
+            violation[start + room : start + size], self.can_fail = np.inf, True
+            self._refused += not room
+            if self._refused > _MOST_REFUSED:
+                raise InputError("the algorithm went on past the budget: evolve must yield")
+
+        return evaluate
+
+    def _bind(
+        self, X: np.ndarray, F: np.ndarray, violation: np.ndarray, start: int
+    ) -> Callable[[], None]:
+        if isinstance(self.problem, Benchmark):
+            return self.problem.bind(X, F, start)
+        model, values = self.model, np.zeros((len(X), self.n_obj))
+        violations = violation[start : start + len(X)]
+        take = bind(take_answers, values, self.problem.signs, F, violation, start)
+
+        def evaluate() -> None:
+            points, batch, missing = self.decode(X), None, 0
+            try:
+                if (answers := model.at_once(points)) is None:
+                    batch = Batch(points.copy(), self.count, self.n_obj)
+                    model.fill(batch)
+            except (Exception, KeyboardInterrupt) as error:
+                answers, batch = None, batch or Batch(points, self.count, self.n_obj)
+                self.fail(error)
+            if answers is None:
+                assert batch is not None
+                answers, missing = (batch.F, batch.violation), int((~batch.done).sum())
+            values[:], violations[:] = answers
+            self.invalid += take() - missing
+            self.count -= missing
+
+        return evaluate

@@ -1,1 +1,0 @@
-"""The ε to paste that one run gives, and its trial on a surrogate of the problem."""

@@ -1,1 +1,0 @@
-from studies.experiment.compare import *

@@ -1,0 +1,1 @@
+from studies.comparing.study import *

@@ -1,0 +1,1 @@
+from studies.comparing.entries import *

@@ -1,0 +1,1 @@
+from studies.solving.study import *

@@ -1,0 +1,172 @@
+"""Compare ways of setting ε, and other algorithms, on the same problems and seeds."""
+
+import os
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from moea.errors import InputError, unknown, whole_number
+from studies.comparing.entries import TUNED, Entry, EntryLike, as_entries
+from studies.epsilon.estimate import Workload, announce
+from studies.epsilon.search import search_epsilon
+from studies.epsilon.space import SearchOptions
+from studies.problems.loading import LoadedProblem, as_instances, with_box
+from studies.results import Comparison
+from studies.results.statistics import ALPHA
+from studies.results.stored import COMPARE
+from studies.runs.experiment import (
+    MAX_RUNS,
+    UNTUNED,
+    Experiment,
+    Plan,
+    Setup,
+    fresh_seeds,
+    from_arguments,
+    open_experiment,
+)
+from studies.runs.scores import INDICATORS, indicator_names, measure
+
+_BOXES = ("shared", "fixed")
+
+
+def compare(
+    problems: Any,
+    algorithms: EntryLike | Iterable[EntryLike] = UNTUNED,
+    *,
+    n_obj: int | Iterable[int] | None = None,
+    runs: int = 30,
+    budget: int | None = None,
+    indicators: str | Iterable[str] = INDICATORS,
+    box: str | None = None,
+    ideal: Sequence[float] | None = None,
+    nadir: Sequence[float] | None = None,
+    alpha: float = ALPHA,
+    holm: bool = False,
+    on_error: str | None = None,
+    pop_size: int = 100,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    seed: int = 1,
+    jobs: int | None = 1,
+    out: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+    command: str | None = None,
+) -> Comparison:
+    """Run each algorithm `runs` times on each problem, and test the differences.
+
+    Args:
+        problems: One or a list of: a benchmark's name, a suite, "file.py:name", a `moea.Problem`,
+            or a pymoo, Platypus or pygmo problem.
+        algorithms: Names such as "gde", "cogde:epsilon_population=90" or "tuned:optuna",
+            "file.py:name", objects that `moea.solve` takes, `Entry` objects, or results of
+            `tune_epsilon`.
+        n_obj: The numbers of objectives; benchmarks have 3 by default.
+        budget: The runs that a tuned entry may spend on each problem, unless it has its own;
+            by default as for `tune_epsilon`.
+        indicators: Which to compute besides hypervolume and time.
+        box: "shared", the default, normalises by the compared runs, as the paper does. "fixed"
+            takes the problem's ideal and nadir, or pilot runs if it has none.
+        ideal: With `nadir`, a fixed box of your own, in the objectives' own signs and units.
+        holm: Correct for all the tests of the comparison.
+        on_error: "infeasible" makes an exception in the problem count as an infeasible point.
+        generations, evaluations: The length of each run, as for `moea.solve`.
+        out: A folder for the store and the report. Runs that it holds are not made again.
+        scheduler: The address of a Dask scheduler.
+        progress: Show a time estimate and a progress bar on standard error.
+        command: The command line that the report gives for repeating the study.
+
+    >>> result = compare("dtlz2", ["gde", "static:divisions=2"], runs=5, generations=50)
+    >>> result.wins("gde", "static:divisions=2")
+    Tally(wins=1, ties=0, losses=0)
+    """
+    setup = from_arguments(Setup, locals())
+    whole_number("runs", runs, 1, MAX_RUNS)
+    if not (isinstance(alpha, float) and 0 < alpha < 1):
+        raise InputError(f"alpha must lie between 0 and 1, got {alpha!r}")
+    if box is None:
+        box = "shared" if ideal is None else "fixed"
+    if box not in _BOXES:
+        raise unknown("box", box, _BOXES)
+    wanted = indicator_names(indicators)
+    entries = as_entries(algorithms)
+    instances = with_box(as_instances(problems, n_obj, on_error=on_error), ideal, nadir)
+    recipes = {entry.label: _Recipe(entry, setup, runs, budget) for entry in entries}
+    for instance in instances:
+        for recipe in recipes.values():
+            recipe.check(setup, instance)
+
+    piloted = box == "fixed" or any(recipe.search for recipe in recipes.values())
+    if ideal is not None and not piloted:
+        raise InputError("the shared box comes from the runs, so ideal and nadir would go unused")
+    kernels = [recipe.draft.own or recipe.draft.config["algorithm"] for recipe in recipes.values()]
+    if piloted and any(instance.box is None for instance in instances):
+        kernels += UNTUNED
+    with open_experiment(setup, instances, kernels, COMPARE) as experiment:
+        workload = _workload(experiment, instances, list(recipes.values()), piloted)
+        announce(experiment, [workload])
+        with experiment.showing("Running", workload.size):
+            plans = {
+                instance: {
+                    label: recipe.plan(experiment, instance) for label, recipe in recipes.items()
+                }
+                for instance in instances
+            }
+            result = measure(
+                experiment,
+                plans,
+                fixed_box=box == "fixed",
+                wanted=wanted,
+                alpha=alpha,
+                holm=bool(holm),
+            )
+        experiment.publish(result)
+    return result
+
+
+class _Recipe:
+    """How an entry becomes a plan on each instance."""
+
+    def __init__(self, entry: Entry, setup: Setup, runs: int, budget: int | None) -> None:
+        self._entry = entry
+        seed = setup.seed if entry.seed is None else entry.seed
+        self.seeds = fresh_seeds(seed, runs)
+        self.search: SearchOptions | None = None
+        own = None if isinstance(entry.algorithm, str) else entry.algorithm
+        config = {"algorithm": entry.algorithm if own is None else own.name, **entry.options}
+        if entry.algorithm == TUNED:
+            options: dict[str, Any] = {"budget": budget, "seed": seed, **entry.options}
+            self.search = SearchOptions(**options)
+            config = self.search.example
+        cost = (entry.tuning.runs, entry.tuning.seconds) if entry.tuning else (0, 0.0)
+        self.draft = Plan(config, self.seeds, *cost, own)
+
+    def check(self, setup: Setup, instance: LoadedProblem) -> None:
+        try:
+            setup.check(instance, self.draft)
+            if self.search:
+                self.search.check(instance.case.n_obj, 1)
+        except ValueError as error:
+            raise InputError(f"{self._entry.label} on {instance.case.label}: {error}") from None
+
+    def plan(self, experiment: Experiment, instance: LoadedProblem) -> Plan:
+        if self.search:
+            return search_epsilon(experiment, [instance], self.search).plan(self.seeds)
+        return self.draft
+
+
+def _workload(
+    experiment: Experiment,
+    instances: Sequence[LoadedProblem],
+    recipes: Sequence[_Recipe],
+    piloted: bool,
+) -> Workload:
+    workload = Workload()
+    for instance in instances:
+        if piloted:
+            workload.plans += [(instance, plan) for plan in experiment.pilots(instance)]
+        for recipe in recipes:
+            if recipe.search:
+                workload.searches.append(([instance], recipe.search, len(recipe.seeds)))
+            else:
+                workload.plans.append((instance, recipe.plan(experiment, instance)))
+    return workload

@@ -1,1 +1,0 @@
-"""Runs of optimisers and their scores."""

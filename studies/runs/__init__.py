@@ -1,0 +1,1 @@
+"""What the studies share: the open experiment, the target that makes a run, and scores."""

@@ -1,0 +1,262 @@
+"""From plans to a comparison: make the runs, fix the boxes, and measure the fronts."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+
+from moea import indicators
+from moea.errors import unknown
+from studies.problems.loading import LoadedProblem
+from studies.results import BoundingBox, Case, Comparison, Sample, statistics
+from studies.results.stored import median_run
+from studies.runs.checkpoints import fronts_of
+from studies.runs.experiment import Experiment, Plan, spanned_box
+from tuning.checks import job_count
+from tuning.storage.records import config_key
+
+INDICATORS = ("hypervolume", "igd_plus", "spacing", "coverage")
+_REFERENCE_POINTS = 2000  # IGD+ takes at most this many of the nondominated points of all runs
+_COSTLY = 6  # from this many objectives, a hypervolume costs more than handing it to a thread
+_LISTED = 4
+_UNEVEN = 100  # the ratio of a box's sides from which an algorithm must normalise
+
+Plans = Mapping[LoadedProblem, Mapping[str, Plan]]
+Fronts = list[np.ndarray]
+
+
+def indicator_names(names: str | Iterable[str]) -> tuple[str, ...]:
+    """Checked names. Hypervolume is always among them: it picks the median run."""
+    asked = {"hypervolume"}
+    for name in names.split(",") if isinstance(names, str) else names:
+        key = name.strip().lower().replace("+", "_plus").replace("-", "_")
+        if key not in INDICATORS:
+            raise unknown("indicator", name, INDICATORS)
+        asked.add(key)
+    return tuple(name for name in INDICATORS if name in asked)
+
+
+def measure(
+    experiment: Experiment,
+    plans: Plans,
+    *,
+    fixed_box: bool,
+    wanted: Sequence[str] = ("hypervolume",),
+    alpha: float = statistics.ALPHA,
+    holm: bool = False,
+) -> Comparison:
+    """Compare the entries that `plans` gives, holding one case's fronts at a time."""
+    samples: list[Sample] = []
+    boxes: dict[Case, BoundingBox] = {}
+    coverage: dict[tuple[Case, str, str], float] = {}
+    for instance, entries in plans.items():
+        case = instance.case
+        runs = iter(
+            experiment.run([task for plan in entries.values() for task in plan.tasks(instance)])
+        )
+        fronts = {label: experiment.fronts(instance, plan) for label, plan in entries.items()}
+        union = [front for each in fronts.values() for front in each]
+        box = (
+            experiment.fixed_box(instance)
+            if fixed_box
+            else _shared(experiment, instance, entries, union)
+        )
+        if box is not None:
+            boxes[case] = box
+        meter = _Indicators(experiment, instance, box, union if "igd_plus" in wanted else [])
+        for label, plan in entries.items():
+            own = [next(runs) for _ in plan.seeds]
+            values = meter.values(plan, fronts[label], wanted)
+            values["seconds"] = tuple(run.seconds for run in own)
+            middle = np.argsort(values["hypervolume"], kind="stable")[len(own) // 2]
+            samples.append(
+                Sample(
+                    case=case,
+                    algorithm=label,
+                    options=plan.config,
+                    seeds=plan.seeds,
+                    values=values,
+                    sizes=tuple(map(len, fronts[label])),
+                    invalid=tuple(run.info.get("invalid", 0) for run in own),
+                    median=median_run(experiment.store, case, plan.key, plan.seeds[middle]),
+                    revision=plan.revision,
+                    progress=meter.progress(plan, values["hypervolume"]),
+                    tuning_runs=plan.tuning_runs,
+                    tuning_seconds=plan.tuning_seconds,
+                )
+            )
+        if "coverage" in wanted:
+            for a, b in permutations(entries, 2):
+                coverage[case, a, b] = _mean_coverage(fronts[a], fronts[b])
+    cases = tuple(instance.case for instance in plans)
+    labels = tuple(next(iter(plans.values())))
+    tests = len(cases) * len(labels) * (len(labels) - 1) // 2
+    known = {instance.case: instance.box for instance in plans if instance.box}
+    notes = tuple(_notes(samples, boxes, known, alpha, tests if holm else min(tests, 1)))
+    caveats = (plan.algorithm.caveat for entries in plans.values() for plan in entries.values())
+    notes += tuple(filter(None, dict.fromkeys(caveats)))
+    return Comparison(
+        cases, labels, tuple(samples), boxes, coverage, alpha, holm, notes, experiment.provenance()
+    )
+
+
+class _Indicators:
+    """Measures the fronts of one case in its box. Hypervolumes are kept in the store."""
+
+    def __init__(
+        self,
+        experiment: Experiment,
+        instance: LoadedProblem,
+        box: BoundingBox | None,
+        union: Fronts,
+    ) -> None:
+        self._experiment, self._instance = experiment, instance
+        self._store, self._label = experiment.store, instance.case.label
+        self._threads = job_count(experiment.setup.jobs) if instance.case.n_obj >= _COSTLY else 1
+        corners = [box.ideal, box.nadir] if box else np.zeros((2, instance.case.n_obj))
+        self._ideal, self._nadir = np.array(corners) * instance.problem.signs
+        self._sides = np.where(self._nadir > self._ideal, self._nadir - self._ideal, 1.0)
+        if union:
+            points = np.concatenate(union)
+            best = points[indicators.nondominated(points)]
+            best = best[np.lexsort(best.T)]  # so that the entries' order does not matter
+            chosen = np.random.default_rng(0).permutation(len(best))[:_REFERENCE_POINTS]
+            self._reference = self._scaled(best[chosen])
+
+    def values(
+        self, plan: Plan, fronts: Fronts, wanted: Sequence[str]
+    ) -> dict[str, tuple[float, ...]]:
+        values = {"hypervolume": self._hypervolumes(plan, fronts)}
+        if "igd_plus" in wanted:
+            values["igd_plus"] = tuple(self._map(self._igd_plus, fronts))
+        if "spacing" in wanted:
+            values["spacing"] = tuple(indicators.spacing(self._scaled(front)) for front in fronts)
+        return values
+
+    def progress(self, plan: Plan, final: Sequence[float]) -> tuple[tuple[int, float], ...]:
+        """The median hypervolume at the runs' checkpoints, and at their end."""
+        if (budget := self._experiment.setup.evaluations) is None:
+            return ()
+        key = _key("progress", self._label, plan.key, plan.seeds, self._ideal, self._nadir)
+        if (steps := self._store.get(key)) is None:
+            stored = self._experiment.arrays(self._instance, plan)
+            runs = [fronts_of(arrays["checkpoints"]) for arrays in stored]
+            counts = sorted(max(runs, key=lambda run: len(run)))
+            volumes = [
+                np.array([0, *self._map(self._hypervolume, run.values())])[
+                    np.searchsorted(list(run), counts, "right")
+                ]
+                for run in runs
+            ]
+            steps = list(zip(counts, np.median(volumes, axis=0).tolist(), strict=True))
+            self._store.put(key, steps)
+        return (*map(tuple, steps), (budget, float(np.median(final))))
+
+    def _map(self, indicator: Callable[[np.ndarray], float], fronts: Iterable[Any]) -> list[float]:
+        if self._threads == 1:
+            return list(map(indicator, fronts))
+        # moocore releases the interpreter's lock, so threads share the work and copy no front.
+        with ThreadPoolExecutor(self._threads) as pool:
+            return list(pool.map(indicator, fronts))
+
+    def _hypervolumes(self, plan: Plan, fronts: Fronts) -> tuple[float, ...]:
+        key = _key("hypervolumes", self._label, plan.key, self._ideal, self._nadir)
+        known = self._store.get(key, {})
+        new = {str(s): f for s, f in zip(plan.seeds, fronts, strict=True) if str(s) not in known}
+        if new:
+            known.update(zip(new, self._map(self._hypervolume, new.values()), strict=True))
+            self._store.put(key, known)
+        return tuple(known[str(seed)] for seed in plan.seeds)
+
+    def _hypervolume(self, front: np.ndarray) -> float:
+        return indicators.hypervolume(front, self._ideal, self._nadir)
+
+    def _igd_plus(self, front: np.ndarray) -> float:
+        return indicators.igd_plus(self._scaled(front), self._reference) if len(front) else np.nan
+
+    def _scaled(self, front: np.ndarray) -> np.ndarray:
+        return np.asarray((front - self._ideal) / self._sides)
+
+
+def _shared(
+    experiment: Experiment, instance: LoadedProblem, entries: Mapping[str, Plan], union: Fronts
+) -> BoundingBox | None:
+    if not any(map(len, union)):
+        return None
+    runs = sorted(config_key([plan.key, plan.seeds]) for plan in entries.values())
+    key = _key("shared box", instance.case.label, runs)
+    if (corners := experiment.store.get(key)) is None:
+        corners = (spanned_box(union) * instance.problem.signs).tolist()
+        experiment.store.put(key, corners)
+    return BoundingBox(tuple(corners[0]), tuple(corners[1]), "shared")
+
+
+def _key(kind: str, *parts: Any) -> str:
+    return f"{kind} {hashlib.sha256(config_key(parts).encode()).hexdigest()[:32]}"
+
+
+def _mean_coverage(first: Fronts, second: Fronts) -> float:
+    shares = [indicators.coverage(a, b) for a, b in zip(first, second, strict=True) if len(b)]
+    return float(np.mean(shares)) if shares else np.nan
+
+
+def _notes(
+    samples: Sequence[Sample],
+    boxes: Mapping[Case, BoundingBox],
+    known: Mapping[Case, BoundingBox],
+    alpha: float,
+    family: int,
+) -> Iterator[str]:
+    if any(box.source == "shared" for box in boxes.values()):
+        yield (
+            "Each problem's box comes from the nondominated points of all compared runs, so "
+            "the values change when an algorithm or a run is added."
+        )
+    runs = len(samples[0].seeds)
+    if family and runs < (needed := statistics.runs_needed(alpha, family)):
+        yield (
+            f"Warning: too few runs. With {runs}, no difference can be relied on to be "
+            f"significant at {alpha:g}; that takes at least {needed}."
+        )
+    if rough := [
+        s.case.label for s in samples if not indicators.is_exact(max(s.sizes), s.case.n_obj)
+    ]:
+        yield f"The hypervolume is moocore's approximation on {_listed(rough)}."
+    scales = {**boxes, **known}  # stray solutions stretch a shared box, but not the problem's own
+    if uneven := [
+        s.case.label
+        for s in samples
+        if s.options["algorithm"] == "moead" and _is_uneven(scales.get(s.case))
+    ]:
+        yield (
+            f"Warning: moead does not normalise, and the objectives of {_listed(uneven)} differ in "
+            f"range by more than {_UNEVEN} times. Scale them for a fair comparison."
+        )
+    if empty := [
+        f"{s.sizes.count(0)} of {runs} runs of {s.algorithm} on {s.case.label}"
+        for s in samples
+        if 0 in s.sizes
+    ]:
+        yield f"Warning: nothing feasible was found in {_listed(empty)}. Such a run scores 0."
+    if invalid := sum(sum(sample.invalid) for sample in samples):
+        where = _listed([sample.case.label for sample in samples if any(sample.invalid)])
+        yield (
+            f"{invalid:,} evaluations of {where} were NaN or infinite, or raised an exception, "
+            "and counted as infeasible."
+        )
+
+
+def _is_uneven(box: BoundingBox | None) -> bool:
+    if box is None:
+        return False
+    sides = [side for side in np.abs(np.subtract(box.nadir, box.ideal)) if side > 0]
+    return bool(sides and max(sides) / _UNEVEN > min(sides))
+
+
+def _listed(items: Iterable[str]) -> str:
+    distinct = list(dict.fromkeys(items))
+    more = f" and {len(distinct) - _LISTED} more" if len(distinct) > _LISTED else ""
+    return ", ".join(distinct[:_LISTED]) + more
