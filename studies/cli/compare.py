@@ -50,7 +50,7 @@ def command(
 ) -> dict[str, Any]:
     """Compare algorithms on the same problems and seeds, with statistics and a report."""
     from studies.comparing.study import UNTUNED, compare
-    from studies.report.terminal import print_comparison
+    from studies.report.comparison.terminal import print_comparison
 
     counts = numbers(",".join(n_obj), "-k") if n_obj else None
     own: dict[str, Any] = {"runs": runs, "budget": budget, "box": box, "alpha": alpha, "holm": holm}

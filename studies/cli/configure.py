@@ -143,7 +143,7 @@ def command(
     as_json: common.Json = False,
 ) -> dict[str, Any]:
     """Tune any program, from an irace scenario or a command template."""
-    from studies.report import configure as configuring
+    from studies.report.tuning_job import terminal as configuring
     from tuning import InputError, tune
     from tuning.analysis.variance import shares
     from tuning.configure import trial_run
@@ -176,7 +176,7 @@ def command(
         note("Making the ablation's runs.")
         summary["ablation"] = configuring.show_ablation(result.ablation())
     if out is not None:
-        from studies.report.job import write_job_report
+        from studies.report.tuning_job.page import write_job_report
 
         write_json(out.expanduser() / "result.json", summary)
         write_job_report(out, found)

@@ -93,7 +93,7 @@ def command(
     from moea.archives.choice import rate, size_table
     from moea.archives.thinning import Thinner
     from studies.fronts import read_front
-    from studies.report import thinning as report
+    from studies.report.thinning import terminal as report
 
     paths = [path.expanduser() for path in fronts]
     _check_words(paths, bool(columns or maximize or minimize or fix))
@@ -232,7 +232,7 @@ def _write(
 ) -> None:
     from studies.files import write_file
     from studies.report.csv import write_csv
-    from studies.report.thinning import save_size_plot, save_thinned_plot, write_size_table
+    from studies.report.thinning.terminal import save_size_plot, save_thinned_plot, write_size_table
 
     for kind, path in files.items():
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -23,11 +23,11 @@ def command(
     with Store.read(folder) as store:
         reproduction = store.get(stored.RESULT) == stored.REPRODUCTION
     if store.kind == KIND:
-        from studies.report.job import write_job_report
+        from studies.report.tuning_job.page import write_job_report
 
         page = write_job_report(folder)
     elif store.kind == "solve":
-        from studies.report.solve import write_solve_report
+        from studies.report.solve.page import write_solve_report
 
         page = write_solve_report(folder)
     elif reproduction:

@@ -112,7 +112,7 @@ def _problem(name: str | None, program: dict[str, Any], n_obj: int | None) -> An
 
 def _show(summary: dict[str, Any]) -> None:
     from moea.indicators import is_exact
-    from studies.report.paste import paste_lines
+    from studies.report.epsilon_formats import epsilon_for_optimisers
 
     say(
         f"{summary['algorithm']} on {summary['problem']}, {summary['n_obj']} objectives: "
@@ -152,6 +152,6 @@ def _show(summary: dict[str, Any]) -> None:
             say(f"{label:13}{vector(summary[key])}")
     if summary["archive_epsilon"] is not None:
         say(f"\nThe ε to paste, for an archive of about {summary['archive_size']} points.")
-        say("\n".join(paste_lines(summary["archive_epsilon"])))
+        say("\n".join(epsilon_for_optimisers(summary["archive_epsilon"])))
     for remark in summary["notes"]:
         note(remark)

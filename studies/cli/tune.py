@@ -93,7 +93,7 @@ def _show(result: "EpsilonTuning") -> None:
     from rich.box import SIMPLE_HEAD
     from rich.table import Table
 
-    from studies.report.archive_epsilon import paste_advice
+    from studies.report.epsilon_tuning.advice import epsilon_advice
 
     test = result.test
     case = test.cases[0]
@@ -130,7 +130,7 @@ def _show(result: "EpsilonTuning") -> None:
         table.add_row(name, f"{result.sizes[name]:g}", f"{mean:.4f}", verdict)
     say(f"\nOn {test.runs} seeds that tuning never saw:")
     console().print(table)
-    if advice := paste_advice(result):
+    if advice := epsilon_advice(result):
         say("\n".join(advice))
     for remark in test.notes:
         note(remark)

@@ -11,8 +11,8 @@ from studies.epsilon.estimate import Workload
 from studies.paper.cells import Part, rounded, scores
 from studies.paper.survey_tuning import PARAMETERS, Contestant
 from studies.problems.loading import LoadedProblem, as_instances
+from studies.report.comparison.score_plots import rank_diagram
 from studies.report.parts import Row, Table, number
-from studies.report.score_plots import rank_diagram
 from studies.results import Case
 from studies.results.statistics import ALPHA, Ranking, Tally, friedman, rank_sum, tally
 from studies.runs.experiment import Experiment, fresh_seeds

@@ -12,10 +12,10 @@ __all__ = ["write_report"]
 
 def write_report(result: "Comparison | EpsilonTuning", folder: str | os.PathLike[str]) -> Path:
     """Write the report of a comparison or a tuning into `folder`, and return the page's path."""
-    from studies.report.comparison import comparison_page, coverage_rows, verdict_rows
+    from studies.report.comparison.page import comparison_page, coverage_rows, verdict_rows
     from studies.report.csv import write_records
+    from studies.report.epsilon_tuning.page import search_rows, trial_rows, tuning_page
     from studies.report.page import write_page
-    from studies.report.tuning import search_rows, trial_rows, tuning_page
     from studies.results import Comparison
 
     path = Path(folder).expanduser()

@@ -66,3 +66,8 @@ def _latex_character(character: str) -> str:
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     return f"{{[}}U+{ord(character):04X}{{]}}"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """Such as "1 run" or "1,000 runs"."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

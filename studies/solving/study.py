@@ -294,13 +294,13 @@ def _write(
     summary: dict[str, Any],
     error: BaseException | None,
 ) -> None:
-    from studies.report.solve_files import write_front
+    from studies.report.solve.files import write_front
 
     write_front(folder, job.args.problem, result, summary)
     if journal:
         journal.end(result, summary)
         if error is None and len(journal.store):  # a cheap run does not wait for the plots
-            from studies.report.solve import write_solve_report
+            from studies.report.solve.page import write_solve_report
 
             write_solve_report(folder)
 

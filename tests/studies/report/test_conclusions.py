@@ -6,10 +6,10 @@ from dataclasses import replace
 import pytest
 from rich.console import Console
 
-from studies.report.comparison_tables import by_problem
-from studies.report.conclusions import comparison_conclusion
-from studies.report.score_plots import box_plots, tied_groups
-from studies.report.terminal import print_comparison
+from studies.report.comparison.conclusion import comparison_conclusion
+from studies.report.comparison.score_plots import box_plots, tied_groups
+from studies.report.comparison.tables import by_problem
+from studies.report.comparison.terminal import print_comparison
 from studies.results.statistics import Ranking
 
 ONE, TWO = [("p", 2)], [("p", 2), ("q", 3)]

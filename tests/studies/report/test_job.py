@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from studies.report.job import job_page, write_job_report
-from studies.report.job_numbers import against_default, estimate
+from studies.report.tuning_job.estimates import against_default, estimate
+from studies.report.tuning_job.page import job_page, write_job_report
 from tuning import Categorical, InputError, Real, Space, tune
 
 NAME = "<b>$x$"

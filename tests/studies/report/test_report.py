@@ -14,12 +14,12 @@ import numpy as np
 import pytest
 
 from studies.report import write_report
+from studies.report.comparison.run_plots import epsilon_history
 from studies.report.csv import to_csv
+from studies.report.epsilon_tuning.page import drawn_trials
 from studies.report.page import write_page
 from studies.report.parts import Page, Section, Table
 from studies.report.plots import save_front
-from studies.report.run_plots import epsilon_history
-from studies.report.tuning import drawn_trials
 from studies.results import Trial, stored
 from tuning.storage.store import Store
 

@@ -16,7 +16,7 @@ from joblib.externals.loky import get_reusable_executor
 import moea
 import studies
 from studies.problems.initial import read_initial
-from studies.report.solve import write_solve_report
+from studies.report.solve.page import write_solve_report
 
 SMALL = {"algorithm": "gde", "pop_size": 10}
 MODEL = """
@@ -42,7 +42,7 @@ RUN = "solve model.py -a gde --pop-size 10 --evaluations 40 --out out --json"
 @pytest.fixture(autouse=True)
 def no_plots(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("studies.report.solve.write_solve_report", lambda folder: None)
+    monkeypatch.setattr("studies.report.solve.page.write_solve_report", lambda folder: None)
     monkeypatch.setattr("studies.report.plots.save_front", lambda *_, **__: None)
 
 

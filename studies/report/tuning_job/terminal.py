@@ -10,7 +10,8 @@ from typing import Any
 
 from studies.files import write_file
 from studies.report.csv import write_csv
-from studies.report.job_numbers import against_default
+from studies.report.text import counted
+from studies.report.tuning_job.estimates import against_default
 from studies.terminal import duration, note, say
 from tuning import InputError, Run, TuneResult
 from tuning.analysis import Step
@@ -191,8 +192,3 @@ def _show_failures(runs: list[Run], where: str) -> None:
         note(line)
     if faults := [run for run in runs if run.error not in (None, REJECTED)]:
         note(explain_failures(faults[:1]))
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as "1 run" or "2,000 runs"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from studies.report import comparison_tables
-from studies.report.conclusions import comparison_conclusion
+from studies.report.comparison import tables
+from studies.report.comparison.conclusion import comparison_conclusion
 from studies.report.tables import to_terminal
 from studies.report.text import plain
 from studies.results import Comparison
@@ -15,15 +15,15 @@ if TYPE_CHECKING:
 def print_comparison(result: Comparison, console: "Console") -> None:
     """Print the tables, then the caveats and the conclusion, which so stay on the screen."""
     several = len(result.algorithms) > 1
-    tables = []
+    shown = []
     for indicator in result.indicators:
         if indicator != "seconds":
-            tables.append(comparison_tables.by_problem(result, indicator, spread=False))
+            shown.append(tables.by_problem(result, indicator, spread=False))
     if result.coverage:
-        tables.append(comparison_tables.coverage(result))
+        shown.append(tables.coverage(result))
     if several:
-        tables.append(comparison_tables.wins(result))
-    for table in [*tables, comparison_tables.overview(result)]:
+        shown.append(tables.wins(result))
+    for table in [*shown, tables.overview(result)]:
         console.print(plain(table.caption), markup=False)
         console.print(to_terminal(table))
         console.print()

@@ -1,16 +1,16 @@
-"""An archive's ε as people paste it into their optimiser."""
+"""An archive's ε, written in the form that each other optimiser takes."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 
-def paste_lines(epsilon: Sequence[float], *, tuned_for: str | None = None) -> list[str]:
+def epsilon_for_optimisers(epsilon: Sequence[float], *, tuned_for: str | None = None) -> list[str]:
     """Lines to print: each spelling of ε, under the names of the optimisers that take it.
 
     `tuned_for` names the one optimiser in which the ε was tuned, such as "Platypus's EpsMOEA".
 
-    >>> print(*paste_lines([0.06, 2500.0]), sep="\\n")
+    >>> print(*epsilon_for_optimisers([0.06, 2500.0]), sep="\\n")
     For Platypus and the EMA Workbench:
       epsilons = [0.06, 2500.0]
     For Borg and the MOEA Framework, whose commands take a list with commas:

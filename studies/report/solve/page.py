@@ -11,11 +11,11 @@ import numpy as np
 from moea.evaluation.model import Evaluated, cause_kind
 from moea.indicators import MAX_OBJECTIVES, hypervolume, nondominated, shared_box
 from studies.report.csv import write_csv
+from studies.report.epsilon_formats import epsilon_for_optimisers
 from studies.report.page import write_page
 from studies.report.parts import Code, Figure, Page, Row, Section, Table, number
-from studies.report.paste import paste_lines
 from studies.report.plots import directed, draw_front, frame_front, front_limits, thinned
-from studies.report.solve_files import shown
+from studies.report.solve.files import shown
 from studies.report.style import GREY, colour
 from studies.report.text import shorten
 from studies.results import evaluations as kept
@@ -68,7 +68,9 @@ def write_solve_report(folder: str | os.PathLike[str]) -> Path:
     summary = outcome["summary"] if outcome else {}
     if epsilon := summary.get("archive_epsilon"):
         text = f"For an archive of about {summary['archive_size']} points."
-        sections.append(Section("The ε to paste", [text, Code("\n".join(paste_lines(epsilon)))]))
+        sections.append(
+            Section("The ε to paste", [text, Code("\n".join(epsilon_for_optimisers(epsilon)))])
+        )
     sections += _failures(summary, made)
     if about["command"]:
         text = "This command repeats the run, or goes on with it."

@@ -5,8 +5,9 @@ import math
 
 import numpy as np
 
-from studies.report.conclusions import best_first, cost, counted, overall_mean
+from studies.report.comparison.conclusion import best_first, cost, overall_mean
 from studies.report.parts import MISSING, Cell, Row, Table, number
+from studies.report.text import counted
 from studies.results import LARGER_IS_BETTER, Case, Comparison, Sample
 from studies.terminal import duration
 

@@ -8,10 +8,13 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from studies.report import job_plots
-from studies.report.configure import counted, failure_lines, save_runs, time_lines
 from studies.report.importance import cost_figure, importance_parts, importance_table
-from studies.report.job_numbers import (
+from studies.report.page import write_page
+from studies.report.panels import Panels
+from studies.report.parts import MISSING, Cell, Code, Figure, Page, Row, Section, Table, number
+from studies.report.text import counted
+from studies.report.tuning_job import plots
+from studies.report.tuning_job.estimates import (
     Estimate,
     against_default,
     difference,
@@ -19,9 +22,7 @@ from studies.report.job_numbers import (
     grouped,
     samples,
 )
-from studies.report.page import write_page
-from studies.report.panels import Panels
-from studies.report.parts import MISSING, Cell, Code, Figure, Page, Row, Section, Table, number
+from studies.report.tuning_job.terminal import failure_lines, save_runs, time_lines
 from studies.terminal import duration
 from tuning import InputError, TuneResult
 from tuning.analysis.costs import Adjusted, adjusted_costs
@@ -230,7 +231,7 @@ def _test(result: TuneResult, entrants: dict[str, Config]) -> list[Table | Figur
             f"{side} the line: on {wins:,} of {len(pairs):,}."
         )
         panels = Panels(1, 2, 3.3, (0.75, 0.45, 0.15))
-        draw = partial(job_plots.duel, pairs, panels)
+        draw = partial(plots.duel, pairs, panels)
         parts.append(Figure("default", caption, draw, panels.size))
     return parts
 
@@ -247,7 +248,7 @@ def _progress(
         "over all its runs, later ones too."
     )
     panels = Panels(1, 1, 2.8, (0.75, 0.45, 0.15))
-    draw = partial(job_plots.progress, spent, costs, end, (x, cost), panels)
+    draw = partial(plots.progress, spent, costs, end, (x, cost), panels)
     return Figure("progress", caption, draw, panels.size)
 
 
@@ -270,6 +271,6 @@ def _ablation(steps: Sequence[Mapping[str, Any]]) -> list[Table | Figure]:
     header = ["step", "change", "mean cost", "of the whole gain"]
     panels = Panels(1, 1, 3.2, (0.75, 0.95, 0.15))
     labels, costs = [str(row[0]) for row in rows], [step["cost"] for step in steps]
-    draw = partial(job_plots.ablation, labels, costs, panels)
+    draw = partial(plots.ablation, labels, costs, panels)
     figure = Figure("ablation", "The mean cost after each step.", draw, panels.size)
     return [Table("ablation", caption, header, rows, labels=2), figure]

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from studies.report.csv import write_csv
+from studies.report.epsilon_formats import epsilon_for_optimisers, spelled
 from studies.report.parts import Row, Table
-from studies.report.paste import paste_lines, spelled
 from studies.report.tables import to_terminal
 from studies.report.text import shorten
 from studies.terminal import console, note, say
@@ -52,7 +52,7 @@ def show_choice(
         say()
         _show_score(front, result["score"], about)
     say(f"\nThe ε to paste, for --size {result['size']}.")
-    for line in paste_lines(found.archive_epsilon):
+    for line in epsilon_for_optimisers(found.archive_epsilon):
         say(line)
     line = f"\nKeeps {found.kept} of {len(front.F)} points ({found.nondominated} nondominated)"
     if found.size_range and len(set(found.size_range)) > 1:

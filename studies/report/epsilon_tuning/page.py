@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-from studies.report.archive_epsilon import paste_advice
-from studies.report.comparison import evidence, repetition
-from studies.report.conclusions import scope, tuning_conclusion
+from studies.report.comparison.conclusion import scope
+from studies.report.comparison.page import evidence, repetition
+from studies.report.epsilon_tuning.advice import epsilon_advice
+from studies.report.epsilon_tuning.conclusion import tuning_conclusion
 from studies.report.importance import importance_parts, importance_table
 from studies.report.panels import Panels
 from studies.report.parts import Code, Figure, Page, Row, Section, Table, number
@@ -31,7 +32,7 @@ def tuning_page(result: EpsilonTuning) -> Page:
     length = "evaluations" if origin.evaluations else "generations"
     run = result.options | {"pop_size": origin.pop_size, length: getattr(origin, length)}
     options = ", ".join(f"{name}={value!r}" for name, value in run.items())
-    advice = paste_advice(result)
+    advice = epsilon_advice(result)
     paste: list[str | Code] = [advice[0], Code("\n".join(advice[1:]))] if advice else []
     call = Code(f"moea.solve(problem, {options})")
     sections = [

@@ -5,11 +5,10 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from studies.report.conclusions import counted
 from studies.report.panels import WIDTH, Panels, room_for
 from studies.report.parts import Figure
 from studies.report.style import colour
-from studies.report.text import shorten
+from studies.report.text import counted, shorten
 from studies.results import Case, Comparison
 from studies.results.statistics import Ranking
 

@@ -1,12 +1,12 @@
-"""The sentence that opens a report. It claims no difference that the tests do not back."""
+"""The sentence that opens a comparison. It claims no difference that the tests do not back."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from studies.results import Comparison, EpsilonTuning
+from studies.report.text import counted
+from studies.results import Comparison
 from studies.terminal import duration
-from studies.vectors import vector
 
 _RELATIONS = {
     "win": "significantly better than",
@@ -43,7 +43,7 @@ def comparison_conclusion(result: Comparison) -> str:
     if len(result.cases) == 1:
         return (
             f"On {where}, {first} has the highest mean hypervolume, {mean}, which is "
-            f"{_standing(result, first, others)}; {costs}."
+            f"{standing(result, first, others)}; {costs}."
         )
     ranks = result.ranking().mean_ranks
     place = "shares first place" if ranks[first] == ranks[second] else "ranks first"
@@ -51,32 +51,8 @@ def comparison_conclusion(result: Comparison) -> str:
     link = "though with" if losses > wins else "with"
     return (
         f"On {where}, {first} {place} by hypervolume (mean rank {ranks[first]:.2f} of "
-        f"{len(order)}), {link} {_record(result, first, second)} against the next, {second}; "
+        f"{len(order)}), {link} {win_record(result, first, second)} against the next, {second}; "
         f"{costs}."
-    )
-
-
-def tuning_conclusion(result: EpsilonTuning) -> str:
-    """What the tuner chose, what that cost, and how it does against no tuning."""
-    test = result.test
-    if not any(any(sample.sizes) for sample in test.samples):
-        return f"No test run found a feasible point on {scope(test)}, so the tuned ε means nothing."
-    others = [name for name in test.algorithms if name != "tuned"]
-    if len(test.cases) == 1:
-        outcome = f"which is {_standing(test, 'tuned', others)}"
-    else:
-        outcome = "with " + "; ".join(f"{_record(test, 'tuned', b)} against {b}" for b in others)
-    chosen = f"the divisions {vector(result.divisions)}; their"
-    if result.optimiser != "static":
-        chosen = (
-            f"the ε {vector(result.archive_epsilon or ())} for {result.optimiser}; its median "
-            f"archive has {result.sizes['tuned']:g} points, and its"
-        )
-    return (
-        f"In {counted(result.runs, 'run')} ({duration(result.seconds)} of one core) on "
-        f"{scope(test)}, {result.tuner} chose {chosen} mean "
-        f"hypervolume on {counted(test.runs, 'fresh seed')} is {result.hypervolume['tuned']:.4f}, "
-        f"{outcome}."
     )
 
 
@@ -103,17 +79,14 @@ def scope(result: Comparison) -> str:
     return f"{result.cases[0].name} with {result.cases[0].n_obj} objectives"
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    """Such as "1 run" or "1,000 runs"."""
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
-def _record(result: Comparison, a: str, b: str) -> str:
+def win_record(result: Comparison, a: str, b: str) -> str:
+    """Such as "2 wins, 1 tie and 0 losses", of `a` against `b`."""
     wins, ties, losses = result.wins(a, b)
     return _listed([counted(wins, "win"), counted(ties, "tie"), counted(losses, "loss", "losses")])
 
 
-def _standing(result: Comparison, name: str, others: Sequence[str]) -> str:
+def standing(result: Comparison, name: str, others: Sequence[str]) -> str:
+    """Such as "significantly better than gde and auto", on the first problem."""
     outcomes = {other: result.verdict(result.cases[0], name, other).outcome for other in others}
     return ", and ".join(
         f"{relation} {_listed(names)}"

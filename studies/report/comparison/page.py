@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from studies.report import comparison_tables as tables
-from studies.report import run_plots, score_plots
-from studies.report.conclusions import comparison_conclusion, counted, scope
+from studies.report.comparison import run_plots, score_plots, tables
+from studies.report.comparison.conclusion import comparison_conclusion, scope
 from studies.report.parts import Code, Figure, Page, Section, Table
+from studies.report.text import counted
 from studies.results import Comparison
 
 _MOST_UNFOLDED = 4  # problems whose fronts are shown without a click

@@ -1,0 +1,1 @@
+"""The report of an ε tuning: `tune_epsilon` and `epstune tune`."""

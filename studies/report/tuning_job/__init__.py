@@ -1,0 +1,1 @@
+"""The report of a tuning job: `tuning.tune` and `epstune configure`."""
