@@ -1,4 +1,4 @@
-"""Write api.md from the docstrings. A test checks that it is up to date."""
+"""Write reference/api.md from the docstrings. A test checks that it is up to date."""
 
 import functools
 import importlib
@@ -78,4 +78,4 @@ def page() -> str:
 
 
 if __name__ == "__main__":
-    Path(__file__).with_name("api.md").write_text(page(), encoding="utf-8")
+    (Path(__file__).parent / "reference" / "api.md").write_text(page(), encoding="utf-8")

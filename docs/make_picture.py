@@ -1,4 +1,4 @@
-"""Draw epsilon-dominance.svg. The archive itself decides which points are kept."""
+"""Draw guide/epsilon-dominance.svg. The archive itself decides which points are kept."""
 
 from pathlib import Path
 
@@ -33,4 +33,4 @@ axes.set_xticks(range(9), steps)
 axes.set_yticks(range(8), steps[:8])
 axes.grid(color="0.8", linewidth=0.6)
 axes.legend(framealpha=1, loc="upper right")
-figure.savefig(Path(__file__).with_name("epsilon-dominance.svg"), metadata={"Date": None})
+figure.savefig(Path(__file__).parent / "guide" / "epsilon-dominance.svg", metadata={"Date": None})

@@ -19,7 +19,9 @@ import typer
 from studies.cli import build_app
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BENCHMARKS = ROOT / "benchmarks"
+MARKDOWN = [*PAGES, ROOT / "CONTRIBUTING.md", BENCHMARKS / "README.md"]
 BLOCK = re.compile(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 
 
@@ -83,11 +85,39 @@ def test_examples_run(example, tmp_path):
 
 def test_the_api_page_is_what_the_docstrings_give():
     made = runpy.run_path(str(ROOT / "docs" / "make_api.py"))["page"]()
-    assert (ROOT / "docs" / "api.md").read_text(encoding="utf-8") == made, "run docs/make_api.py"
+    page = ROOT / "docs" / "reference" / "api.md"
+    assert page.read_text(encoding="utf-8") == made, "run docs/make_api.py"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_options_scripts_and_links_exist(page):
+def from_root(path):
+    return path.relative_to(ROOT).as_posix()
+
+
+def links(page):
+    """The file and the anchor of each relative link."""
+    prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
+    for link, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        yield (page.parent / link if link else page), anchor
+
+
+def anchors(page):
+    prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
+    titles = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
+def benchmarks_run_in(path):
+    """The file of each benchmark whose command the text gives."""
+    modules = re.findall(r"python -m (benchmarks[\w.]*\w)", path.read_text(encoding="utf-8"))
+    return {ROOT / f"{module.replace('.', '/')}.py" for module in modules}
+
+
+def test_every_folder_of_the_docs_is_read():
+    assert {page.parent.name for page in PAGES} >= {"guide", "reference", "evidence"}
+
+
+@pytest.mark.parametrize("page", MARKDOWN, ids=from_root)
+def test_options_and_scripts_exist(page):
     known = typer.main.get_command(build_app()).commands
     for language, _, text in blocks(page):
         for program, first, *rest in commands(text) if language == "console" else ():
@@ -96,10 +126,29 @@ def test_options_scripts_and_links_exist(page):
             elif not first.startswith("-"):
                 options = {o for p in known[first].params for o in p.opts + p.secondary_opts}
                 assert {word.split("=")[0] for word in rest if word.startswith("--")} <= options
-    prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
-    for link, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
-        target = page.parent / link if link else page
-        assert target.exists(), link
-        if anchor:
-            titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
-            assert anchor in {re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles}
+    assert [script for script in benchmarks_run_in(page) if not script.exists()] == []
+
+
+@pytest.mark.parametrize("page", MARKDOWN, ids=from_root)
+def test_links_and_anchors_resolve(page):
+    for target, anchor in links(page):
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
+
+
+def test_paths_named_in_the_source_and_the_docs_exist():
+    folders = ("moea", "studies", "tuning", "examples", "benchmarks")
+    sources = [path for folder in folders for path in (ROOT / folder).rglob("*.py")]
+    for path in [*sources, *MARKDOWN]:
+        text = path.read_text(encoding="utf-8")
+        named = re.findall(r"(?<![\w/])(?:docs|benchmarks)/[\w/-]+\.\w+", text)
+        assert [name for name in named if not (ROOT / name).exists()] == [], path
+
+
+def test_the_benchmarks_readme_names_every_file_and_gives_every_command():
+    readme = BENCHMARKS / "README.md"
+    files = {*BENCHMARKS.rglob("*.py"), *BENCHMARKS.rglob("*.R")}
+    files -= set(BENCHMARKS.rglob("__init__.py"))
+    scripts = {file for file in files if "__main__" in file.read_text(encoding="utf-8")}
+    assert benchmarks_run_in(readme) == scripts
+    assert files - scripts - {target for target, _ in links(readme)} == set()

@@ -1,4 +1,4 @@
-"""The automatic ε control. It is this project's, not the paper's: see docs/auto.md.
+"""The automatic ε control. It is this project's, not the paper's: see docs/reference/auto.md.
 
 ε-dominance between boxes gives a nadir estimate. Each objective's best solution stays, and a
 weighted hypervolume decides which others do.

@@ -1,7 +1,7 @@
 """Boxes whose size follows the front's shape, after Pareto-adaptive ε-dominance.
 
 The idea is that of Hernández-Díaz and others (Evolutionary Computation, 2007), as the paper's
-Section III summarises it. The formulas are ours: see docs/survey.md.
+Section III summarises it. The formulas are ours: see docs/evidence/survey.md.
 """
 
 from dataclasses import dataclass

@@ -1,7 +1,7 @@
 """A finer ε for the objectives that conflict most, after priority-based ε-dominance.
 
 The idea is that of Bandyopadhyay, Chakraborty and Maulik (Information Sciences, 2015), as the
-paper's Section III summarises it. The formulas are ours: see docs/survey.md.
+paper's Section III summarises it. The formulas are ours: see docs/evidence/survey.md.
 """
 
 import math

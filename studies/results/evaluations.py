@@ -1,4 +1,4 @@
-"""The store of one `solve`: a run for each evaluation, and notes. docs/store.md has the format."""
+"""The store of one `solve`: a run for each evaluation, and notes. See docs/reference/store.md."""
 
 import math
 from collections.abc import Iterator

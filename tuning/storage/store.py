@@ -1,4 +1,4 @@
-"""The SQLite file that remembers a job's settings and runs. docs/store.md gives the format."""
+"""The SQLite file that remembers a job's settings and runs. See docs/reference/store.md."""
 
 import contextlib
 import json

@@ -1,4 +1,4 @@
-"""`frugal`: the best front for the fewest evaluations. docs/frugal.md describes the method."""
+"""`frugal`: the best front for the fewest evaluations. See docs/reference/frugal.md."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -38,7 +38,7 @@ _VARIABLES: dict[Model, tuple[list[tuple[float, float]], tuple[int, ...]]] = {
         [(150, 274.32), (20, 32.31), (13, 25), (10, 11.71), (14, 18), (0.63, 0.75)], ()),
     models.storm_drainage: ([(0.01, 0.45), (0.01, 0.1), (0.01, 0.1)], ()),
 }
-# The model, ideal and nadir. docs/frugal.md says where these points come from.
+# The model, ideal and nadir. docs/reference/frugal.md says where these points come from.
 _PROBLEMS: dict[str, tuple[Model, tuple[float, ...], tuple[float, ...]]] = {
     "re21": (models.four_bar_truss, (1237.84, 0.00276142), (2886.37, 0.04)),
     "re22": (models.concrete_beam, (5.88, 0), (361.263, 180.015)),

@@ -62,7 +62,7 @@ def test_the_sampled_loser_contributes_about_the_least(seed):
 
 @pytest.mark.parametrize("name", ["moead", "hype-sms"])
 def test_hypervolume_is_within_two_percent_of_pymoos(name):
-    """A small case; benchmarks/quality.py makes the same check at the paper's size."""
+    """A small case; benchmarks/optimisers/quality.py makes the same check at the paper's size."""
     size, generations = 28, 150
     peer = SMSEMOA(size)
     if name == "moead":

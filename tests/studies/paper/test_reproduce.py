@@ -18,7 +18,7 @@ from studies.paper.reproducing import reproduce
 from studies.runs.experiment import UNTUNED, Setup
 from tuning.storage.store import Store
 
-PAGE = Path(__file__).parents[3] / "docs" / "reproduction.md"
+PAGE = Path(__file__).parents[3] / "docs" / "evidence" / "reproduction.md"
 TINY = presets.Preset(
     name="tiny",
     runs=4,

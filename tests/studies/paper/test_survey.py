@@ -17,7 +17,7 @@ from studies.problems.loading import as_instances
 from studies.runs.experiment import Setup, fresh_seeds, open_experiment
 from tuning.storage.store import Store
 
-PAGE = Path(__file__).parents[3] / "docs" / "survey.md"
+PAGE = Path(__file__).parents[3] / "docs" / "evidence" / "survey.md"
 TINY = survey.Survey(
     name="tiny",
     runs=2,

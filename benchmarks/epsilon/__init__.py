@@ -1,0 +1,1 @@
+"""How well an ε that we find serves its user."""

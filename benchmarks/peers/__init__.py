@@ -1,0 +1,1 @@
+"""Other libraries' optimisers, set up to run on our problems."""

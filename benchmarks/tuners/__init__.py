@@ -1,0 +1,1 @@
+"""The default tuner against irace, SMAC3 and Optuna."""
