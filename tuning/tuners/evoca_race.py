@@ -13,10 +13,11 @@ from typing import ClassVar
 import numpy as np
 
 from tuning.space import Config
-from tuning.tuners.base import BATCH_RUNS, Batches, Key, Pair, Request, Tuner, key_of, mean
+from tuning.tuners.base import BATCH_RUNS, Batches, Key, Pair, Request, Tuner, key_of
 from tuning.tuners.breeding import COARSE, latin_hypercube
 from tuning.tuners.genome import Genome
 from tuning.tuners.population import Candidate, Entry, Population
+from tuning.tuners.ranking import mean
 from tuning.tuners.screening import screen
 from tuning.tuners.surrogate import one_thread
 

@@ -3,15 +3,12 @@
 import math
 from collections import Counter
 from collections.abc import Hashable
-from typing import Any
 
 import numpy as np
 
 from tuning.space import Space
 from tuning.tuners.flakiness import FREQUENT, flaky
-
-Key = tuple[tuple[str, Any], ...]
-Pair = tuple[int, int]  # (instance, seed)
+from tuning.tuners.request import Key, Pair
 
 _MOST_RETRIES = 3
 _MIN_CONFIGS = 10  # more than a block, whose configurations may all be alike

@@ -135,7 +135,7 @@ class OptunaSearch(TrialTuner):
             config = self._suggest(trial)
             if config is None or key_of(config) in self._failures.dropped:
                 study.tell(trial, math.inf)
-            elif self.deterministic and key_of(config) in self._means:
+            elif self.deterministic and key_of(config) in self._ledger.by_mean:
                 study.tell(trial, self._value(key_of(config), self.costs[key_of(config)].values()))
             else:
                 return trial, config

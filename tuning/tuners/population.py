@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tuning.space import Config
-from tuning.tuners.base import Key, Pair, key_of
 from tuning.tuners.failures import Failures
 from tuning.tuners.genome import Genome
+from tuning.tuners.request import Key, Pair, key_of
 from tuning.tuners.scores import above, cost_scores, time_scores
 from tuning.tuners.surrogate import Observations, Posterior, Surrogate
 
