@@ -34,7 +34,7 @@ from moea.solver import check_options, solve, warm_up
 
 if TYPE_CHECKING:
     from moea.archives.sized import SizedArchive
-    from moea.archives.thinning import Thinning, find_epsilon
+    from moea.epsilon.thinning import Thinning, find_epsilon
 
 __all__ = [
     "ALGORITHMS",
@@ -84,13 +84,17 @@ __all__ = [
 __path__.append(f"{__path__[0]}/_moved")
 
 # Imported on first use, because they load moocore.
-_HOMES = {"SizedArchive": "sized", "Thinning": "thinning", "find_epsilon": "thinning"}
+_HOMES = {
+    "SizedArchive": "archives.sized",
+    "Thinning": "epsilon.thinning",
+    "find_epsilon": "epsilon.thinning",
+}
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'moea' has no attribute {name!r}")
-    return getattr(import_module(f"moea.archives.{_HOMES[name]}"), name)
+    return getattr(import_module(f"moea.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

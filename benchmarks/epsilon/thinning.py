@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from moea.archives.epsilon_box import BoxGrid
-from moea.archives.thinning import Thinner, find_epsilon
+from moea.epsilon.thinning import Thinner, find_epsilon
 from studies.fronts import read_front
 
 SIZE = 100

@@ -1,1 +1,1 @@
-from moea.archives.thinning import *
+from moea.epsilon.thinning import *

@@ -16,10 +16,10 @@ from moea.algorithms.base import Context
 from moea.algorithms.eps_moea import EpsMoea
 from moea.algorithms.eps_nsga2 import EpsNsga2
 from moea.archives.epsilon_box import BoxGrid
-from moea.archives.rounding import round_values
-from moea.archives.thinning import Thinning, find_epsilon
 from moea.epsilon.record import Record
+from moea.epsilon.rounding import round_values
 from moea.epsilon.surrogate import Surrogate, SurrogateEvaluation, fit
+from moea.epsilon.thinning import Thinning, find_epsilon
 from moea.errors import InputError
 from moea.problems import Problem
 

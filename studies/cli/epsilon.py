@@ -10,7 +10,7 @@ import typer
 from studies.cli import common
 
 if TYPE_CHECKING:
-    from moea.archives.thinning import Thinning
+    from moea.epsilon.thinning import Thinning
     from studies.fronts import FrontFile
 
 _FILES = {
@@ -90,8 +90,8 @@ def command(
     first column is 1, be it a label or a variable. That holds for --columns, --maximize,
     --minimize and --fix alike. Put names with spaces in quotes: --columns "build cost,risk".
     """
-    from moea.archives.choice import rate, size_table
-    from moea.archives.thinning import Thinner
+    from moea.epsilon.choice import rate, size_table
+    from moea.epsilon.thinning import Thinner
     from studies.fronts import read_front
     from studies.report.thinning import terminal as report
 

@@ -9,14 +9,16 @@ Where the size varies much between seeds, the tuner's runs go to settling the wi
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from statistics import fmean, median, variance
 from typing import Any, cast
 
 import numpy as np
 
 from moea import InputError
-from moea.archives.rounding import round_value, round_values
-from moea.archives.thinning import find_epsilon
+from moea.epsilon.rounding import round_value, round_values
+from moea.epsilon.scaling import Epsilon, SizeScaling, rescale, size_error
+from moea.epsilon.thinning import find_epsilon
 from moea.indicators import nondominated
 from studies.epsilon.space import SearchOptions, SearchResult
 from studies.problems.loading import LoadedProblem
@@ -31,8 +33,6 @@ from tuning.storage.records import Run, Task
 from tuning.tuners import make_tuner
 from tuning.tuners.base import SEED_LIMIT
 
-Epsilon = tuple[float, ...]
-
 _DIGITS, _SHARED_DIGITS = 2, 3  # the baseline is not held to round values
 _TOLERANCE = 0.08  # of the size's logarithm; past it, a score loses `_PENALTY` times the excess
 _PENALTY = 0.5
@@ -41,6 +41,7 @@ _FINEST = 1e-6  # as a fraction of a range
 _RACE_SHARE, _SETTLE_SHARE = 0.5, 0.5  # of the budget
 _ERRATIC = 0.1  # the standard deviation of log size between seeds, from which a size needs settling
 _GAINS = (1.0, 0.9, 0.7, 0.5)  # of each step of settling
+_MAX_CORRECTION = math.exp(0.3)  # the most by which a race rescales a leader's ε
 _VETERANS = 4  # the ε that a search chooses among, if it is restarted late
 _EVEN = 0.02  # the most by which rounding sets a shared fraction's values apart
 _CLEAR = 2.0  # standard errors by which an ε must beat the rounded shared fraction
@@ -165,24 +166,17 @@ class _Search:
         return list(self.runs)
 
     def scale_to_size(self, shape: np.ndarray, digits: int, steps: int = 7) -> Epsilon:
-        """Scale ε towards the size, by secants of log size against log scale, within a bracket."""
-        too_fine, too_coarse, shift, slope = -math.inf, math.inf, 0.0, len(shape) - 1.0
+        """Run multiples of `shape` until one has the size, and return the nearest."""
         lowest = float(np.log(_FINEST * self._ranges / shape).min())
-        tried: list[tuple[float, float, Epsilon]] = []
+        rounding = partial(_rounded, digits=digits)
+        scaling = SizeScaling(shape, self.size, rounding, log_limits=(lowest, math.inf))
         for _ in range(steps):
-            epsilon = _rounded(shape * math.exp(shift), digits)
+            epsilon = scaling.propose()
             self.try_out([epsilon])
-            miss = self._miss(epsilon)
-            if tried and shift != tried[-1][1]:
-                slope = min(max((tried[-1][0] - miss) / (shift - tried[-1][1]), 0.1), len(shape))
-            tried.append((miss, shift, epsilon))
-            if abs(miss) < _TOLERANCE / 2 or not self.left:
+            scaling.tell(self._median_size(epsilon))
+            if scaling.within(_TOLERANCE / 2) or not self.left:
                 break
-            too_fine, too_coarse = (shift, too_coarse) if miss > 0 else (too_fine, shift)
-            shift = max(shift + min(max(miss / slope, -3), 3), lowest)
-            if not too_fine < shift < too_coarse and math.isfinite(too_coarse - too_fine):
-                shift = (too_fine + too_coarse) / 2
-        return min(tried, key=lambda each: abs(each[0]))[2]
+        return scaling.best
 
     def points(self) -> np.ndarray:
         """The nondominated points of all runs so far, minimised."""
@@ -266,14 +260,14 @@ class _Search:
             seeds = self._fresh.choice(SEED_LIMIT, count, replace=False).tolist()
             self._make([(epsilon, seed) for seed in seeds])
             size = median(self.runs[epsilon][seed].info["size"] for seed in seeds)
-            scaled *= np.clip(size / self.size, 0.5, 2) ** (gain / (len(epsilon) - 1))
+            size_ratio = min(max(size / self.size, 0.5), 2)
+            scaled = rescale(scaled, size_ratio, (len(epsilon) - 1) / gain)
         return scaled
 
     def rescaled(self, epsilon: Epsilon, digits: int) -> Epsilon:
         """ε scaled to a little above the size, since more points give more hypervolume."""
         miss = self._miss(epsilon) - _TOLERANCE / 2 if epsilon in self.runs else 0.0
-        shift = miss / (len(epsilon) - 1)
-        scaled = np.array(epsilon) * math.exp(min(max(shift, -0.3), 0.3))
+        scaled = rescale(epsilon, math.exp(miss), len(epsilon) - 1, _MAX_CORRECTION)
         return (_rounded if digits == _SHARED_DIGITS else round_values)(scaled, digits)
 
     def ranked(self, candidates: Sequence[Epsilon]) -> list[Epsilon]:
@@ -326,13 +320,13 @@ class _Search:
         return median([run.info["size"] for run in self.runs.get(epsilon, {}).values()] or [0])
 
     def _miss(self, epsilon: Epsilon) -> float:
-        return math.log(max(self._median_size(epsilon), 0.5) / self.size)
+        return size_error(self._median_size(epsilon), self.size)
 
     def _score(self, runs: Iterable[Run]) -> float:
         """The mean hypervolume, less a penalty if the median size is off."""
         if not (made := list(runs)):
             return -math.inf
-        miss = math.log(max(median(run.info["size"] for run in made), 0.5) / self.size)
+        miss = size_error(median(run.info["size"] for run in made), self.size)
         return fmean(run.cost or 0.0 for run in made) - _PENALTY * max(abs(miss) - _TOLERANCE, 0)
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from moea.archives.thinning import find_epsilon
 from moea.epsilon.advice import epsilon_notes
+from moea.epsilon.thinning import find_epsilon
 from moea.errors import InputError, whole_number
 from studies.epsilon.estimate import Workload, announce
 from studies.epsilon.search import search_epsilon

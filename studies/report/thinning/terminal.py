@@ -12,8 +12,8 @@ from studies.report.text import shorten
 from studies.terminal import console, note, say
 
 if TYPE_CHECKING:
-    from moea.archives.choice import Choice, Score
-    from moea.archives.thinning import Thinning
+    from moea.epsilon.choice import Choice, Score
+    from moea.epsilon.thinning import Thinning
     from studies.fronts import FrontFile
 
 _PANELS_A_ROW = 4

@@ -5,7 +5,7 @@ import pytest
 
 from moea import InputError, find_epsilon
 from moea.archives.epsilon_box import BoxGrid
-from moea.archives.rounding import round_value
+from moea.epsilon.rounding import round_value
 from moea.indicators import hypervolume
 
 

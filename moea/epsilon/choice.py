@@ -5,7 +5,7 @@ from typing import TypedDict
 
 import numpy as np
 
-from moea.archives.thinning import Thinner, Thinning
+from moea.epsilon.thinning import Thinner, Thinning
 
 _SIZES = (10, 20, 50, 100, 200, 500)
 

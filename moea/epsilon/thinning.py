@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from moea import indicators
 from moea.archives.epsilon_box import BoxGrid, Floats, Indices
-from moea.archives.round_search import RoundSearch
-from moea.archives.rounding import MAX_DIGITS
 from moea.archives.search import Candidate, SizeSearch, ranges_of
+from moea.epsilon.round_search import RoundSearch
+from moea.epsilon.rounding import MAX_DIGITS
 from moea.errors import InputError, whole_number
 
 __all__ = ["Thinning", "find_epsilon"]

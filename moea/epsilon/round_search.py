@@ -12,8 +12,9 @@ import moocore
 import numpy as np
 
 from moea.archives.epsilon_box import BoxGrid, Floats
-from moea.archives.rounding import round_value
 from moea.archives.search import Candidate, SizeSearch
+from moea.epsilon.rounding import round_value
+from moea.epsilon.scaling import rescale
 from moea.indicators import REFERENCE
 
 # Prices, in units of the hypervolume that thinning loses: of the size's relative error under
@@ -163,7 +164,7 @@ class RoundSearch(SizeSearch):
                 step = round_value(epsilon[j], self._digits, steps=1 if excess > 1 else -1)
                 epsilon[j] = (max if excess > 1 else min)(step, epsilon[j] * excess)
             else:
-                epsilon *= excess ** (1 / max(1, len(free) - 1))
+                epsilon = rescale(epsilon, excess, max(1, len(free) - 1))
 
     def _drift(self, candidate: Candidate, trials: int) -> float:
         """The size's relative error under shifts, plus its relative change on halves."""

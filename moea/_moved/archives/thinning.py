@@ -1,0 +1,1 @@
+from moea.epsilon.thinning import *
