@@ -4,6 +4,7 @@ A command prints for people through `console()` and returns the object for `--js
 `--json` the frame sends everything else to standard error, so a command need not look at the flag.
 """
 
+import dataclasses
 import functools
 import inspect
 import shlex
@@ -51,31 +52,46 @@ Jobs = Annotated[
 Scheduler = Annotated[str | None, option("ADDRESS", "Send the runs to this Dask scheduler.")]
 
 
-def takes(**groups: Callable[..., Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """Give a command the options of each function, and pass it their result under that name."""
+def with_option_groups(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Let a command take groups of options, each as a parameter whose type is a dataclass.
 
-    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
-        flat = [
-            each.replace(kind=each.KEYWORD_ONLY)
-            for name, own in inspect.signature(command).parameters.items()
-            for each in (_parameters(groups[name]).values() if name in groups else [own])
-        ]
+    Typer sees the fields of each group in its place, and the command gets the filled record.
+    """
+    groups: dict[str, Any] = {}
+    parameters: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        if dataclasses.is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            parameters += inspect.signature(groups[name]).parameters.values()
+        else:
+            parameters.append(parameter)
 
-        @functools.wraps(command)
-        def grouped(**given: Any) -> Any:
-            for name, group in groups.items():
-                given[name] = group(**{key: given.pop(key) for key in _parameters(group)})
-            return command(**given)
+    @functools.wraps(command)
+    def grouped(**values: Any) -> Any:
+        records = {
+            name: group(**{each.name: values.pop(each.name) for each in dataclasses.fields(group)})
+            for name, group in groups.items()
+        }
+        return command(**values, **records)
 
-        grouped.__annotations__ = {each.name: each.annotation for each in flat}
-        vars(grouped)["__signature__"] = inspect.Signature(flat)
-        return grouped
+    keywords = [each.replace(kind=each.KEYWORD_ONLY) for each in parameters]
+    grouped.__annotations__ = {each.name: each.annotation for each in keywords}
+    vars(grouped)["__signature__"] = inspect.Signature(keywords)
+    return grouped
 
-    return decorate
+
+def given_options(group: Any) -> dict[str, Any]:
+    """The fields of a group that the user set to something other than their default."""
+    return {
+        field.name: getattr(group, field.name)
+        for field in dataclasses.fields(group)
+        if getattr(group, field.name) != field.default
+    }
 
 
-def _parameters(function: Callable[..., Any]) -> Any:
-    return inspect.signature(function).parameters
+def flag(name: str) -> str:
+    """The flag of a field, such as `--time-budget` for `time_budget`."""
+    return "--" + name.replace("_", "-")
 
 
 def command_line() -> str:

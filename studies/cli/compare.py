@@ -20,7 +20,7 @@ _ENTRIES = (
 _BOX = "Normalise by the compared runs, or by the problem's ideal and nadir."
 
 
-@common.takes(run=options.run, workers=options.workers)
+@common.with_option_groups
 def command(
     problems: options.Problems,
     *,
@@ -44,27 +44,34 @@ def command(
     ] = None,
     alpha: Annotated[float, typer.Option(help="Level of significance.")] = 0.05,
     holm: Annotated[bool, typer.Option("--holm", help="Correct for the number of tests.")] = False,
-    run: dict[str, Any],
-    workers: dict[str, Any],
+    run: options.RunOptions,
+    workers: options.WorkerOptions,
     as_json: common.Json = False,
 ) -> dict[str, Any]:
     """Compare algorithms on the same problems and seeds, with statistics and a report."""
-    from studies.comparing.study import UNTUNED, compare
+    from studies.comparing.options import ComparisonOptions
+    from studies.comparing.study import run_comparison
     from studies.report.comparison.terminal import print_comparison
+    from studies.runs.experiment import UNTUNED
 
-    counts = numbers(",".join(n_obj), "-k") if n_obj else None
-    own: dict[str, Any] = {"runs": runs, "budget": budget, "box": box, "alpha": alpha, "holm": holm}
-    result = compare(
-        problems,
-        algorithms or UNTUNED,
-        n_obj=counts,
+    study = ComparisonOptions(
+        setup=options.study_setup(run, workers),
+        problems=problems,
+        algorithms=algorithms or UNTUNED,
+        n_obj=numbers(",".join(n_obj), "-k") if n_obj else None,
+        runs=runs,
+        budget=budget,
         indicators=indicators,
-        **own,
-        **run,
-        **workers,
+        box=box,
+        alpha=alpha,
+        holm=holm,
+        ideal=run.ideal_point,
+        nadir=run.nadir_point,
+        on_error=run.on_error,
     )
+    result = run_comparison(study)
     print_comparison(result, console())
-    return common.save_summary(run["out"], _summary(result))
+    return common.save_summary(run.out, _summary(result))
 
 
 def _summary(result: "Comparison") -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """`epstune configure`."""
 
-import dataclasses
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 _TUNERS = "evoca-race, evoca, optuna, optuna:SAMPLER, random, or FILE.py:NAME for your own."
 
 
-def _program(
+@dataclass(frozen=True, kw_only=True)
+class ProgramOptions:
+    """The program to tune, if no scenario file describes it."""
+
     template: Annotated[
         str | None,
         option(
@@ -25,105 +28,101 @@ def _program(
             "Instead of a scenario: a command with {NAME}, {params}, {instance}, {seed}, {cutoff}.",
             "--command",
         ),
-    ] = None,
+    ] = None
     param: Annotated[
         list[str] | None, option("LINE", "A parameter, such as 'decay r (0.5, 1)'. Repeatable.")
-    ] = None,
-    parameters: Annotated[Path | None, option("FILE", "An irace parameter file.")] = None,
-    forbid: Annotated[
-        list[str] | None, option("RULE", "A forbidden combination. Repeatable.")
-    ] = None,
+    ] = None
+    parameters: Annotated[Path | None, option("FILE", "An irace parameter file.")] = None
+    forbid: Annotated[list[str] | None, option("RULE", "A forbidden combination. Repeatable.")] = (
+        None
+    )
     instances: Annotated[
         list[str] | None, option("PATH", "A folder, a file, or @LIST of them. Repeatable.")
-    ] = None,
-    test_instances: Annotated[
-        list[str] | None, option("PATH", "The same, for the final test.")
-    ] = None,
-    initial: Annotated[
-        Path | None, option("FILE", "Configurations to try, the default first.")
-    ] = None,
+    ] = None
+    test_instances: Annotated[list[str] | None, option("PATH", "The same, for the final test.")] = (
+        None
+    )
+    initial: Annotated[Path | None, option("FILE", "Configurations to try, the default first.")] = (
+        None
+    )
     cost: Annotated[
         str | None, option("REGEX", "Finds the cost in the output.", default="its last line")
-    ] = None,
-    timed: Annotated[bool, typer.Option("--timed", help="The cost is the run's time.")] = False,
+    ] = None
+    timed: Annotated[bool, typer.Option("--timed", help="The cost is the run's time.")] = False
     ok_exit: Annotated[
         str | None, option("A,B,...", "Exit statuses of a good run.", default="0")
-    ] = None,
-) -> dict[str, Any]:
-    return dict(locals())
+    ] = None
 
 
-def _overrides(
+@dataclass(frozen=True, kw_only=True)
+class ScenarioOverrides:
+    """Options that replace the scenario's fields of the same names, if they are given."""
+
     budget: Annotated[
         int | None, option("RUNS", "Runs for the search.", default="maxExperiments, or 1000")
-    ] = None,
+    ] = None
     time_budget: Annotated[
         float | None, option("SECONDS", "Time for the search's runs together.", default="maxTime")
-    ] = None,
+    ] = None
     cutoff: Annotated[
         float | None,
         option("SECONDS", "The cost is a running time, with this limit.", default="boundMax"),
-    ] = None,
+    ] = None
     cutoff_penalty: Annotated[
         float | None,
         option("FACTOR", "A run that times out costs so many cutoffs.", default="boundPar, or 1"),
-    ] = None,
+    ] = None
     capping: Annotated[
         bool | None,
         typer.Option(help="Stop a run once it has lost to the incumbent.", show_default=False),
-    ] = None,
-    timeout: Annotated[float | None, option("SECONDS", "Kill a run after this long.")] = None,
+    ] = None
+    timeout: Annotated[float | None, option("SECONDS", "Kill a run after this long.")] = None
     deterministic: Annotated[
         bool, typer.Option("--deterministic", help="The program ignores its seed.")
-    ] = False,
+    ] = False
     jobs: Annotated[
         int | None,
         option("N", "Runs at a time.", "--jobs", "-j", default="the scenario's, or all cores"),
-    ] = None,
+    ] = None
     seed: Annotated[
         int | None,
         option("N", "The same seed gives the same result.", default="the scenario's, or 1"),
-    ] = None,
-) -> dict[str, Any]:
-    given = locals() | {"deterministic": deterministic or None}
-    return {name: value for name, value in given.items() if value is not None}
+    ] = None
 
 
-def _search(
-    maximize: Annotated[bool, typer.Option("--maximize", help="Larger costs are better.")] = False,
-    tuner: Annotated[str, option("NAME", _TUNERS, default=True)] = "evoca-race",
-    batch: Annotated[int | None, option("RUNS", "Runs proposed at once.")] = None,
+@dataclass(frozen=True, kw_only=True)
+class TunerOptions:
+    """The tuner, its final test, and where the runs are made."""
+
+    maximize: Annotated[bool, typer.Option("--maximize", help="Larger costs are better.")] = False
+    tuner: Annotated[str, option("NAME", _TUNERS, default=True)] = "evoca-race"
+    batch: Annotated[int | None, option("RUNS", "Runs proposed at once.")] = None
     lag: Annotated[
         int | None,
         option("RUNS", "Propose while so many runs are under way; it keeps many workers busy."),
-    ] = None,
+    ] = None
     test_repeats: Annotated[
         int | None, option("RUNS", "Runs on each test instance.", default="1")
-    ] = None,
-    scheduler: common.Scheduler = None,
-) -> dict[str, Any]:
-    from studies.problems.file import load_tuner
+    ] = None
+    scheduler: common.Scheduler = None
 
-    options = {"batch": batch, "lag": lag}
-    return {
-        "maximize": maximize,
-        "tuner": load_tuner(tuner),
-        "tuner_options": {name: value for name, value in options.items() if value is not None},
-        "test_repeats": test_repeats,
-        "scheduler": scheduler,
-    }
+    @property
+    def tuner_options(self) -> dict[str, int]:
+        """Those of the tuner's own options that were given."""
+        options = {"batch": self.batch, "lag": self.lag}
+        return {name: value for name, value in options.items() if value is not None}
 
 
-@common.takes(program=_program, overrides=_overrides, search=_search)
+@common.with_option_groups
 def command(
     scenario_file: Annotated[
         Path | None,
         typer.Argument(metavar="[SCENARIO]", help="An irace scenario file.", show_default=False),
     ] = None,
     *,
-    program: dict[str, Any],
-    overrides: dict[str, Any],
-    search: dict[str, Any],
+    program: ProgramOptions,
+    overrides: ScenarioOverrides,
+    search: TunerOptions,
     warm_start: Annotated[
         list[Path] | None, option("DIR", "Start from an earlier job's runs. Repeatable.")
     ] = None,
@@ -143,6 +142,7 @@ def command(
     as_json: common.Json = False,
 ) -> dict[str, Any]:
     """Tune any program, from an irace scenario or a command template."""
+    from studies.problems.file import load_tuner
     from studies.report.tuning_job import terminal as configuring
     from tuning import InputError, tune
     from tuning.analysis.variance import shares
@@ -151,6 +151,7 @@ def command(
     from tuning.storage.lock import check_writable
     from tuning.storage.store import Store
 
+    tuner = load_tuner(search.tuner)
     scenario = _scenario(scenario_file, program, overrides)
     if ablation and not scenario.initial:
         raise InputError("--ablation needs a default: give --initial, or a configurationsFile")
@@ -160,13 +161,47 @@ def command(
             check_writable(out)
         for folder in warm_start or ():
             Store.read(folder).close()
-        return configuring.show_trial(*trial_run(scenario, **search))
+        run, arguments = trial_run(
+            scenario,
+            tuner=tuner,
+            tuner_options=search.tuner_options,
+            test_repeats=search.test_repeats,
+            scheduler=search.scheduler,
+            maximize=search.maximize,
+        )
+        return configuring.show_trial(run, arguments)
 
-    search |= {"out": out, "force_resume": force_resume, "warm_start": warm_start}
-    total = configuring.most_runs(scenario, search["test_repeats"])
+    total = configuring.most_runs(scenario, search.test_repeats)
     try:
         with progress_bar("Tuning", total) as advance:
-            result = tune(**vars(scenario), **search, progress=advance)
+            result = tune(
+                scenario.target,
+                scenario.space,
+                instances=scenario.instances,
+                test_instances=scenario.test_instances,
+                initial=scenario.initial,
+                budget=scenario.budget,
+                min_budget=scenario.min_budget,
+                time_budget=scenario.time_budget,
+                deterministic=scenario.deterministic,
+                seed=scenario.seed,
+                jobs=scenario.jobs,
+                timeout=scenario.timeout,
+                cutoff=scenario.cutoff,
+                cutoff_penalty=scenario.cutoff_penalty,
+                cutoff_digits=scenario.cutoff_digits,
+                capping=scenario.capping,
+                test_elites=scenario.test_elites,
+                tuner=tuner,
+                tuner_options=search.tuner_options,
+                test_repeats=search.test_repeats,
+                scheduler=search.scheduler,
+                maximize=search.maximize,
+                out=out,
+                force_resume=force_resume,
+                warm_start=warm_start,
+                progress=advance,
+            )
     except (KeyboardInterrupt, Outage):
         configuring.show_stop(scenario, out)
         raise
@@ -184,35 +219,24 @@ def command(
     return summary
 
 
-def _scenario(file: Path | None, program: dict[str, Any], overrides: dict[str, Any]) -> "Scenario":
+def _scenario(
+    file: Path | None, program: ProgramOptions, overrides: ScenarioOverrides
+) -> "Scenario":
+    """The scenario of the file or of `--command`, with the overrides and a budget."""
     from tuning import InputError
     from tuning.checks import time_limit
-    from tuning.configure import command_scenario
-    from tuning.formats.irace import read_scenario
     from tuning.job import DEFAULT_BUDGET
 
-    template = program.pop("template")
-    for name in ("time_budget", "cutoff"):
-        time_limit(overrides.get(name), _flag(name))
-    if file is not None:
-        if template is not None:
-            raise InputError(
-                f"--command cannot go with a scenario file ({file}); "
-                "if that is an instance, give its folder, or repeat --instances"
-            )
-        if extra := [name for name, value in program.items() if value]:
-            raise InputError(f"{_flag(extra[0])} cannot go with a scenario file ({file})")
-        scenario = read_scenario(
-            file, cutoff=overrides.get("cutoff"), capping=overrides.get("capping")
-        )
-    elif template is not None:
-        scenario = command_scenario(template, **program)
+    time_limit(overrides.time_budget, "--time-budget")
+    time_limit(overrides.cutoff, "--cutoff")
+    if file is None:
+        scenario = _scenario_of_command(program)
     else:
-        raise InputError("give an irace scenario file, or a program with --command")
-    scenario = dataclasses.replace(scenario, **overrides)
-    for name in ("capping", "cutoff_penalty"):
-        if overrides.get(name) and scenario.cutoff is None:
-            raise InputError(f"{_flag(name)} needs --cutoff, the longest time of a run")
+        scenario = _scenario_of_file(file, program, overrides)
+    scenario = replace(scenario, **common.given_options(overrides))
+    if scenario.cutoff is None and (overrides.capping or overrides.cutoff_penalty):
+        flag = "--capping" if overrides.capping else "--cutoff-penalty"
+        raise InputError(f"{flag} needs --cutoff, the longest time of a run")
     if (scenario.budget, scenario.min_budget, scenario.time_budget) != (None, None, None):
         return scenario
     if file is not None:
@@ -220,8 +244,40 @@ def _scenario(file: Path | None, program: dict[str, Any], overrides: dict[str, A
             f"{file} sets no budget; set maxExperiments, or give --budget; "
             "for one of time, set maxTime or give --time-budget"
         )
-    return dataclasses.replace(scenario, budget=DEFAULT_BUDGET)
+    return replace(scenario, budget=DEFAULT_BUDGET)
 
 
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+def _scenario_of_file(
+    file: Path, program: ProgramOptions, overrides: ScenarioOverrides
+) -> "Scenario":
+    from tuning import InputError
+    from tuning.formats.irace import read_scenario
+
+    if program.template is not None:
+        raise InputError(
+            f"--command cannot go with a scenario file ({file}); "
+            "if that is an instance, give its folder, or repeat --instances"
+        )
+    if extra := [name for name, value in common.given_options(program).items() if value]:
+        raise InputError(f"{common.flag(extra[0])} cannot go with a scenario file ({file})")
+    return read_scenario(file, cutoff=overrides.cutoff, capping=overrides.capping)
+
+
+def _scenario_of_command(program: ProgramOptions) -> "Scenario":
+    from tuning import InputError
+    from tuning.configure import command_scenario
+
+    if program.template is None:
+        raise InputError("give an irace scenario file, or a program with --command")
+    return command_scenario(
+        program.template,
+        param=program.param,
+        parameters=program.parameters,
+        forbid=program.forbid,
+        instances=program.instances,
+        test_instances=program.test_instances,
+        initial=program.initial,
+        cost=program.cost,
+        timed=program.timed,
+        ok_exit=program.ok_exit,
+    )

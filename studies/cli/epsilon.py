@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -22,68 +23,78 @@ _FILES = {
 }
 
 
-def command(
+@dataclass(frozen=True, kw_only=True)
+class ThinningOptions:
+    """The files to read, the size to thin them to, and the files to write."""
+
     fronts: Annotated[
         list[Path],
         typer.Argument(
             metavar="FILE...",
             help="Tables, optimisers' result files, or folders of solve, tune or compare.",
         ),
-    ],
-    size: Annotated[int, typer.Option(min=1, help="Points to keep, give or take 5%.")] = 100,
+    ]
+    size: Annotated[int, typer.Option(min=1, help="Points to keep, give or take 5%.")] = 100
     columns: Annotated[
         list[str] | None,
         common.option(
             "A,B", "The objectives; default: as the file says, else all numbers.", "--columns"
         ),
-    ] = None,
+    ] = None
     maximize: Annotated[
         list[str] | None, common.option("A,B", "Objectives where larger is better.", "--maximize")
-    ] = None,
+    ] = None
     minimize: Annotated[
         list[str] | None,
         common.option("A,B", "Minimise these, whatever the file says.", "--minimize"),
-    ] = None,
+    ] = None
     fix: Annotated[
         list[str] | None, common.option("A=ε", "Hold an objective's ε; may be repeated.", "--fix")
-    ] = None,
-    digits: Annotated[int, typer.Option(min=1, max=15, help="Significant digits of ε.")] = 2,
+    ] = None
+    digits: Annotated[int, typer.Option(min=1, max=15, help="Significant digits of ε.")] = 2
     score: Annotated[
         str | None,
         common.option("ε,ε", "Rate the ε that you have, a value an objective.", "--score"),
-    ] = None,
+    ] = None
     header: Annotated[
         bool | None,
         typer.Option("--header/--no-header", help="Say if the first row names the columns."),
-    ] = None,
+    ] = None
     decimal: Annotated[
         str | None, common.option("MARK", "The file's decimal mark, '.' or ','.", "--decimal")
-    ] = None,
+    ] = None
     part: Annotated[
         str | None,
         common.option("NAME", "The sheet, array or problem, if there are several.", "--part"),
-    ] = None,
+    ] = None
     feasible: Annotated[
         str | None,
         common.option(
             "RULE", "When a constraint is met, as '<=0', if the file is silent.", "--feasible"
         ),
-    ] = None,
+    ] = None
     out: Annotated[
         Path | None,
         common.option(
             "DIR", "Folder for the thinned front and the plots, or a .csv file.", "--out"
         ),
-    ] = None,
+    ] = None
     plot: Annotated[
         Path | None, common.option("FILE", "Plot the thinned front: .png, .pdf or .svg.", "--plot")
-    ] = None,
+    ] = None
     size_plot: Annotated[
         Path | None, common.option("FILE", "Plot ε and hypervolume against size.", "--size-plot")
-    ] = None,
-    seed: Annotated[int, typer.Option(min=0, hidden=True)] = 1,  # scripts pass it; none is needed
-    as_json: common.Json = False,
-) -> dict[str, Any]:
+    ] = None
+    seed: Annotated[int, typer.Option(min=0, hidden=True)] = 1  # scripts pass it; none is needed
+
+    @property
+    def paths(self) -> list[Path]:
+        """The fronts' files, with `~` expanded."""
+        return [path.expanduser() for path in self.fronts]
+
+
+@common.with_option_groups
+def command(options: ThinningOptions, as_json: common.Json = False) -> dict[str, Any]:
     """Find the ε with which an archive keeps about --size points of a front.
 
     Several files are merged. Give a column by name, or by its number in the file: the file's
@@ -95,34 +106,33 @@ def command(
     from studies.fronts import read_front
     from studies.report.thinning import terminal as report
 
-    paths = [path.expanduser() for path in fronts]
-    _check_words(paths, bool(columns or maximize or minimize or fix))
-    files = _output_files(paths, out, {"plot": plot, "size_plot": size_plot})
-    pins = [pin for option in fix or () for pin in _pins(option)]
+    _check_words(options)
+    files = _output_files(options)
+    pins = [pin for option in options.fix or () for pin in _pins(option)]
     table = read_front(
-        paths,
-        columns=columns or (),
-        header=header,
-        decimal=decimal,
+        options.paths,
+        columns=options.columns or (),
+        header=options.header,
+        decimal=options.decimal,
         expected=[name for name, _ in pins],
-        maximize=maximize or (),
-        minimize=minimize or (),
-        part=part,
-        feasible=feasible,
+        maximize=options.maximize or (),
+        minimize=options.minimize or (),
+        part=options.part,
+        feasible=options.feasible,
     )
     fixed = _fixed(table, pins)
-    own = None if score is None else _epsilon(score, table)
+    own = None if options.score is None else _epsilon(options.score, table)
     report.show_reading(table)
 
     thinner = Thinner(table.F, table.maximize)
-    found = thinner.for_next_run(size, fixed, digits)
+    found = thinner.for_next_run(options.size, fixed, options.digits)
     result = {
         "objectives": table.names,
         "columns": [column + 1 for column in table.columns],
         "maximize": table.maximize,
         "archive_epsilon": found.archive_epsilon,
         "absolute_epsilon": found.absolute_epsilon,
-        "size": size,
+        "size": options.size,
         "kept": found.kept,
         "reason": found.reason,
         "size_range": found.size_range,
@@ -133,21 +143,22 @@ def command(
         "full_hypervolume": found.full_hypervolume,
         "shared_hypervolume": found.shared_hypervolume,
         "exact": found.exact,
-        "notes": [*table.notes, *report.remarks(found, size)],
-        "sizes": size_table(thinner, found, fixed, digits),
-        "score": own and rate(thinner, own, digits),
+        "notes": [*table.notes, *report.remarks(found, options.size)],
+        "sizes": size_table(thinner, found, fixed, options.digits),
+        "score": own and rate(thinner, own, options.digits),
     }
     report.show_choice(table, found, result, fixed)
     _write(table, found, result, files)
     return result | files
 
 
-def _check_words(paths: list[Path], has_names: bool) -> None:
+def _check_words(options: ThinningOptions) -> None:
     """A name with spaces but no quotes falls into words, and all but the first look like files."""
     from tuning.errors import InputError
 
-    missing = [path for path in paths if not path.exists()]
-    if has_names and 0 < len(missing) < len(paths) and not missing[0].suffix:
+    has_names = options.columns or options.maximize or options.minimize or options.fix
+    missing = [path for path in options.paths if not path.exists()]
+    if has_names and 0 < len(missing) < len(options.paths) and not missing[0].suffix:
         raise InputError(
             f"cannot read {missing[0]}: there is no such file. If it is part of a column's name, "
             'put the name in quotes, as in --maximize "days of supply"'
@@ -197,22 +208,20 @@ def _fixed(table: "FrontFile", pins: list[tuple[str, float]]) -> dict[int, float
     return fixed
 
 
-def _output_files(
-    fronts: list[Path], out: Path | None, plots: dict[str, Path | None]
-) -> dict[str, Path]:
+def _output_files(options: ThinningOptions) -> dict[str, Path]:
     """Name and check the files before the search, so that a slip costs no wait."""
     from studies.fronts.folders import points_file
     from tuning.errors import InputError
 
     files = {}
-    out = out and out.expanduser()
+    out = options.out and options.out.expanduser()
     if out is not None and out.suffix.lower() == ".csv" and not out.is_dir():
         files["thinned"] = out
     elif out is not None:
         if out.is_file():
             raise InputError(f"--out takes a folder or a .csv file, but {out} is another file")
         files = {key: out / name for key, name in _FILES.items()}
-    for key, plot in plots.items():
+    for key, plot in (("plot", options.plot), ("size_plot", options.size_plot)):
         if plot is not None:
             from studies.report.style import check_format
 
@@ -221,7 +230,7 @@ def _output_files(
     if len({path.absolute() for path in files.values()}) < len(files):
         raise InputError("two of the plots would have one name; choose another")
     for path in files.values():
-        for front in map(points_file, fronts):
+        for front in map(points_file, options.paths):
             if path.exists() and front.exists() and path.samefile(front):
                 raise InputError(f"writing {path} would overwrite the front; choose another name")
     return files

@@ -9,7 +9,7 @@ from studies.cli import common, options
 from studies.terminal import console, say
 
 
-@common.takes(workers=options.workers)
+@common.with_option_groups
 def command(
     items: Annotated[
         list[str],
@@ -27,20 +27,27 @@ def command(
         ),
     ] = "quick",
     *,
-    workers: dict[str, Any],
+    workers: options.WorkerOptions,
     seed: common.Seed = 1,
     out: common.Out = None,
     as_json: common.Json = False,
 ) -> dict[str, Any]:
     """Make the paper's tables again, test its claims, or rank the ways of setting ε."""
-    from studies.paper.reproducing import preset_for, reproduce
+    from studies.paper.reproducing import ReproductionOptions, preset_for, reproduce
     from studies.runs.experiment import Setup
 
     size = preset_for(items, preset)
     if out is None:
         common.note("Without --out, no run is kept and no figure is drawn.")
-    setup = Setup(seed=seed, out=out, **workers)
-    summaries = reproduce(items, size, setup, _show)
+    setup = Setup(
+        seed=seed,
+        out=out,
+        jobs=workers.jobs,
+        scheduler=workers.scheduler,
+        progress=True,
+        command=common.command_line(),
+    )
+    summaries = reproduce(ReproductionOptions(items, size, setup), _show)
     if out is not None:
         say(f"Report: {out / 'report.html'}")
     return summaries

@@ -1,5 +1,6 @@
 """`epstune solve`."""
 
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 import typer
@@ -25,37 +26,39 @@ _EARLY = {
 }
 
 
-def _program(
-    command: Annotated[Text, option("'PROGRAM ARGS'", "A model that is a program.")] = None,
+@dataclass(frozen=True, kw_only=True)
+class ProgramOptions:
+    """A model that is an external program."""
+
+    command: Annotated[Text, option("'PROGRAM ARGS'", "A model that is a program.")] = None
     bounds: Annotated[
         Text, option("0:1,0:5,...", "Its variables: 0:1, 1:9:int, binary or a|b|c; *N repeats one.")
-    ] = None,
-    constraints: Annotated[Count, option("N", "Its constraint values.", default="0")] = None,
-    maximize: Annotated[Text, option("2,3", "Its objectives in which more is better.")] = None,
-) -> dict[str, Any]:
-    return {name: value for name, value in locals().items() if value is not None}
+    ] = None
+    constraints: Annotated[Count, option("N", "Its constraint values.", default="0")] = None
+    maximize: Annotated[Text, option("2,3", "Its objectives in which more is better.")] = None
 
 
-def _model(
-    time_limit: Annotated[Number, option("SECONDS", "Stop after this long.")] = None,
-    patience: Annotated[Count, option("N", "Stop after N evaluations without progress.")] = None,
-    initial: Annotated[Text, option("FILE", "Points to start from.")] = None,
-    timeout: Annotated[Number, option("SECONDS", "An evaluation that takes longer fails.")] = None,
-    noisy: Annotated[
-        bool, typer.Option("--noisy", help="Evaluate a repeated solution afresh.")
-    ] = False,
+@dataclass(frozen=True, kw_only=True)
+class ModelOptions:
+    """How a slow model is evaluated, and when its run starts and stops."""
+
+    time_limit: Annotated[Number, option("SECONDS", "Stop after this long.")] = None
+    patience: Annotated[Count, option("N", "Stop after N evaluations without progress.")] = None
+    initial: Annotated[Text, option("FILE", "Points to start from.")] = None
+    timeout: Annotated[Number, option("SECONDS", "An evaluation that takes longer fails.")] = None
+    noisy: Annotated[bool, typer.Option("--noisy", help="Evaluate a repeated solution afresh.")] = (
+        False
+    )
     jobs: Annotated[
         int, typer.Option("--jobs", "-j", min=1, help="Processes that evaluate a slow function.")
-    ] = 1,
-    scheduler: common.Scheduler = None,
+    ] = 1
+    scheduler: common.Scheduler = None
     force_resume: Annotated[
         bool, typer.Option("--force-resume", help="Go on although the model's code has changed.")
-    ] = False,
-) -> dict[str, Any]:
-    return locals()
+    ] = False
 
 
-@common.takes(settings=options.algorithm, run=options.run, model=_model, program=_program)
+@common.with_option_groups
 def command(
     problem: Annotated[
         Text, typer.Argument(metavar="PROBLEM", help=_PROBLEM, show_default=False)
@@ -66,10 +69,10 @@ def command(
         Text, option("NAME", _NAMES, "--algorithm", "-a", default=_DEFAULT)
     ] = None,
     size: options.Size = 100,
-    settings: dict[str, Any],
-    run: dict[str, Any],
-    model: dict[str, Any],
-    program: dict[str, Any],
+    settings: options.AlgorithmOptions,
+    run: options.RunOptions,
+    model: ModelOptions,
+    program: ProgramOptions,
     as_json: common.Json = False,
 ) -> dict[str, Any]:
     """Run one optimiser once, and show its front's size and hypervolume."""
@@ -78,8 +81,27 @@ def command(
     job = make_job(
         problem=_problem(problem, program, n_obj),
         algorithm=algorithm,
-        options=settings,
-        **(run | model | {"n_obj": n_obj, "size": size, "callback": None, "isolate": True}),
+        options=settings.keywords(),
+        n_obj=n_obj,
+        size=size,
+        pop_size=run.pop_size,
+        generations=run.generations,
+        evaluations=run.evaluations,
+        ideal=run.ideal_point,
+        nadir=run.nadir_point,
+        on_error=run.on_error,
+        seed=run.seed,
+        out=run.out,
+        time_limit=model.time_limit,
+        patience=model.patience,
+        initial=model.initial,
+        timeout=model.timeout,
+        noisy=model.noisy,
+        jobs=model.jobs,
+        scheduler=model.scheduler,
+        force_resume=model.force_resume,
+        callback=None,
+        isolate=True,
         progress=True,
         command=common.command_line(),
     )
@@ -97,17 +119,26 @@ def command(
     return summary
 
 
-def _problem(name: str | None, program: dict[str, Any], n_obj: int | None) -> Any:
+def _problem(name: str | None, program: ProgramOptions, n_obj: int | None) -> Any:
     from moea import InputError
     from studies.problems.program import program_problem
 
-    if name is None and not program:
+    given = list(common.given_options(program))
+    if name is not None:
+        if given:
+            raise InputError(f"--{given[0]} is for a program, and does not go with {name}")
+        return name
+    if not given:
         raise InputError("name a PROBLEM, or give a program with --command, --bounds and -k")
-    if name is not None and program:
-        raise InputError(f"--{next(iter(program))} is for a program, and does not go with {name}")
-    if name is None and (n_obj is None or not {"command", "bounds"} <= program.keys()):
+    if program.command is None or program.bounds is None or n_obj is None:
         raise InputError("a program needs all of --command, --bounds and -k")
-    return name or program_problem(n_obj=n_obj, **program)
+    return program_problem(
+        program.command,
+        program.bounds,
+        n_obj,
+        constraints=program.constraints or 0,
+        maximize=program.maximize or "",
+    )
 
 
 def _show(summary: dict[str, Any]) -> None:

@@ -1,5 +1,6 @@
 """`epstune tune`."""
 
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -15,46 +16,71 @@ if TYPE_CHECKING:
 _TUNERS = "evoca-race, evoca, optuna, optuna:SAMPLER, random or file.py:name."
 
 
-def _search(
+@dataclass(frozen=True, kw_only=True)
+class TunerOptions:
+    """Whose ε is searched for, by which tuner, and how it is tested."""
+
     optimiser: Annotated[
         str, option("NAME", "Whose ε it is: static, eps-moea or eps-nsga2.", "--for", default=True)
-    ] = "static",
-    size: options.Size = 100,
-    tuner: Annotated[str, option("NAME", _TUNERS, default=True)] = "evoca-race",
+    ] = "static"
+    size: options.Size = 100
+    tuner: Annotated[str, option("NAME", _TUNERS, default=True)] = "evoca-race"
     budget: Annotated[
         int | None, option("RUNS", "Runs for the search.", default="1000 for static, else 200")
-    ] = None,
-    repeats: Annotated[
-        int | None, option("RUNS", "Runs per configuration (the paper's R).")
-    ] = None,
-    batch: Annotated[int | None, option("RUNS", "Asked for at a time, for many workers.")] = None,
+    ] = None
+    repeats: Annotated[int | None, option("RUNS", "Runs per configuration (the paper's R).")] = None
+    batch: Annotated[int | None, option("RUNS", "Asked for at a time, for many workers.")] = None
     space: Annotated[
         str, option("divisions|epsilon", "Search whole divisions or real ε.", default=True)
-    ] = "divisions",
-    scale: Annotated[str, option("log|linear", "The paper's is linear.", default=True)] = "log",
-    shared: Annotated[bool, typer.Option("--shared", help="One value for all objectives.")] = False,
-    max_divisions: Annotated[int, typer.Option(help="The finest grid to try.")] = 100,
-    test_runs: Annotated[int, typer.Option(help="Fresh seeds for the final test.")] = 30,
-) -> dict[str, Any]:
-    return locals()
+    ] = "divisions"
+    scale: Annotated[str, option("log|linear", "The paper's is linear.", default=True)] = "log"
+    shared: Annotated[bool, typer.Option("--shared", help="One value for all objectives.")] = False
+    max_divisions: Annotated[int, typer.Option(help="The finest grid to try.")] = 100
+    test_runs: Annotated[int, typer.Option(help="Fresh seeds for the final test.")] = 30
 
 
-@common.takes(search=_search, run=options.run, workers=options.workers)
+@common.with_option_groups
 def command(
     problems: options.Problems,
     *,
     n_obj: options.Objectives = None,
-    search: dict[str, Any],
-    run: dict[str, Any],
-    workers: dict[str, Any],
+    tuning: TunerOptions,
+    run: options.RunOptions,
+    workers: options.WorkerOptions,
     as_json: common.Json = False,
 ) -> dict[str, Any]:
     """Tune ε for one problem, or for several together, and try it on fresh seeds."""
-    from studies.epsilon.tune import tune_epsilon
+    from studies.epsilon.options import EpsilonTuningOptions
+    from studies.epsilon.space import SearchOptions
+    from studies.epsilon.tune import run_epsilon_tuning
 
-    result = tune_epsilon(problems, n_obj=n_obj, **search, **run, **workers)
+    setup = options.study_setup(run, workers)
+    search = SearchOptions(
+        optimiser=tuning.optimiser,
+        size=tuning.size,
+        tuner=tuning.tuner,
+        budget=tuning.budget,
+        repeats=tuning.repeats,
+        batch=tuning.batch,
+        space=tuning.space,
+        scale=tuning.scale,
+        shared=tuning.shared,
+        max_divisions=tuning.max_divisions,
+        seed=run.seed,
+    )
+    study = EpsilonTuningOptions(
+        setup=setup,
+        search=search,
+        problems=problems,
+        n_obj=n_obj,
+        test_runs=tuning.test_runs,
+        ideal=run.ideal_point,
+        nadir=run.nadir_point,
+        on_error=run.on_error,
+    )
+    result = run_epsilon_tuning(study)
     _show(result)
-    return common.save_summary(run["out"], _summary(result))
+    return common.save_summary(run.out, _summary(result))
 
 
 def _summary(result: "EpsilonTuning") -> dict[str, Any]:

@@ -4,8 +4,9 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from moea.errors import InputError, unknown, whole_number
+from moea.errors import InputError
 from studies.comparing.entries import TUNED, Entry, EntryLike, as_entries
+from studies.comparing.options import ComparisonOptions
 from studies.epsilon.estimate import Workload, announce
 from studies.epsilon.search import search_epsilon
 from studies.epsilon.space import SearchOptions
@@ -14,18 +15,14 @@ from studies.results import Comparison
 from studies.results.statistics import ALPHA
 from studies.results.stored import COMPARE
 from studies.runs.experiment import (
-    MAX_RUNS,
     UNTUNED,
     Experiment,
     Plan,
     Setup,
     fresh_seeds,
-    from_arguments,
     open_experiment,
 )
 from studies.runs.scores import INDICATORS, indicator_names, measure
-
-_BOXES = ("shared", "fixed")
 
 
 def compare(
@@ -79,24 +76,50 @@ def compare(
     >>> result.wins("gde", "static:divisions=2")
     Tally(wins=1, ties=0, losses=0)
     """
-    setup = from_arguments(Setup, locals())
-    whole_number("runs", runs, 1, MAX_RUNS)
-    if not (isinstance(alpha, float) and 0 < alpha < 1):
-        raise InputError(f"alpha must lie between 0 and 1, got {alpha!r}")
-    if box is None:
-        box = "shared" if ideal is None else "fixed"
-    if box not in _BOXES:
-        raise unknown("box", box, _BOXES)
-    wanted = indicator_names(indicators)
-    entries = as_entries(algorithms)
-    instances = with_box(as_instances(problems, n_obj, on_error=on_error), ideal, nadir)
-    recipes = {entry.label: _Recipe(entry, setup, runs, budget) for entry in entries}
+    setup = Setup(
+        seed=seed,
+        pop_size=pop_size,
+        generations=generations,
+        evaluations=evaluations,
+        jobs=jobs,
+        out=out,
+        scheduler=scheduler,
+        progress=progress,
+        command=command,
+    )
+    options = ComparisonOptions(
+        setup=setup,
+        problems=problems,
+        algorithms=algorithms,
+        n_obj=n_obj,
+        runs=runs,
+        budget=budget,
+        indicators=indicators,
+        box=box,
+        ideal=ideal,
+        nadir=nadir,
+        alpha=alpha,
+        holm=holm,
+        on_error=on_error,
+    )
+    return run_comparison(options)
+
+
+def run_comparison(options: ComparisonOptions) -> Comparison:
+    """Load and check everything, make the runs that are missing, and measure them."""
+    setup = options.setup
+    wanted = indicator_names(options.indicators)
+    entries = as_entries(options.algorithms)
+    instances = as_instances(options.problems, options.n_obj, on_error=options.on_error)
+    instances = with_box(instances, options.ideal, options.nadir)
+    recipes = {entry.label: _Recipe(entry, options) for entry in entries}
     for instance in instances:
         for recipe in recipes.values():
             recipe.check(setup, instance)
 
-    piloted = box == "fixed" or any(recipe.search for recipe in recipes.values())
-    if ideal is not None and not piloted:
+    # A search for ε scores its runs in a fixed box, even if the comparison does not.
+    piloted = options.fixed_box or any(recipe.search for recipe in recipes.values())
+    if options.ideal is not None and not piloted:
         raise InputError("the shared box comes from the runs, so ideal and nadir would go unused")
     kernels = [recipe.draft.own or recipe.draft.config["algorithm"] for recipe in recipes.values()]
     if piloted and any(instance.box is None for instance in instances):
@@ -114,10 +137,10 @@ def compare(
             result = measure(
                 experiment,
                 plans,
-                fixed_box=box == "fixed",
+                fixed_box=options.fixed_box,
                 wanted=wanted,
-                alpha=alpha,
-                holm=bool(holm),
+                alpha=options.alpha,
+                holm=bool(options.holm),
             )
         experiment.publish(result)
     return result
@@ -126,19 +149,24 @@ def compare(
 class _Recipe:
     """How an entry becomes a plan on each instance."""
 
-    def __init__(self, entry: Entry, setup: Setup, runs: int, budget: int | None) -> None:
+    def __init__(self, entry: Entry, options: ComparisonOptions) -> None:
         self._entry = entry
-        seed = setup.seed if entry.seed is None else entry.seed
-        self.seeds = fresh_seeds(seed, runs)
+        seed = options.setup.seed if entry.seed is None else entry.seed
+        self.seeds = fresh_seeds(seed, options.runs)
         self.search: SearchOptions | None = None
         own = None if isinstance(entry.algorithm, str) else entry.algorithm
         config = {"algorithm": entry.algorithm if own is None else own.name, **entry.options}
         if entry.algorithm == TUNED:
-            options: dict[str, Any] = {"budget": budget, "seed": seed, **entry.options}
-            self.search = SearchOptions(**options)
+            inherited: dict[str, Any] = {"budget": options.budget, "seed": seed}
+            self.search = SearchOptions(**(inherited | dict(entry.options)))
             config = self.search.example
-        cost = (entry.tuning.runs, entry.tuning.seconds) if entry.tuning else (0, 0.0)
-        self.draft = Plan(config, self.seeds, *cost, own)
+        self.draft = Plan(
+            config,
+            self.seeds,
+            tuning_runs=entry.tuning.runs if entry.tuning else 0,
+            tuning_seconds=entry.tuning.seconds if entry.tuning else 0.0,
+            own=own,
+        )
 
     def check(self, setup: Setup, instance: LoadedProblem) -> None:
         try:

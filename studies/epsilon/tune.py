@@ -10,21 +10,20 @@ import numpy as np
 
 from moea.epsilon.advice import epsilon_notes
 from moea.epsilon.thinning import find_epsilon
-from moea.errors import InputError, whole_number
+from moea.errors import InputError
 from studies.epsilon.estimate import Workload, announce
+from studies.epsilon.options import EpsilonTuningOptions
 from studies.epsilon.search import search_epsilon
 from studies.epsilon.space import ARCHIVING, STATIC, TUNED, SearchOptions, SearchResult
 from studies.problems.loading import LoadedProblem, as_instances, with_box
 from studies.results import Comparison, EpsilonTuning, Trial
 from studies.results.stored import EPSILON_TUNING
 from studies.runs.experiment import (
-    MAX_RUNS,
     UNTUNED,
     Experiment,
     Plan,
     Setup,
     fresh_seeds,
-    from_arguments,
     open_experiment,
 )
 from studies.runs.scores import measure
@@ -33,8 +32,8 @@ from tuning import Tuner
 from tuning.tuners import DEFAULT_TUNER, tuner_name
 
 SHARED = "shared"
-_DAY = 86_400
-_SIZE_TOLERANCE = 0.15
+_DAY = 86_400  # seconds; before a longer tuning, `solve` is offered instead
+_SIZE_TOLERANCE = 0.15  # the share by which the median archive may miss its size without a warning
 
 
 def tune_epsilon(
@@ -91,31 +90,73 @@ def tune_epsilon(
     >>> len(result.divisions), result.runs
     (3, 12)
     """
-    arguments = locals()
-    setup, search = from_arguments(Setup, arguments), from_arguments(SearchOptions, arguments)
-    whole_number("test_runs", test_runs, 1, MAX_RUNS)
-    instances = as_instances(problems, n_obj, on_error=on_error)
+    setup = Setup(
+        seed=seed,
+        pop_size=pop_size,
+        generations=generations,
+        evaluations=evaluations,
+        jobs=jobs,
+        out=out,
+        scheduler=scheduler,
+        progress=progress,
+        command=command,
+    )
+    search = SearchOptions(
+        optimiser=optimiser,
+        size=size,
+        tuner=tuner,
+        budget=budget,
+        repeats=repeats,
+        batch=batch,
+        space=space,
+        scale=scale,
+        shared=shared,
+        max_divisions=max_divisions,
+        seed=seed,
+    )
+    options = EpsilonTuningOptions(
+        setup=setup,
+        search=search,
+        problems=problems,
+        n_obj=n_obj,
+        ideal=ideal,
+        nadir=nadir,
+        test_runs=test_runs,
+        on_error=on_error,
+    )
+    return run_epsilon_tuning(options)
+
+
+def run_epsilon_tuning(options: EpsilonTuningOptions) -> EpsilonTuning:
+    """Load and check everything, search for ε, and test it on fresh seeds."""
+    setup = options.setup
+    search = options.search
+    instances = as_instances(options.problems, options.n_obj, on_error=options.on_error)
     if len({instance.case.n_obj for instance in instances}) > 1:
         listed = ", ".join(instance.case.label for instance in instances)
         raise InputError(f"problems tuned together need one number of objectives, got {listed}")
-    instances = with_box(instances, ideal, nadir)
+    instances = with_box(instances, options.ideal, options.nadir)
     search.check(instances[0].case.n_obj, len(instances))
-    seeds = fresh_seeds(seed, test_runs)
+    seeds = fresh_seeds(setup.seed, options.test_runs)
     untuned = {name: Plan({"algorithm": name}, seeds) for name in UNTUNED}
     for instance in instances:
         setup.check(instance, Plan(search.example, seeds))
     if search.optimiser != STATIC:
         untuned = {}
 
-    settings = _settings(instances, search, test_runs)
+    settings = _settings(instances, search, options.test_runs)
     kernels = [search.optimiser, *(UNTUNED if untuned or not instances[0].box else ())]
     with open_experiment(setup, instances, kernels, EPSILON_TUNING, settings) as experiment:
-        workload = Workload(
-            [(s, plan) for s in instances for plan in [*experiment.pilots(s), *untuned.values()]],
-            [(instances, search, test_runs * (len(instances) if untuned else 2))],
-        )
+        plans = [
+            (instance, plan)
+            for instance in instances
+            for plan in [*experiment.pilots(instance), *untuned.values()]
+        ]
+        # An archive's ε is tested on one problem, beside the best ε that all objectives share.
+        tests = len(instances) if untuned else 2
+        workload = Workload(plans, [(instances, search, tests * options.test_runs)])
         if announce(experiment, [workload]) > _DAY:
-            _offer_solve(ask=command is not None)
+            _offer_solve(ask=setup.command is not None)
         with experiment.showing("Tuning", workload.size):
             found = search_epsilon(experiment, instances, search)
             entries = {TUNED: found.plan(seeds)} | untuned
@@ -156,7 +197,8 @@ def _settings(
 
 def _result(search: SearchOptions, found: SearchResult, test: Comparison) -> EpsilonTuning:
     alone = test.boxes[test.cases[0]] if len(test.cases) == 1 else None
-    notes, tuned = list(test.notes), None
+    notes = list(test.notes)
+    tuned = None
     if search.optimiser in ARCHIVING and alone:
         tuned = tuple(found.config["absolute_epsilon"])
         values = tuple((tuned / alone.sides).tolist())

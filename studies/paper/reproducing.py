@@ -2,8 +2,8 @@
 
 import json
 import subprocess
-from collections.abc import Callable, Iterable
-from dataclasses import asdict, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -28,6 +28,18 @@ _ALGORITHMS = ("static", "gde", "cogde", "auto", "moead", "hype-sms")
 _Job = tuple[Workload, Callable[[], dict[str, Any]], dict[str, Any]]
 
 
+@dataclass(frozen=True)
+class ReproductionOptions:
+    """The items to make, by name or as "all", and their size.
+
+    The size of a run comes from `preset`, whatever `setup` says.
+    """
+
+    items: Sequence[str]
+    preset: Preset | Survey
+    setup: Setup
+
+
 def preset_for(asked: Iterable[str], name: str) -> Preset | Survey:
     """The size called `name`, of the survey or of the paper's items."""
     presets = SURVEYS if item_names(asked) == [SURVEY] else PRESETS
@@ -37,21 +49,22 @@ def preset_for(asked: Iterable[str], name: str) -> Preset | Survey:
 
 
 def reproduce(
-    asked: Iterable[str],
-    preset: Preset | Survey,
-    setup: Setup,
+    options: ReproductionOptions,
     finished: Callable[[str, Summary], object] = lambda name, summary: None,
 ) -> dict[str, Summary]:
     """Return each item's summary, which is also kept and passed to `finished` once it is made.
 
     The store is that of `compare`, so comparisons in the same folder share these runs too.
     """
-    names = item_names(asked)
-    setup = replace(setup, pop_size=POP_SIZE, generations=preset.generations)
+    names = item_names(options.items)
+    preset = options.preset
+    setup = replace(options.setup, pop_size=POP_SIZE, generations=preset.generations)
     if isinstance(preset, Survey):
-        instances, algorithms = preset.instances, preset.methods
+        instances = preset.instances
+        algorithms = preset.methods
     else:
-        instances, algorithms = as_instances(list(BENCHMARKS), preset.objectives), _ALGORITHMS
+        instances = as_instances(list(BENCHMARKS), preset.objectives)
+        algorithms = _ALGORITHMS
     commit = _commit()
     summaries: dict[str, Summary] = {}
     with open_experiment(setup, instances, algorithms, COMPARE) as experiment:

@@ -4,11 +4,11 @@ import os
 import platform
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -38,13 +38,6 @@ _PILOT_SEEDS = 2
 # Tuners draw seeds below 2**30. The next block is for scored runs, and the last for pilot runs.
 _FRESH, _BLOCK = 2**30, 2**29
 _PACKAGES = ("epstune", "numpy", "numba", "scipy", "moocore", "optuna")
-
-Record = TypeVar("Record", bound=Any)
-
-
-def from_arguments(kind: type[Record], arguments: Mapping[str, Any]) -> Record:
-    """A record of options, from the arguments of those names of the function where they enter."""
-    return kind(**{f.name: arguments[f.name] for f in fields(kind) if f.name in arguments})
 
 
 @dataclass(frozen=True, kw_only=True)

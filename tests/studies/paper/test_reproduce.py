@@ -14,7 +14,7 @@ from studies.paper import claims, markdown, presets, relation
 from studies.paper.context import published_numbers
 from studies.paper.items import ITEMS, parts
 from studies.paper.page import keep, write_reproduction
-from studies.paper.reproducing import reproduce
+from studies.paper.reproducing import ReproductionOptions, reproduce
 from studies.runs.experiment import UNTUNED, Setup
 from tuning.storage.store import Store
 
@@ -34,7 +34,9 @@ TINY = presets.Preset(
 @pytest.fixture(scope="module")
 def made(tmp_path_factory):
     folder = tmp_path_factory.mktemp("paper")
-    return folder, reproduce(["all"], TINY, Setup(out=folder, command="epstune reproduce all"))
+    return folder, reproduce(
+        ReproductionOptions(["all"], TINY, Setup(out=folder, command="epstune reproduce all"))
+    )
 
 
 def _count(folder):
