@@ -4,8 +4,8 @@ import numpy as np
 
 from moea.problems import Problem
 
-_WIDE = 8  # a positive variable with this ratio between its bounds also has a log scale
-_MOST_CATEGORIES = 32  # that a model tells apart in one variable
+_LOG_SCALE_RATIO = 8  # a positive variable with this ratio between its bounds also has a log scale
+_MAX_CATEGORIES = 32  # that a model tells apart in one variable
 
 
 class Cube:
@@ -18,7 +18,8 @@ class Cube:
 
     def __init__(self, problem: Problem) -> None:
         self.low, self.high = problem.bounds.T
-        self.integer, self.n_var = problem.integer, problem.n_var
+        self.integer = problem.integer
+        self.n_var = problem.n_var
         free = self.high > self.low
         self.free = np.flatnonzero(free)
         self.width = np.where(free, self.high - self.low + self.integer, 1.0)
@@ -27,8 +28,10 @@ class Cube:
         self.nominal = categorical | (self.integer & (self.width == 2))
         self._categorical = np.flatnonzero(categorical)
         self._ordered = np.flatnonzero(free & ~categorical)
-        wide = (self.low > 0) & (self.high / _WIDE >= self.low) & ~self.integer
-        self._wide, self._log_low = np.flatnonzero(wide), np.log(self.low[wide])
+        # The wide variables span orders of magnitude, and so have a log scale too.
+        wide = (self.low > 0) & (self.high / _LOG_SCALE_RATIO >= self.low) & ~self.integer
+        self._wide = np.flatnonzero(wide)
+        self._log_low = np.log(self.low[wide])
         self._log_width = np.log(self.high[wide]) - self._log_low
         self.n_features = self.features(self.low[None]).shape[1]
         self._seen: set[int] = set()
@@ -37,7 +40,7 @@ class Cube:
         """The solutions' places in the cube; with ``log``, wide variables' on a log scale."""
         U = (X - self._origin) / self.width
         if log:
-            U[:, self._wide] = self._logs(X)
+            U[:, self._wide] = self._log_scaled(X)
         return U
 
     def from_unit(self, U: np.ndarray, log: bool = False) -> np.ndarray:
@@ -53,19 +56,21 @@ class Cube:
 
     def features(self, X: np.ndarray) -> np.ndarray:
         """What a model sees: the ordered variables, the wide ones' logs, and each category."""
-        columns = [self.to_unit(X)[:, self._ordered], self._logs(X)]
+        columns = [self.to_unit(X)[:, self._ordered], self._log_scaled(X)]
         for i in self._categorical:
-            values = self.low[i] + np.arange(min(self.width[i], _MOST_CATEGORIES))
+            values = self.low[i] + np.arange(min(self.width[i], _MAX_CATEGORIES))
             columns.append(X[:, i, None] == values)
         return np.hstack(columns, dtype=float)
 
-    def slopes(self, X: np.ndarray, by_feature: np.ndarray) -> np.ndarray:
-        """Slopes along the features, as slopes along the cube's axes."""
-        slopes, first, wide = np.zeros_like(X), len(self._ordered), self._wide
-        slopes[:, self._ordered] = by_feature[:, :first]
+    def gradients(self, X: np.ndarray, by_feature: np.ndarray) -> np.ndarray:
+        """Gradients along the features, as gradients along the cube's axes."""
+        gradients = np.zeros_like(X)
+        first = len(self._ordered)
+        wide = self._wide
+        gradients[:, self._ordered] = by_feature[:, :first]
         stretch = X[:, wide] / self.width[wide] * self._log_width  # of a step along a log
-        slopes[:, wide] += by_feature[:, first : first + len(wide)] * stretch
-        return slopes
+        gradients[:, wide] += by_feature[:, first : first + len(wide)] * stretch
+        return gradients
 
     def unseen(self, X: np.ndarray) -> np.ndarray:
         """The rows that have not been marked, without repeats."""
@@ -75,7 +80,7 @@ class Cube:
         """Note that these solutions have been proposed or evaluated."""
         self._seen.update(keys(X))
 
-    def design(self, count: int, rng: np.random.Generator) -> np.ndarray:
+    def latin_hypercube(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """A Latin hypercube of unseen solutions; fewer than ``count`` if no more are left."""
         slices = rng.permuted(np.tile(np.arange(count), (self.n_var, 1)), axis=1).T
         X = self.from_unit((slices + rng.random(slices.shape)) / count)
@@ -90,7 +95,7 @@ class Cube:
                 X = np.vstack([X, rng.permutation(every) + 0.0])
         return X[self.unseen(X)[:count]]
 
-    def _logs(self, X: np.ndarray) -> np.ndarray:
+    def _log_scaled(self, X: np.ndarray) -> np.ndarray:
         return (np.log(X[:, self._wide]) - self._log_low) / self._log_width
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from moea.algorithms.frugal.gains import Gains
 
-_LEAST_TRADE_OFF = 1e-5
+_MIN_TRADE_OFF = 1e-5  # a point that gains less for what it loses is dominance resistant
 
 
 class Box(NamedTuple):
@@ -26,8 +26,8 @@ class Box(NamedTuple):
         return Box(self.ideal, sides * (1 + margin))
 
 
-def extent(F: np.ndarray, trade_off: float = _LEAST_TRADE_OFF) -> Box:
-    """The box of a front, less the points that are best by a hair and otherwise hopeless.
+def extent(F: np.ndarray, trade_off: float = _MIN_TRADE_OFF) -> Box:
+    """The box of a front, without its dominance-resistant points.
 
     Those gain less than ``trade_off`` times what they lose, in units of the upper quartiles.
     """
@@ -57,12 +57,16 @@ def grid(F: np.ndarray, size: int) -> tuple[np.ndarray, int, np.ndarray]:
     box = extent(F).widened(0)
     Z = np.minimum(box.scale(F), 1e9)
 
-    def boxes(parts: float) -> int:
-        return int(moocore.is_nondominated(np.floor(Z * parts)).sum())
+    def boxes(divisions: float) -> int:
+        return int(moocore.is_nondominated(np.floor(Z * divisions)).sum())
 
-    low, high = 1.0, 1e6
+    low = 1.0
+    high = 1e6
     wanted = min(size, 0.9 * boxes(high))
     while high > 1.02 * low:
         middle = (low * high) ** 0.5
-        low, high = (middle, high) if boxes(middle) < wanted else (low, middle)
+        if boxes(middle) < wanted:
+            low = middle
+        else:
+            high = middle
     return np.full(F.shape[1], high), boxes(high), box.sides

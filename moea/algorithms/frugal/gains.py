@@ -13,7 +13,7 @@ from moea._kernels.jit import kernel
 from moea._kernels.simd import FLOATS, largest, load, maximum, minimum, padded, store
 
 _FAR = 1e4  # in sides of the box; single precision must hold a gain
-_MAX_POWER = 5
+_MAX_POWER = 5  # of a ray's length in a volume; more would underflow in single precision
 
 
 @kernel
@@ -43,7 +43,8 @@ def _choose(
 ) -> int:
     """Fill ``chosen`` greedily, for as long as a point adds anything. Returns how many did."""
     for found in range(chosen.size):
-        most, block = 0.0, 0
+        most = 0.0
+        block = 0
         for start in range(0, count, FLOATS):
             total = load(Y[0], start) * 0
             for ray in range(W.shape[0]):
@@ -53,7 +54,8 @@ def _choose(
                 total = total + volume
             store(gains, start, total)
             if largest(total) > most:
-                most, block = largest(total), start
+                most = largest(total)
+                block = start
         if most == 0:
             return found
         while gains[block] < most:
@@ -88,7 +90,8 @@ class Gains:
         self._power = min(Z.shape[1], _MAX_POWER)
         self._front = np.ascontiguousarray(_bounded(front), np.float32)
         self._count = 0
-        self._Y, self._lengths = np.empty((Z.shape[1], 0), np.float32), self._W[:, :0]
+        self._Y = np.empty((Z.shape[1], 0), np.float32)
+        self._lengths = self._W[:, :0]
         self.extend(Z)
 
     def extend(self, Z: np.ndarray) -> None:
@@ -102,14 +105,19 @@ class Gains:
         self._count += len(Z)
 
     def values(self) -> np.ndarray:
-        """Each point's gain, as the side of a cube of that volume; if none, minus its lag."""
+        """Each point's gain, as the side of a cube of that volume.
+
+        A point that adds nothing gets a negative value: how far it lies behind the front.
+        """
         lengths = self._lengths[:, : self._count].astype(float)
         gains = (np.maximum(lengths, 0) ** self._power).mean(axis=0) ** (1 / self._power)
         return np.where(gains > 0, gains, lengths.max(axis=0))
 
     def best(self, wanted: int) -> np.ndarray:
         """Up to ``wanted`` points, each the one that adds most to the front and those before it."""
-        lengths, gains = self._lengths.copy(), np.zeros(self._Y.shape[1], np.float32)
-        chosen, last = np.zeros(wanted, np.intp), np.zeros((1, len(self._Y)), np.float32)
+        lengths = self._lengths.copy()
+        gains = np.zeros(self._Y.shape[1], np.float32)
+        chosen = np.zeros(wanted, np.intp)
+        last = np.zeros((1, len(self._Y)), np.float32)
         found = _choose(lengths, self._Y, self._W, gains, last, chosen, self._power, self._count)
         return chosen[:found]

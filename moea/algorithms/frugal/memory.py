@@ -7,9 +7,9 @@ from moea.algorithms.base import Population
 from moea.algorithms.frugal.front import Box, best_rows, extent
 from moea.algorithms.frugal.gains import Gains
 
-POPULATION = 100  # at most
-LATEST = 200
-_FIRST = 24
+MAX_PARENTS = 100  # the largest population to breed from
+LATEST = 200  # the recent evaluations that are kept, as training data for the models
+_FIRST = 24  # the early evaluations that are kept, since only they cover the whole space
 
 
 class Memory:
@@ -26,7 +26,8 @@ class Memory:
         empty = Population(np.empty((0, n_var)), np.empty((0, n_obj)), np.empty(0))
         self.front = self.reserve = self.latest = empty
         self._first = empty.F
-        self.count, self._capacity = 0, max(4000 // n_obj, 600, 3 * size)
+        self.count = 0
+        self._capacity = max(4000 // n_obj, 600, 3 * size)
 
     @property
     def leaders(self) -> Population:
@@ -40,12 +41,13 @@ class Memory:
             self._first = np.vstack([self._first, new.F[new.violation < np.inf]])[:_FIRST]
         self.latest = (new[::-1] + self.latest)[:LATEST]
         pool = self.front + self.reserve + new
-        leads = pool.violation == 0
-        if leads.any():
-            leads[leads] = moocore.is_nondominated(pool.F[leads])
-        self.front, self.reserve = pool[leads], pool[:0]
-        if (room := POPULATION - len(self.front)) > 0 and not leads.all():
-            rest = pool[~leads]
+        on_front = pool.violation == 0
+        if on_front.any():
+            on_front[on_front] = moocore.is_nondominated(pool.F[on_front])
+        self.front = pool[on_front]
+        self.reserve = pool[:0]
+        if (room := MAX_PARENTS - len(self.front)) > 0 and not on_front.all():
+            rest = pool[~on_front]
             self.reserve = rest[np.argsort(rest.ranks(), kind="stable")[:room]]
         if len(self.front) > self._capacity:
             self.front = self.front[best_rows(self.front.F, self._capacity // 2, rays=8)]

@@ -1,56 +1,49 @@
 """The search itself: propose a batch, take results. It evaluates nothing, and knows no budget."""
 
-import functools
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import islice, repeat
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from moea.algorithms.base import Population
 from moea.algorithms.frugal.cube import Cube, keys
 from moea.algorithms.frugal.front import Box
 from moea.algorithms.frugal.gains import Gains
-from moea.algorithms.frugal.memory import POPULATION, Memory
+from moea.algorithms.frugal.memory import MAX_PARENTS, Memory
 from moea.algorithms.frugal.screening import CANDIDATES, Screen
 from moea.algorithms.frugal.shares import MODELS, Shares
 from moea.algorithms.frugal.variation import OPERATORS, RESET_ONE, Breeder
+from moea.operators.regression import repeatable_arithmetic
 from moea.problems import Problem
 
-_UNBRED = -1  # the source of a solution of the design, or of the user's
-_MOST_PENDING = 256  # the latest, which the models take into account
-_libraries = functools.cache(ThreadpoolController)
-
-
-@contextmanager
-def _arithmetic() -> Iterator[None]:
-    """One BLAS thread, since their number changes the last bits. Overflows are clipped later."""
-    with _libraries().limit(limits=1, user_api="blas"), np.errstate(all="ignore"):
-        yield
+_NO_OPERATOR = -1  # the source of a solution of the Latin hypercube, or of the user's
+_MAX_PENDING = 256  # the latest pending solutions, which the models take into account
 
 
 class Search:
     """Ask and tell. Results may come in any order or never, and for solutions not asked for."""
 
     def __init__(self, problem: Problem, size: int, rng: np.random.Generator) -> None:
-        self._cube, self._rng, self._shares = Cube(problem), rng, Shares()
+        self._cube = Cube(problem)
+        self._rng = rng
+        self._shares = Shares()
         self.memory = Memory(problem.n_var, problem.n_obj, size)
         self._screen = Screen(self._cube, problem.n_obj, rng)
         self._noisy = problem.noisy
-        self._start = min(max(2 * problem.n_var + 4, 12), 24)
+        self._start = min(max(2 * problem.n_var + 4, 12), 24)  # the size of the initial design
         # The models' time in a step, in units of what four evaluations may take.
         self._effort = max((problem.n_obj + 1) * (40 + self._cube.n_features) / 220, 1)
         # By key: a solution's source, the number of results before it was asked for, and itself.
         self._pending: dict[int, tuple[int, int, np.ndarray]] = {}
         self._extent: Box | None = None  # of the front, when children were last bred
-        self._asked = self._due = 0  # the models are next used when so many have been asked for
+        self._asked = 0
+        self._due = 0  # the models are next used when so many have been asked for
 
-    @_arithmetic()
+    @repeatable_arithmetic()
     def ask(self, batch: int) -> np.ndarray:
         """The next solutions: a multiple of ``batch``, or fewer when the problem has no more."""
-        memory, leaders = self.memory, self.memory.leaders
+        memory = self.memory
+        leaders = self.memory.leaders
         missing = self._start - memory.count // 2 - self._asked
         X = leaders.X[:0]
         can_breed = memory.count >= 6 and leaders.violation[0] < np.inf and len(self._cube.free)
@@ -59,36 +52,42 @@ class Search:
         else:
             X, count = self._offspring(batch)
         if len(X) < count:
-            X = np.vstack([X, self._issue(self._cube.design(count - len(X), self._rng), _UNBRED)])
+            design = self._cube.latin_hypercube(count - len(X), self._rng)
+            X = np.vstack([X, self._hand_out(design, _NO_OPERATOR)])
         if len(X) < count and self._noisy:  # all have been tried, so try the best again
             best = (memory.front + memory.reserve).X if memory.count else X
             X = np.vstack([X, self._rng.choice(best, count - len(X))]) if len(best) else X
         self._asked += len(X)
         return X
 
-    @_arithmetic()
+    @repeatable_arithmetic()
     def tell(self, new: Population) -> None:
         """Take evaluated solutions."""
         self._cube.mark(new.X)
-        sources = np.array([self._pending.pop(key, (_UNBRED,))[0] for key in keys(new.X)])
-        if (bred := sources != _UNBRED).any():
+        sources = np.array([self._pending.pop(key, (_NO_OPERATOR,))[0] for key in keys(new.X)])
+        if (bred := sources != _NO_OPERATOR).any():
             self._shares.reward(sources[bred], self._gains(new[bred]))
         self.memory.add(new)
 
     def _offspring(self, batch: int) -> tuple[np.ndarray, int]:
         """One step's children, and how many it should have had."""
-        rng, memory, n = self._rng, self.memory, self._asked
-        shares, models_share = self._shares.now()
-        size, wanted = min(max(memory.count // 10, 16), POPULATION), 0
-        if n >= self._due:
-            period = _period(n, self._effort)
+        rng = self._rng
+        memory = self.memory
+        asked = self._asked
+        shares, models_share = self._shares.current()
+        n_parents = min(max(memory.count // 10, 16), MAX_PARENTS)
+        wanted = 0  # the children that the models choose
+        if asked >= self._due:
+            period = _model_period(asked, self._effort)
             wanted = min(rng.binomial(max(period, batch), models_share), max(CANDIDATES, batch))
-            self._due = n + period
+            self._due = asked + period
         else:  # few parents converge faster, and many keep the front wide
-            size = int(12 * (size / 12) ** rng.random())
-        count = _round_up(max(_least_batch(n, len(memory.front)), wanted), batch)
+            n_parents = int(12 * (n_parents / 12) ** rng.random())
+        count = _round_up(max(_min_batch(asked, len(memory.front)), wanted), batch)
 
-        box, daring = None, 3 * rng.random() ** 2 * (rng.random() < 0.5)
+        box = None
+        # Half of the steps trust the models' means, and the others explore by a confidence bound.
+        kappa = 3 * rng.random() ** 2 * (rng.random() < 0.5)
         if len(memory.front):  # a wide box extends the front, and a tight one fills it
             self._extent = memory.box(trade_off=10 ** (-1.5 - 10 * rng.random() ** 2))
             box = self._extent.widened(0.1 * 30 ** rng.random() ** 2)
@@ -96,23 +95,23 @@ class Search:
                 # The front may have shrunk to one of its corners: look far from it.
                 box = Box(box.ideal, np.maximum(box.sides, 3 * memory.spread()))
                 shares = (shares + (np.arange(OPERATORS) == RESET_ONE)) / 2
-                daring = rng.uniform(1, 3)
-        parents = memory.population(size, box)
+                kappa = rng.uniform(1, 3)
+        parents = memory.population(n_parents, box)
         breeder = Breeder(self._cube, parents.X, len(parents), rng)
         X = parents.X[:0]
         if wanted and self._screen.fit(parents, memory):
             operators = rng.choice(OPERATORS, max(CANDIDATES, wanted), p=shares)
-            X = self._screened(breeder.children(operators), wanted, parents.X, box, daring)
+            X = self._screened(breeder.children(operators), wanted, parents.X, box, kappa)
         for _ in range(4):
             if (missing := count - len(X)) > 0:
                 operators = rng.choice(OPERATORS, missing * 5 // 4 + 8, p=shares)
                 children = breeder.children(operators)
                 rows = self._cube.unseen(children)[:missing]
-                X = np.vstack([X, self._issue(children[rows], operators[rows])])
+                X = np.vstack([X, self._hand_out(children[rows], operators[rows])])
         return X, count
 
     def _screened(
-        self, X: np.ndarray, wanted: int, parents: np.ndarray, box: Box | None, daring: float
+        self, X: np.ndarray, wanted: int, parents: np.ndarray, box: Box | None, kappa: float
     ) -> np.ndarray:
         """Up to ``wanted`` solutions that the models find, starting from the children ``X``."""
         if not len(X := X[self._cube.unseen(X)]):
@@ -120,14 +119,15 @@ class Search:
         if box is None:
             X = self._screen.choose_feasible(X, wanted, parents)
         else:
-            # One that so many later results have overtaken has probably been lost.
+            # A pending solution that many later ones have overtaken has probably been lost.
             oldest = self.memory.count - 2 * len(self._pending) - 8
-            latest = islice(reversed(self._pending.values()), _MOST_PENDING)
+            latest = islice(reversed(self._pending.values()), _MAX_PENDING)
             pending = np.array([x for _, told, x in latest if told >= oldest])
-            X = self._screen.choose(X, wanted, parents, self.memory.front.F, pending, box, daring)
-        return self._issue(X[self._cube.unseen(X)], MODELS)
+            X = self._screen.choose(X, wanted, parents, self.memory.front.F, pending, box, kappa)
+        return self._hand_out(X[self._cube.unseen(X)], MODELS)
 
-    def _issue(self, X: np.ndarray, sources: np.ndarray | int) -> np.ndarray:
+    def _hand_out(self, X: np.ndarray, sources: np.ndarray | int) -> np.ndarray:
+        """Note the solutions as pending, with the operators or models that they came from."""
         self._cube.mark(X)
         records = zip(np.broadcast_to(sources, len(X)).tolist(), repeat(self.memory.count), X)
         self._pending.update(zip(keys(X), records, strict=True))
@@ -135,7 +135,8 @@ class Search:
 
     def _gains(self, new: Population) -> np.ndarray:
         """What each solution adds to the front; with no front, whether it is among the best."""
-        front, reserve = self.memory.front, self.memory.reserve
+        front = self.memory.front
+        reserve = self.memory.reserve
         if not len(front):
             return 1.0 * (new.violation < np.median(reserve.violation[:16]))
         box = (self._extent or self.memory.box(0)).widened(0.5)
@@ -143,13 +144,13 @@ class Search:
         return np.maximum(gains, 0) * (new.violation == 0)
 
 
-def _period(asked: int, effort: float) -> int:
-    """The evaluations from one use of the models to the next. So a long run spends little time."""
+def _model_period(asked: int, effort: float) -> int:
+    """The evaluations between two uses of the models. It grows, to limit a long run's own time."""
     fours = int(min(1 + asked / 128 + (asked / 400) ** 2, 192))
     return 4 * math.ceil(effort * fours - 0.2)
 
 
-def _least_batch(asked: int, front: int) -> int:
+def _min_batch(asked: int, front: int) -> int:
     """Batches grow too, and double late in a run if a large front makes each step slow."""
     return 4 * min(1 + asked // 256, 16) * (2 if asked > 3000 and front > 200 else 1)
 

@@ -13,7 +13,7 @@ from moea.algorithms.frugal import Frugal
 from moea.algorithms.frugal.cube import keys
 from moea.algorithms.frugal.front import best_rows, extent
 from moea.algorithms.frugal.gains import Gains
-from moea.algorithms.frugal.model import Model
+from moea.algorithms.frugal.model import GaussianProcess
 from moea.indicators import hypervolume
 from moea.problems.variables import Binary, Categorical
 
@@ -158,14 +158,14 @@ def test_the_extent_ignores_a_point_that_is_best_by_a_hair():
 
 
 def test_the_model_finds_what_matters_and_the_edge_of_a_floor():
-    rng, model = np.random.default_rng(1), Model(6)
+    rng, model = np.random.default_rng(1), GaussianProcess(6)
     U, new = rng.random((80, 6)), rng.random((500, 6))
     model.fit(U, np.maximum(U[:, 0] + U[:, 1] ** 2 - 0.8, 0), steps=40)
     assert model.scales[:2].min() > 3 * model.scales[2:].max()
     assert ((model.predict(new) > 0) == (new[:, 0] + new[:, 1] ** 2 > 0.8)).mean() > 0.97
     at = np.full(6, 0.8)
     slopes = approx_fprime(at, lambda u: model.predict(u[None])[0], 1e-4)
-    np.testing.assert_allclose(model.slopes(at[None])[0], slopes, atol=1e-2)
+    np.testing.assert_allclose(model.gradients(at[None])[0], slopes, atol=1e-2)
 
 
 def test_keys_tell_bit_strings_apart():
