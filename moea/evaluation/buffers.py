@@ -6,7 +6,8 @@ import numpy as np
 
 from moea._kernels.jit import bind, kernel
 from moea.errors import InputError
-from moea.evaluation.model import Batch, Model
+from moea.evaluation.batch import Batch
+from moea.evaluation.model import Model
 from moea.problems.benchmark import Benchmark
 from moea.problems.problem import Problem
 from moea.problems.variables import Bounds
@@ -46,6 +47,8 @@ class Evaluation:
     def __init__(self, problem: Problem, budget: int, model: Model | None = None) -> None:
         self.problem, self.n_obj = problem, problem.n_obj
         self.model = model or Model(problem, 0, budget)
+        #: Evaluates the rows of a batch that are not done. It leaves some if the run stops.
+        self.fill: Callable[[Batch], None] = self.model.fill
         self.stopped: str | None = None
         self.error: BaseException | None = None
         self.bounds = problem.bounds + np.outer(problem.integer, (-0.5, 0.5))
@@ -113,19 +116,37 @@ class Evaluation:
         take = bind(take_answers, values, self.problem.signs, F, violation, start)
 
         def evaluate() -> None:
-            points, batch, missing = self.decode(X), None, 0
-            try:
-                if (answers := model.at_once(points)) is None:
-                    batch = Batch(points.copy(), self.count, self.n_obj)
-                    model.fill(batch)
-            except (Exception, KeyboardInterrupt) as error:
-                answers, batch = None, batch or Batch(points, self.count, self.n_obj)
-                self.fail(error)
-            if answers is None:
-                assert batch is not None
-                answers, missing = (batch.F, batch.violation), int((~batch.done).sum())
+            points = self.decode(X)
+            missing = 0
+            answers = self._first_answers(points)
+            if answers is None or len(answers[1]) < len(points):
+                batch = self._batch(points, answers)
+                answers = batch.F, batch.violation
+                missing = int((~batch.done).sum())
             values[:], violations[:] = answers
             self.invalid += take() - missing
             self.count -= missing
 
         return evaluate
+
+    def _first_answers(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+        """The fast path: a cheap function's outcomes, usually of all the points."""
+        try:
+            return self.model.at_once(points, self.count)
+        except (Exception, KeyboardInterrupt) as error:
+            self.fail(error)
+            return None
+
+    def _batch(self, points: np.ndarray, first: tuple[np.ndarray, np.ndarray] | None) -> Batch:
+        """The points as a batch, evaluated as far as the run gets."""
+        batch = Batch(points.copy(), self.count, self.n_obj)
+        if first is not None:
+            known = len(first[1])
+            batch.F[:known], batch.violation[:known] = first
+            batch.done[:known] = True
+        if self.error is None:
+            try:
+                self.fill(batch)
+            except (Exception, KeyboardInterrupt) as error:
+                self.fail(error)
+        return batch

@@ -13,11 +13,12 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import closing, nullcontext
 from pickle import PicklingError
 from time import perf_counter
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from moea.errors import EvaluationError, InputError
+from moea.evaluation.batch import Batch, Evaluated
 from moea.evaluation.calls import (
     Answers,
     Call,
@@ -51,17 +52,6 @@ class Workers(Protocol):
         """After each wait, yield the (index, answers) of the calls that have ended."""
 
 
-class Evaluated(NamedTuple):
-    """One evaluation: its place in the run, and its outcome in the problem's own signs."""
-
-    place: int
-    x: np.ndarray
-    f: np.ndarray
-    violation: float
-    failure: Failure | None = None
-    seconds: float = 0.0
-
-
 def cause_kind(cause: str) -> str:
     """What causes that differ only in their numbers have in common."""
     return _NUMBER.sub("", cause)
@@ -69,29 +59,6 @@ def cause_kind(cause: str) -> str:
 
 class Parted(Exception):
     """A replay asked for another solution than the one that was evaluated at that place."""
-
-
-class Batch:
-    """The outcome of some solutions, as far as it is ``done``."""
-
-    def __init__(self, X: np.ndarray, place: int, n_obj: int) -> None:
-        self.X, self.place = X, place
-        self.F, self.violation = np.full((len(X), n_obj), np.nan), np.full(len(X), np.nan)
-        self.done = np.zeros(len(X), bool)
-        self.failures: dict[int, Failure] = {}
-        self.copies: dict[int, list[int]] = {}  # the later rows that repeat a row
-
-    @property
-    def reached(self) -> int:
-        """The number of the run's evaluations that are done."""
-        return self.place + int(np.count_nonzero(self.done))
-
-    def fill(self, row: int, known: Evaluated) -> None:
-        """Give a row, and those that repeat it, their outcome."""
-        for each in row, *self.copies.get(row, ()):
-            self.F[each], self.violation[each], self.done[each] = known.f, known.violation, True
-            if known.failure:
-                self.failures[each] = known.failure
 
 
 def _go_on(_count: int) -> bool:
@@ -145,11 +112,11 @@ class Model:
         for each in earlier:
             self.worked |= each.failure is None
             if replay:
-                self._replay[each.place] = each
+                self._replay[each.position] = each
             else:
                 self._remember(each)
 
-    def at_once(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    def at_once(self, X: np.ndarray, position: int) -> tuple[np.ndarray, np.ndarray] | None:
         """The objectives and violations, if the function needs no care: cheap, and not random."""
         if not self.cheap or self.workers or self.draws or self._shared or self._replay:
             return None
@@ -220,7 +187,7 @@ class Model:
         """Fill in what is known, and return the rows to evaluate."""
         rows = list(range(len(batch.X)))
         for row in rows if self._replay else ():
-            if stored := self._replay.pop(batch.place + row, None):
+            if stored := self._replay.pop(batch.position + row, None):
                 if not np.array_equal(stored.x, batch.X[row]):
                     raise Parted
                 batch.fill(row, stored)
@@ -278,7 +245,7 @@ class Model:
         if self.draws or not self.cheap:
             for row in block[:1] if self.problem.vectorized else block:
                 by_place = self.problem.noisy or self.problem.vectorized
-                key = self._key(np.int64(batch.place + row) if by_place else batch.X[row])
+                key = self._key(np.int64(batch.position + row) if by_place else batch.X[row])
                 seeds.append(int.from_bytes(key[:8]))
         watch = not self.draws and (self.made <= _TIMED or self.cheap or self.problem.vectorized)
         return Call(X, seeds, watch, explain=not self.failures)
@@ -300,7 +267,7 @@ class Model:
             for i, row in enumerate(block):
                 if not batch.done[row]:
                     outcome = F[i], float(violation[i]), failures.get(i), seconds / len(block)
-                    new = Evaluated(batch.place + row, batch.X[row], *outcome)
+                    new = Evaluated(batch.position + row, batch.X[row], *outcome)
                     if self.keep:
                         self.keep(new)
                     self._remember(new)

@@ -25,7 +25,7 @@ def add_evaluation(store: Store, start: int, new: Evaluated) -> None:
     error = new.failure and "\n".join(new.failure).rstrip().encode(errors="replace").decode()
     violation = new.violation if math.isfinite(new.violation) else None
     reply = Reply(violation, error, new.seconds, new.seconds, to_json({"f": plain(new.f)}))
-    store.add(run_key({"x": new.x.tolist()}, str(start), new.place), reply)
+    store.add(run_key({"x": new.x.tolist()}, str(start), new.position), reply)
 
 
 def evaluations(store: Store) -> Iterator[tuple[int, Evaluated]]:
