@@ -8,6 +8,7 @@ import numpy as np
 from tuning.analysis.costs import Floats, Indices
 from tuning.analysis.model import CostModel
 from tuning.analysis.sample import draw_sample
+from tuning.gaussian import one_thread
 from tuning.space import Space
 from tuning.space.parameters import Choice
 from tuning.storage.records import Run
@@ -40,11 +41,9 @@ def importance(space: Space, history: Sequence[Run], *, maximize: bool = False) 
 
 def shares(space: Space, history: Sequence[Run], *, maximize: bool = False) -> Shares:
     """The same, with the measure of how far to trust it."""
-    from threadpoolctl import threadpool_limits
-
     effects, fit = np.zeros(len(space)), 0.0
     if (sample := draw_sample(space, history, maximize)) is not None:
-        with threadpool_limits(1):  # on matrices this small, threads only wait for each other
+        with one_thread():
             model = CostModel(space, sample)
             effects, fit = np.maximum(_shapley(space, history, model), 0), model.fit
     if not effects.sum() > 0:

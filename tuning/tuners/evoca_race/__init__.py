@@ -12,33 +12,35 @@ from typing import ClassVar
 
 import numpy as np
 
+from tuning.gaussian import one_thread
 from tuning.space import Config
-from tuning.tuners.base import BATCH_RUNS, Batches, Key, Pair, Request, Tuner, key_of
-from tuning.tuners.breeding import COARSE, latin_hypercube
-from tuning.tuners.genome import Genome
-from tuning.tuners.population import Candidate, Entry, Population
+from tuning.tuners.base import BATCH_RUNS, Tuner
+from tuning.tuners.evoca_race.breeding import COARSE, latin_hypercube
+from tuning.tuners.evoca_race.genome import Genome
+from tuning.tuners.evoca_race.pool import Candidate, CandidatePool, Entry
+from tuning.tuners.evoca_race.screening import screen
 from tuning.tuners.ranking import mean
-from tuning.tuners.screening import screen
-from tuning.tuners.surrogate import one_thread
+from tuning.tuners.request import Batches, Key, Pair, Request, key_of
 
 MAX_BATCH = 1024
 MAX_REPEATS = 100
-_BLOCK = 8
+_BLOCK = 8  # runs
 _RACERS = 3  # in a block
-_FIRST_POPULATION = 24
+_FIRST_POPULATION = 24  # configurations
 _GROWTH = 12  # a batch is this many times smaller than all before it
-_GROWN_BATCH = 64
-_LAST_DRAWS = 50
-_GRACE = 3  # batches in which the user's own configurations race, whatever their results
+_GROWN_BATCH = 64  # runs, at which batches stop growing
+_LAST_DRAWS = 50  # random configurations, to find what is left of a nearly exhausted space
+_INITIAL_BATCHES = 3  # batches in which the user's own configurations race, whatever their results
 _NICHE_SHARE = 0.3  # of the children, that have another value of the switch than the leader
 _KNOWN_INSTANCES = 16  # before children favour any
-_EVIDENCE = 0.4  # times the root of all runs: the incumbent's own, and half that on one instance
+# After n runs, the incumbent needs so many times √n of its own, or half that on a single instance.
+_TRUSTED_RUNS = 0.4
 
 # Caps are so many times the leader's expected time, plus a standard deviation of the noise.
 _CHILD_SLACK = 2.5
 _RACER_SLACK = 6.0
 _FIRST_CAP = 0.1  # of the cutoff, while nothing is known
-_THRIFT = 0.5  # an instance's odds for children go with its time to minus this power
+_TIME_EXPONENT = 0.5  # an instance's odds for children go with its time to minus this power
 
 
 class EvocaRace(Tuner):
@@ -57,10 +59,10 @@ class EvocaRace(Tuner):
     def prepare(self) -> None:
         self._repeats = int(min(self.options["repeats"], self.most_pairs))
         self._genome = Genome(self.space, self.rng)
-        self._population = Population(
+        self._pool = CandidatePool(
             self._genome, self._failures, self.rng, self.n_instances, self.cutoff
         )
-        self._own = self._population.enrol(self.initial)
+        self._initial_candidates = self._pool.enrol(self.initial)
         self._raced_on: dict[int, Pair] = {}  # the racers' latest pair on each instance
         self._runs_seen = self._runs_asked = self._batches = 0
         # Each configuration's cost on each instance, for as long as no seed has made a difference.
@@ -74,24 +76,24 @@ class EvocaRace(Tuner):
             self._runs_asked += len(entries)
             self._batches += 1
             yield [Request(each.config, *pair, self._cap(each, pair[0])) for each, pair in entries]
-            entries = self._next_batch() or self._leftovers()
+            entries = self._next_batch() or self._remaining_runs()
 
     def ranking(self) -> Iterable[Key]:
         """The model's order, with those first that have been raced enough to be trusted.
 
         Where the first is known for a fact to be beaten, the fact comes before it.
         """
-        population = self._population
-        enough = _EVIDENCE * math.sqrt(self._runs_seen) / (1 if self.n_instances > 1 else 2)
-        enough = min(enough, max((each.runs for each in population.leading.members), default=0))
-        keys = [each.key for each in sorted(population.ranked, key=lambda each: each.runs < enough)]
+        pool = self._pool
+        enough = _TRUSTED_RUNS * math.sqrt(self._runs_seen) / (1 if self.n_instances > 1 else 2)
+        enough = min(enough, max((each.runs for each in pool.leading.members), default=0))
+        keys = [each.key for each in sorted(pool.ranked, key=lambda each: each.runs < enough)]
         if keys and self._exact and self._exact_best and self._exact_mean(keys[0]) < math.inf:
             yield self._exact_best[1]
         yield from keys
 
     def observe(self, requests: Sequence[Request], costs: Sequence[float]) -> None:
-        self._population.enrol(each.config for each in requests)
-        entries = [(self._population[each.config], (each.instance, each.seed)) for each in requests]
+        self._pool.enrol(each.config for each in requests)
+        entries = [(self._pool[each.config], (each.instance, each.seed)) for each in requests]
         censored = []
         for (each, pair), cost in zip(entries, costs, strict=True):
             capped = (each.key, pair) in self.capped
@@ -100,7 +102,7 @@ class EvocaRace(Tuner):
                 self._note_exact(each.key, pair[0], cost)
         self._runs_seen += len(entries)
         with one_thread():
-            self._population.update(entries, costs, censored)
+            self._pool.update(entries, costs, censored)
 
     def _note_exact(self, key: Key, instance: int, cost: float) -> None:
         if self._exact is None:
@@ -121,7 +123,7 @@ class EvocaRace(Tuner):
         genes = latin_hypercube(count - len(self.initial), len(self.space), self.rng)
         spread = [self._genome.express(row, [COARSE] * len(row)) for row in genes.tolist()]
         drawn = [self.untried() if config is None else config for config in spread]
-        entrants = self._population.enrol(self.initial + drawn)
+        entrants = self._pool.enrol(self.initial + drawn)
         blocks = [entrants[start : start + _BLOCK] for start in range(0, len(entrants), _BLOCK)]
         return self._schedule(blocks, count, entrants)
 
@@ -130,21 +132,23 @@ class EvocaRace(Tuner):
         grown = min(round(runs / _GROWTH / _BLOCK) * _BLOCK, _GROWN_BATCH)
         places = self._places(max(self.options["batch"], grown))
         n_blocks = math.ceil(places / _BLOCK)
-        field = self._unfinished(self._population.racers())[: max(_RACERS, n_blocks // 2)]
+        field = self._unfinished(self._pool.racers())[: max(_RACERS, n_blocks // 2)]
         turns = cycle(field)
         blocks = [list(islice(turns, min(_RACERS, len(field)))) for _ in range(n_blocks)]
-        if self._batches < _GRACE:
-            own = [each for each in self._unfinished(self._own) if each not in blocks[0]]
+        if self._batches < _INITIAL_BATCHES:
+            own = [
+                each for each in self._unfinished(self._initial_candidates) if each not in blocks[0]
+            ]
             blocks[0] += own[: _BLOCK // 2]
         children = self._children(places - sum(map(len, blocks)))
         for child in children:
             min(blocks, key=len).append(child)
-        return self._schedule(blocks, places, self._population.leading.members + children)
+        return self._schedule(blocks, places, self._pool.leading.members + children)
 
-    def _leftovers(self) -> list[Entry]:
+    def _remaining_runs(self) -> list[Entry]:
         """What has not been run, in a space that is nearly exhausted."""
-        self._population.enrol(self.untried() for _ in range(_LAST_DRAWS))
-        return self._schedule([], _GROWN_BATCH, self._population.candidates)
+        self._pool.enrol(self.untried() for _ in range(_LAST_DRAWS))
+        return self._schedule([], _GROWN_BATCH, self._pool.candidates)
 
     def _places(self, runs: int) -> int:
         """The places in all blocks of a batch of so many runs."""
@@ -157,7 +161,7 @@ class EvocaRace(Tuner):
 
     def _children(self, count: int) -> list[Candidate]:
         """Configurations that have not been run; fewer than `count` if they are hard to find."""
-        population = self._population
+        pool = self._pool
         found: dict[Key, Config] = {}
 
         def keep(config: Config | None) -> bool:
@@ -173,14 +177,14 @@ class EvocaRace(Tuner):
         bred = count - count // 3 * self._failures.frequent
         with one_thread():
             # An algorithm that is worse on average may be better at its best, which takes a search.
-            if population.niches and (share := int(self.rng.binomial(bred, _NICHE_SHARE))):
-                niche = population.niches[self._spin(1 / np.arange(1, len(population.niches) + 1))]
-                screen(population, niche, share, admit, self._genome, self.rng)
-            if population.ranked and (rest := bred - len(found)):
-                screen(population, population.leading, rest, admit, self._genome, self.rng)
+            if pool.niches and (share := int(self.rng.binomial(bred, _NICHE_SHARE))):
+                niche = pool.niches[self._roulette(1 / np.arange(1, len(pool.niches) + 1))]
+                screen(pool, niche, share, admit, self._genome, self.rng)
+            if pool.ranked and (rest := bred - len(found)):
+                screen(pool, pool.leading, rest, admit, self._genome, self.rng)
         while len(found) < count and keep(self.untried()):
             pass
-        return population.enrol(found.values())
+        return pool.enrol(found.values())
 
     def _schedule(
         self, blocks: list[list[Candidate]], places: int, reserves: list[Candidate]
@@ -192,13 +196,17 @@ class EvocaRace(Tuner):
         def add(block: list[Candidate]) -> None:
             pair = self._pair_for(block[0], entries)
             if pair[0] in self._failures.excused:  # nothing like the population works there
-                block, other = self._population.enrol(self.untried() for _ in block), pair
+                block, other = self._pool.enrol(self.untried() for _ in block), pair
             else:
                 other = self._pair_for_children(pair)
             for each in block:
                 # Where the leader is quick, another algorithm would only ever be capped.
-                outsider = self.capping and self._population.is_outsider(each)
-                own = pair if outsider or each.key in self.asked or each in self._own else other
+                in_other_niche = self.capping and self._pool.is_in_other_niche(each)
+                own = (
+                    pair
+                    if in_other_niche or each.key in self.asked or each in self._initial_candidates
+                    else other
+                )
                 if own not in self.asked.get(each.key, ()) and len(entries) < size:
                     entries[each, own] = None
 
@@ -225,33 +233,33 @@ class EvocaRace(Tuner):
         """Where a seed's luck hides their differences, one on which racers give a yardstick."""
         self._raced_on[raced[0]] = raced
         fresh = self._instance_for_children(raced[0]), raced[1]
-        return self._raced_on.get(fresh[0], fresh) if self._population.model.seeds_matter else fresh
+        return self._raced_on.get(fresh[0], fresh) if self._pool.model.seeds_matter else fresh
 
     def _instance_for_children(self, usual: int) -> int:
         """One on which costs differ much (Neyman's allocation) or, with capping, runs are short."""
-        odds = self._population.spreads
+        odds = self._pool.spreads
         if self.capping:
-            odds = {i: math.exp(-_THRIFT * log) for i, log in self._population.log_times.items()}
+            odds = {i: math.exp(-_TIME_EXPONENT * log) for i, log in self._pool.log_times.items()}
         if len(odds) < min(self.n_instances, 1 if self.capping else _KNOWN_INSTANCES):
             return usual
-        instance = list(odds)[self._spin(np.array(list(odds.values())))]
+        instance = list(odds)[self._roulette(np.array(list(odds.values())))]
         return usual if instance in self._failures.excused else instance
 
-    def _spin(self, odds: np.ndarray) -> int:
+    def _roulette(self, odds: np.ndarray) -> int:
         return int(
             odds.cumsum().searchsorted(self.rng.random() * odds.sum()).clip(max=len(odds) - 1)
         )
 
     def _cap(self, candidate: Candidate, instance: int) -> float | None:
         """The time after which a run has clearly lost to the leader, who is never capped."""
-        population = self._population
-        if self.cutoff is None or not self.capping or candidate in population.ranked[:1]:
+        pool = self._pool
+        if self.cutoff is None or not self.capping or candidate in pool.ranked[:1]:
             return None
-        if not population.log_times:
-            return None if candidate in self._own[:1] else self.cutoff * _FIRST_CAP
-        if (expected := population.log_times.get(instance)) is None:
-            logs = np.array(list(population.log_times.values()))
+        if not pool.log_times:
+            return None if candidate in self._initial_candidates[:1] else self.cutoff * _FIRST_CAP
+        if (expected := pool.log_times.get(instance)) is None:
+            logs = np.array(list(pool.log_times.values()))
             expected = logs.mean() + logs.std()
         slack = _RACER_SLACK if candidate.runs else _CHILD_SLACK
-        log_cap = expected + math.log(slack) + math.sqrt(population.model.noise)
+        log_cap = expected + math.log(slack) + math.sqrt(pool.model.noise)
         return float(f"{math.exp(log_cap):.3g}") if log_cap < math.log(self.cutoff) else None

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tuning.tuners.genome import Genome
+from tuning.tuners.evoca_race.genome import Genome
 
 COARSE = 0.05  # how far rounding may move a freshly drawn gene
 EXACT = 1e-12  # and an inherited one

@@ -7,8 +7,14 @@ import pytest
 from scipy.spatial.distance import cdist
 from scipy.stats import multivariate_normal, norm, truncnorm
 
-from tuning.tuners.scores import above, cost_scores, model_scores, normal_scores, time_scores
-from tuning.tuners.surrogate import Observations, Surrogate
+from tuning.tuners.evoca_race.scores import (
+    cost_scores,
+    impute_censored,
+    model_scores,
+    normal_scores,
+    time_scores,
+)
+from tuning.tuners.evoca_race.surrogate import Observations, SparseGaussianProcess
 
 RNG = np.random.default_rng(1)
 POINTS = RNG.random((12, 2)) - 0.5
@@ -40,7 +46,7 @@ def covariances(logs, runs=RUNS):
 @pytest.mark.parametrize("n_runs", [30, 120])  # fewer and more runs per instance than features
 def test_the_fit_is_exact_when_every_configuration_is_an_inducing_point(n_runs):
     model, runs, shares = (
-        Surrogate(np.arange(2), 3),
+        SparseGaussianProcess(np.arange(2), 3),
         observations(n_runs),
         np.array([0.5, 0.3, 0.2]),
     )
@@ -56,7 +62,7 @@ def test_the_fit_is_exact_when_every_configuration_is_an_inducing_point(n_runs):
 
 
 def test_with_one_instance_the_covariance_is_exact_too():
-    model, runs = Surrogate(np.arange(2)), replace(RUNS, instances=np.zeros(30, int))
+    model, runs = SparseGaussianProcess(np.arange(2)), replace(RUNS, instances=np.zeros(30, int))
     posterior = model.fit(runs, np.arange(12), POINTS, np.ones(1))
     shared, _, common, _, _ = covariances(model._logs, runs)
     gain = shared[:, runs.configs] @ np.linalg.inv(common - 4)
@@ -67,7 +73,9 @@ def test_with_one_instance_the_covariance_is_exact_too():
 
 def test_a_censored_score_is_the_mean_above_its_bound():
     bounds = np.tile([-40.0, 0.5, 30], 2000)
-    means, draws = above(bounds, np.ones(6000), np.full(6000, 2.0), np.random.default_rng(1))
+    means, draws = impute_censored(
+        bounds, np.ones(6000), np.full(6000, 2.0), np.random.default_rng(1)
+    )
     expected = truncnorm.mean((bounds[:3] - 1) / 2, np.inf, 1, 2)
     assert means[:3] == pytest.approx(expected) and (draws > bounds).all()
     assert draws.reshape(-1, 3).mean(axis=0) == pytest.approx(expected, abs=0.1)
@@ -78,7 +86,7 @@ def test_learning_goes_up_the_likelihood_in_every_coordinate():
         _, _, common, _, own = covariances(logs)
         return multivariate_normal(BOWL[RUNS.configs], common + own).logpdf(RUNS.scores)
 
-    model = Surrogate(np.arange(2), 3)
+    model = SparseGaussianProcess(np.arange(2), 3)
     start = model._logs.copy()
     slopes = [likelihood(start + step) - likelihood(start - step) for step in 1e-5 * np.eye(9)]
     model.learn(RUNS, 0)
@@ -115,7 +123,7 @@ def test_a_few_runs_in_one_algorithm_teach_a_shared_trend_to_the_other():
     x = np.linspace(-0.5, 0.5, 12)
     points = np.column_stack([x, np.full(12, 0.5), np.zeros(12)])  # the last two: the algorithm
     runs = Observations(points, np.arange(12), np.zeros(12, int), np.zeros(12, int), 3 * x)
-    model = Surrogate(np.array([0, 1, 1]))
+    model = SparseGaussianProcess(np.array([0, 1, 1]))
     model._logs[6] = 10  # the Matérn process sees nothing in common between the two
     model.fit(runs, np.arange(12), points, np.ones(1))
     low, high = model.predict(np.array([[-0.4, 0, 0.5], [0.4, 0, 0.5]])).means

@@ -7,24 +7,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tuning.space import Config
+from tuning.tuners.evoca_race.genome import Genome
+from tuning.tuners.evoca_race.scores import cost_scores, impute_censored, time_scores
+from tuning.tuners.evoca_race.surrogate import Observations, Posterior, SparseGaussianProcess
 from tuning.tuners.failures import Failures
-from tuning.tuners.genome import Genome
 from tuning.tuners.request import Key, Pair, key_of
-from tuning.tuners.scores import above, cost_scores, time_scores
-from tuning.tuners.surrogate import Observations, Posterior, Surrogate
 
-_POPULATION = 16
+_POPULATION = 16  # the best candidates, which breed
 _NEWCOMERS = 24  # from a batch, that may enter the population at once
-_INDUCING = 128
+_INDUCING = 128  # configurations through which the model sees all runs; they bound its time
 _NICHE_POINTS = 12  # of them, for the other values of the switch
 _REMOTE = 1.5  # length scales, from which a point adds as much as any other
 _ELITISM = 2.0  # the logarithm of the best point's odds against the worst one's
 _MEMORY = 1024  # runs; forgetting keeps the cost flat, and reopens abandoned regions
 _MINIBATCH = 96  # runs in one step of learning
-_MOST_STEPS = 30
+_MOST_STEPS = 30  # of learning, to catch up with a warm start
 _RISK_AVERSION = 0.75  # standard deviations that count against a member
 _RACE_MARGIN = 1.0  # standard deviations by which a challenger may trail the leader
-_RACED = 3  # runs
+_RACED = 3  # runs, after which a member is some way into its race
 
 # `excess` is the log time by which a censored run is expected to have gone on.
 _RUN = np.dtype(
@@ -56,7 +56,7 @@ class Niche:
 Entry = tuple[Candidate, Pair]
 
 
-class Population:
+class CandidatePool:
     """The candidates, as the model ranks them.
 
     Attributes:
@@ -76,15 +76,18 @@ class Population:
         n_instances: int,
         cutoff: float | None,
     ) -> None:
-        self.model = Surrogate(genome.owners, n_instances)
+        self.model = SparseGaussianProcess(genome.owners, n_instances)
         self.candidates: list[Candidate] = []
-        self.marks: set[bytes] = set()  # of the candidates' points
+        self.known_points: set[bytes] = set()  # the candidates' points
         self.ranked: list[Candidate] = []
         self.leading = Niche([], np.zeros(0))
         self.niches: list[Niche] = []
         self.spreads: dict[int, float] = {}
         self.log_times: dict[int, float] = {}
-        self._genome, self._failures, self._rng, self._cutoff = genome, failures, rng, cutoff
+        self._genome = genome
+        self._failures = failures
+        self._rng = rng
+        self._cutoff = cutoff
         self._by_key: dict[Key, Candidate] = {}
         self._pair_numbers: dict[Pair, int] = {}
         self._challengers: list[Candidate] = []
@@ -97,7 +100,7 @@ class Population:
         if new:
             genes = np.array([self._genome.genes_of(distinct[key]) for key in new])
             points = self._genome.embed(np.where(np.isnan(genes), 0.5, genes))
-            self.marks.update(map(np.ndarray.tobytes, points))
+            self.known_points.update(map(np.ndarray.tobytes, points))
             for key, row, point in zip(new, genes, points, strict=True):
                 self._by_key[key] = Candidate(len(self.candidates), distinct[key], key, row, point)
                 self.candidates.append(self._by_key[key])
@@ -111,7 +114,7 @@ class Population:
         raced = [each for each in self.leading.members[1:] if each.runs >= _RACED]
         return list(dict.fromkeys(self.ranked[:1] + raced[:1] + self._challengers))
 
-    def is_outsider(self, candidate: Candidate) -> bool:
+    def is_in_other_niche(self, candidate: Candidate) -> bool:
         """Whether it has another value of the switch than the leader."""
         if (switch := self._genome.switch) is None or not self.ranked:
             return False
@@ -145,13 +148,17 @@ class Population:
             return self.model.fit(runs, numbers, points, shares / shares.sum())
 
         drawn = runs
-        if (cut := memory["censored"]).any():
+        if (is_censored := memory["censored"]).any():
             # Expectation-maximisation: a censored time is what the model expects above its bound.
             # The variances are learnt from draws, since means would make the runs look calm.
             fit()
             drawn = replace(runs, scores=scores.copy())
-            fitted, scatter = self.model.fitted[cut], self.model.scatter[cut]
-            runs.scores[cut], drawn.scores[cut] = above(scores[cut], fitted, scatter, self._rng)
+            runs.scores[is_censored], drawn.scores[is_censored] = impute_censored(
+                scores[is_censored],
+                self.model.fitted[is_censored],
+                self.model.deviations[is_censored],
+                self._rng,
+            )
             memory["excess"] = runs.scores - scores
         self._learn(drawn, len(entries))
         leader = self._rank(inducing, fit())
@@ -162,11 +169,11 @@ class Population:
     def _remember(
         self, entries: Sequence[Entry], costs: Sequence[float], censored: Sequence[bool]
     ) -> np.ndarray:
-        numbers, rows = self._pair_numbers, []
-        for (each, pair), cost, cut in zip(entries, costs, censored, strict=True):
-            each.runs += cost < math.inf and not cut
-            number = numbers.setdefault(pair, len(numbers))
-            rows.append((each.number, pair[0], number, cost, cut, 0.5 * cut))
+        rows = []
+        for (each, pair), cost, is_censored in zip(entries, costs, censored, strict=True):
+            each.runs += cost < math.inf and not is_censored
+            number = self._pair_numbers.setdefault(pair, len(self._pair_numbers))
+            rows.append((each.number, pair[0], number, cost, is_censored, 0.5 * is_censored))
         self._memory = np.append(self._memory, np.array(rows, _RUN))[-max(_MEMORY, 2 * len(rows)) :]
         return self._memory
 
@@ -179,11 +186,11 @@ class Population:
         if n_new == count:  # catch up with a warm start
             steps = max(steps, min(count // 6, _MOST_STEPS))
         # Censored times alone would teach the model that all configurations are alike.
-        pace = 1 - self._memory["censored"].mean()
+        step_size = 1 - self._memory["censored"].mean()
         for _ in range(steps):
             keys = self._rng.random(blocks[-1] + 1)[blocks]
             rows = np.argsort(keys, kind="stable")[:_MINIBATCH]
-            self.model.learn(runs[rows], len(rows) / count, pace)
+            self.model.learn(runs[rows], len(rows) / count, step_size)
 
     def _rank(self, inducing: list[Candidate], posterior: Posterior) -> int:
         """Choose the parents and the challengers, and return the leader's row."""
@@ -195,8 +202,8 @@ class Population:
         leader = (sound or alive or [0])[0]
         self.ranked = [inducing[row] for row in sound]
         self.leading = Niche(self.ranked[:_POPULATION], posterior.loadings[leader])
-        doubt = _RACE_MARGIN * np.sqrt(posterior.variances(self.leading.loadings))
-        gaps = (posterior.means - posterior.means[leader] - doubt).tolist()
+        margins = _RACE_MARGIN * np.sqrt(posterior.variances(self.leading.loadings))
+        gaps = (posterior.means - posterior.means[leader] - margins).tolist()
         close = sorted((row for row in alive if gaps[row] < 0), key=gaps.__getitem__)
         self._challengers = [inducing[row] for row in close]
         niches: dict[float, Niche] = {}
@@ -232,7 +239,9 @@ class Population:
         rest = runs[np.flatnonzero(~np.isin(runs.configs, [each.number for each in chosen]))]
         numbers, first, own = np.unique(rest.configs, return_index=True, return_inverse=True)
         ranks = (np.bincount(own, rest.scores) / np.bincount(own)).argsort().argsort()
-        far = self.model.remoteness(rest.points[first], np.array([each.point for each in chosen]))
+        far = self.model.nearest_distances(
+            rest.points[first], np.array([each.point for each in chosen])
+        )
         odds = np.minimum(far, _REMOTE) * np.exp(-_ELITISM * ranks / max(len(ranks), 1)) + 1e-9
         order = np.argsort(self._rng.exponential(size=len(odds)) / odds)
         return [self.candidates[number] for number in numbers[order].tolist()]

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-_MOST_LINEAR = 0.85
-_TAME_KURTOSIS = 5.0  # a normal distribution has 3
-_FARTHEST = 4.0  # standard deviations
-_LUCKY = 0.3  # of an instance's typical time
+from tuning.gaussian import normal_hazard
+
+_MOST_LINEAR = 0.85  # the largest share of the costs themselves in a score; the rest is ranks
+_TAME_KURTOSIS = 5.0  # above this, their share shrinks; a normal distribution has 3
+_FARTHEST = 4.0  # standard deviations, at which an outlier is clipped
+_TIME_OFFSET = 0.3  # of an instance's typical time, added before the logarithm is taken
 
 
 def model_scores(costs: np.ndarray) -> np.ndarray:
@@ -15,7 +17,8 @@ def model_scores(costs: np.ndarray) -> np.ndarray:
     great gain. But where a few runs dwarf all others, as on one very hard instance, only ranks
     still tell configurations apart. So the heavier the tails, the more the ranks count.
     """
-    ranks, good = normal_scores(costs), costs[np.isfinite(costs)]
+    ranks = normal_scores(costs)
+    good = costs[np.isfinite(costs)]
     if not len(good) or good.min() == good.max():
         return ranks
     scaled = np.minimum(costs, good.max()) / np.abs(good).max()
@@ -40,7 +43,8 @@ def cost_scores(costs: np.ndarray, instance: np.ndarray) -> tuple[np.ndarray, np
     shrink the differences on an instance whose costs are far out, and the share gives the root of
     that factor back.
     """
-    scores, counts = model_scores(costs), np.bincount(instance)
+    scores = model_scores(costs)
+    counts = np.bincount(instance)
     if len(counts) == 1:
         return scores, np.ones(1)
     good = np.isfinite(costs)
@@ -76,20 +80,19 @@ def time_scores(
     counts = np.bincount(instance)
     levels = np.bincount(instance, logs) / counts
     typical = (levels * counts + logs.mean()) / (counts + 1)
-    scores = np.logaddexp(logs, np.log(_LUCKY) + typical[instance])
+    scores = np.logaddexp(logs, np.log(_TIME_OFFSET) + typical[instance])
     return _centred(scores, instance, np.ones(len(costs))), levels
 
 
-def above(
+def impute_censored(
     bounds: np.ndarray, means: np.ndarray, deviations: np.ndarray, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     """The means of normal variables that are known to exceed their bounds, and a draw of each."""
-    from scipy.special import erfcx, log_ndtr, ndtri_exp
+    from scipy.special import log_ndtr, ndtri_exp
 
     z = ((bounds - means) / deviations).clip(-30)
-    hazard = np.sqrt(2 / np.pi) / erfcx(z / np.sqrt(2))
     draws = -ndtri_exp(log_ndtr(-z) - rng.exponential(size=len(z)))
-    return means + deviations * hazard, means + deviations * draws
+    return means + deviations * normal_hazard(z), means + deviations * draws
 
 
 def _centred(values: np.ndarray, groups: np.ndarray, counted: np.ndarray) -> np.ndarray:
