@@ -7,9 +7,11 @@ handled exactly as they are locally, and a target never shares an interpreter wi
 import contextlib
 import queue
 import threading
+import time
 import uuid
 import warnings
 from collections import deque
+from datetime import timedelta
 from itertools import count
 from typing import Any
 
@@ -19,6 +21,8 @@ from tuning.execution.worker import Stop, Ticket, Work
 from tuning.storage.records import AnyTask, Reply, run_key
 
 CONNECT_SECONDS = 5
+GRACE_SECONDS = 30  # without any worker, before the job says so; a restarted one is back sooner
+REMINDER_SECONDS = 900  # between two such warnings
 _IDLE_SECONDS = 60  # a child that gets no run for this long is ended; its job may be dead
 _MOST_PENDING = 4096
 
@@ -43,7 +47,7 @@ class Cluster:
         self._address, self._timeout, self._job = address, timeout, uuid.uuid4().hex
         # The result of a task, unlike scattered data, is made again if its worker is lost.
         self._work = self._client.submit(bytes, packed, pure=False)
-        self._checked = False
+        self._watch = _WorkerWatch(self._client, address)
         self._backend: Any = None
         self._sent: dict[int, Ticket] = {}
         self._numbers = count()
@@ -78,7 +82,6 @@ class Cluster:
     def _start(self) -> Any:
         from joblib.parallel import BACKENDS, parallel_config
 
-        self._check_workers()
         with parallel_config("dask", client=self._client):  # this registers the back end
             backend = BACKENDS["dask"](client=self._client)
         # joblib.Parallel would wait for ever on a task that Dask has given up, so read the futures.
@@ -95,17 +98,12 @@ class Cluster:
         with contextlib.suppress(OSError):
             self._client.close(timeout=CONNECT_SECONDS)
 
-    def _check_workers(self) -> None:
-        """Say so if there is nobody to work, since a queued cluster job may take hours to start."""
-        if not self._checked and not self._client.nthreads():
-            warnings.warn(f"waiting for workers to join {self._address}", stacklevel=2)
-        self._checked = True
-
     def _next(self, done: queue.SimpleQueue[Any], backend: Any) -> tuple[int, Reply | Stop]:
         while self._client.status == "running":
             try:
                 result = done.get(timeout=0.5).result()
                 if isinstance(result, list):
+                    self._watch.saw_worker()
                     return backend.retrieve_result_callback(result)[0]
                 if isinstance(result, BaseException):  # the task was cancelled
                     if getattr(result, "reason", "") == "scheduler-connection-lost":
@@ -113,7 +111,7 @@ class Cluster:
                     raise RuntimeError(str(result))
                 backend.retrieve_result_callback(result)  # raises what the task raised
             except queue.Empty:
-                continue
+                self._watch.look()
             except Exception as error:
                 raise InputError(
                     f"the cluster at {self._address} could not make a run "
@@ -124,6 +122,45 @@ class Cluster:
 
     def _lost(self) -> InputError:
         return InputError(f"lost the Dask scheduler at {self._address}")
+
+
+class _WorkerWatch:
+    """Warns while the cluster has no worker. The job waits on: a queue may take hours."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client = client
+        self._address = address
+        self._had_worker = False
+        self._since = time.monotonic()  # when a worker was last seen, or else the job began
+        self._next_warning = self._since
+
+    def saw_worker(self) -> None:
+        self._had_worker = True
+        self._since = time.monotonic()
+        self._next_warning = self._since + GRACE_SECONDS
+
+    def look(self) -> None:
+        """Ask the scheduler for its workers, and warn if there are none and a warning is due."""
+        try:
+            workers = self._client.nthreads(callback_timeout=CONNECT_SECONDS)
+        except Exception:  # the scheduler is busy, or lost, which the client's status will tell
+            return
+        now = time.monotonic()
+        if workers:
+            self.saw_worker()
+        elif now >= self._next_warning:
+            self._next_warning = now + REMINDER_SECONDS
+            warnings.warn(self._message(now - self._since), stacklevel=2)
+
+    def _message(self, seconds: float) -> str:
+        # Python shows the same text only once, so each warning has its own time.
+        waited = f"{timedelta(seconds=round(seconds))} so far, at {time.strftime('%H:%M:%S')}"
+        if not self._had_worker:
+            return f"waiting for workers to join {self._address} ({waited})"
+        return (
+            f"all workers of {self._address} have ended, as when a time limit of the cluster is "
+            f"reached. The job waits for new ones ({waited})"
+        )
 
 
 class _Call:
