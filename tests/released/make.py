@@ -1,8 +1,9 @@
-"""Record what version 0.1.0 (commit 56fb51d) offers and writes, for test_released.py.
+"""Record what a release offers and writes, for the tests in this folder.
 
-    PYTHONPATH=<a checkout of that commit> python tests/released/make.py
+    PYTHONPATH=<a checkout of that commit> python tests/released/make.py COMMIT
 
-The tests use the same inputs and descriptions. The record changes only when these do.
+inputs_COMMIT.py says what is run. The tests use the same inputs and descriptions, and a record
+changes only when these do.
 """
 
 import hashlib
@@ -12,16 +13,21 @@ import json
 import os
 import pickle
 import pkgutil
+import runpy
+import shlex
 import sqlite3
 import sys
 import tempfile
+from collections.abc import Callable
 from contextlib import chdir, closing, redirect_stdout
-from dataclasses import fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass
+from functools import cached_property
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
+from types import SimpleNamespace
 from unittest import mock
 
-import numpy as np
 import typer
 
 import moea
@@ -31,57 +37,65 @@ from studies.cli import build_app
 
 HERE = Path(__file__).resolve().parent
 FOLDER = "<folder>"  # stands for the working folder in what is recorded
+CHECKOUT = "<checkout>"  # stands for the release's own folder, which tracebacks name
+COMMITS = ["56fb51d", "6417d95"]
 IN_THE_DOCS = {"studies.paper.markdown": []}  # used there, though in no __all__
 
-FILES = {
-    "model.py": "from moea import Problem\n\n"
-    "dam = Problem(lambda x: (x[0], x[0] ** 2 + x[1]), [(0, 1), (0, 0.01)], 2,\n"
-    "              maximize=[True, False])\n",
-    "front.csv": "cost,risk\n" + "".join(f"{k},{(30 - k) ** 2}\n" for k in range(31)),
-    "parameters.txt": 'mode "--" c (a, b)\nn "-n " i (1, 20)\nx "-x " r (0, 1) | mode == "a"\n',
-    "scenario.txt": 'trainInstancesDir = "train"\ntestInstancesDir = "test"\nmaxExperiments = 60\n',
-    "target-runner": '#!/bin/sh\necho >> calls\n[ "$5" = --a ] && more=0 || more=500\n'
-    'echo $(( ($7 - 4) * ($7 - 4) + $(cat "$4") + more ))\n',
-    "train/a": "10",
-    "train/b": "20",
-    "test/c": "100",
-}
-SMALL = "--pop-size 6 --generations 5"
-ENTRIES = "-a gde -a auto -a static:absolute_epsilon=0.25"
-#: Each job's command, and the runs after which its half-finished folder was stopped.
-JOBS = {
-    "compare": (f"compare dtlz2 model.py:dam {ENTRIES} --runs 4 {SMALL}", 18),
-    "tune": (f"tune wfg4 --budget 40 --test-runs 3 {SMALL}", 25),
-    "compare-tuned": (f"compare dtlz2 wfg4 -a gde -a tuned --budget 30 --runs 2 {SMALL}", 45),
-    "configure": ("configure scenario.txt", 35),
-}
-QUICK = {
-    "solve": f"solve dtlz2 --divisions 3 {SMALL}",
-    "epsilon": "epsilon front.csv --size 10",
-    "check": "configure scenario.txt --check",
-}
-SEEDED = [
-    ("gde", {}),
-    ("gde", {"occupied_box": "literal"}),
-    ("cogde", {}),
-    ("cogde", {"epsilon_population": 7}),
-    ("static", {"divisions": (9, 7, 8)}),
-    ("static", {"epsilon": 0.1}),
-    ("moead", {}),
-    ("hype-sms", {}),
-]
+
+@dataclass(frozen=True)
+class Job:
+    """A job whose folder is recorded twice: finished, and half-finished."""
+
+    command: str | Callable  # a command line, or a function of the folder that returns the answer
+    stop: int  # the runs that the half-finished folder holds
+    killed: bool = False  # whether that job had no time to write anything more, as after kill -9
+    diverged: int = 0  # the runs that both folders hold from a search that took another course
+
+    def run(self, out, flags=""):
+        """The job's answer; None if it was stopped."""
+        if callable(self.command):
+            try:
+                return self.command(out)
+            except KeyboardInterrupt:
+                return None
+        return run(f"{self.command} -j 1 --out {out} {flags}")
 
 
-def write_files(folder):
-    for name, text in FILES.items():
-        (folder / name).parent.mkdir(exist_ok=True)
-        (folder / name).write_text(text, encoding="utf-8")
-    (folder / "target-runner").chmod(0o755)
+class Release:
+    """A release's inputs, and the files that were recorded with them."""
+
+    def __init__(self, commit):
+        self.commit = commit
+        self.inputs = SimpleNamespace(**runpy.run_path(str(HERE / f"inputs_{commit}.py")))
+        self.folder = HERE / self.inputs.SUBFOLDER
+        self.jobs = {name: Job(**job) for name, job in self.inputs.JOBS.items()}
+
+    @cached_property
+    def record(self):
+        return json.loads((self.folder / "record.json").read_text(encoding="utf-8"))
+
+    @cached_property
+    def pickles(self):
+        return pickle.loads((self.folder / "objects.pickle").read_bytes())
+
+    def write_files(self, folder):
+        for name, text in self.inputs.FILES.items():
+            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).write_text(text, encoding="utf-8")
+            if text.startswith("#!"):
+                (folder / name).chmod(0o755)
+
+    def restore(self, name, out):
+        """Rebuild a recorded folder as `out`."""
+        os.mkdir(out)
+        dump = (self.folder / f"{name}.sql").read_text(encoding="utf-8")
+        with closing(sqlite3.connect(f"{out}/store.sqlite")) as db:
+            db.executescript(dump.replace(FOLDER, os.getcwd()))
 
 
 def run(command):
     """The JSON that a command prints; None if it was stopped."""
-    words = [*command.split(), "--json"]
+    words = [*shlex.split(command), "--json"]
     with tempfile.TemporaryFile("w+", encoding="utf-8") as out, redirect_stdout(out):
         try:
             with mock.patch.object(sys, "argv", ["epstune", *words]):
@@ -146,40 +160,33 @@ def seeded(algorithm, options):
     )
     checksum = hashlib.sha256()
     for seed, problem in enumerate([moea.get_problem("dtlz1"), moea.get_problem("wfg4"), own]):
-        result = moea.solve(problem, algorithm, seed=seed, pop_size=21, generations=25, **options)
+        settings = {"pop_size": 21, "generations": 25} | options
+        result = moea.solve(problem, algorithm, seed=seed, **settings)
         checksum.update(result.X.tobytes() + result.F.tobytes())
     return checksum.hexdigest()[:16]
 
 
-def _extended(archive):
-    archive.extend([k + 0.5, 98 - k] for k in range(99))
-    return 9 <= len(archive) <= 11
+def seeded_tuner(tuner, options):
+    """A checksum of the runs that a seed gives, on a noisy target that fails in one region."""
+    space = tuning.Space(
+        {
+            "mode": tuning.Categorical(["a", "b", "c"]),
+            "level": tuning.Ordinal(["low", "mid", "high"]),
+            "n": tuning.Integer(1, 50, log=True),
+            "x": tuning.Real(0, 1, when="mode != 'c'", digits=4),
+        }
+    )
 
+    def target(config, instance, seed, cutoff=None):
+        if config["mode"] == "b" and config["n"] > 20:
+            raise ValueError("n is too large")
+        error = abs(config.get("x", 0.9) - 0.3) + abs(config["n"] - 7) / 10
+        return instance * (1 + error + (config["level"] == "low")) + seed % 101 / 200
 
-_CONFIG = {"mode": "a", "n": 6, "x": 0.5}
-#: What is asked of each pickled object, before and after.
-USES = {
-    "space": lambda s: [repr(s.names), s.sample(5, seed=2)],
-    "tune_result": lambda r: [r.best, r.cost, r.failures, r.test_cost, r.trace[-1].runs],
-    "outcome": lambda o: o.cost,
-    "command": lambda c: [c.command_line({"n": 3}), c({"n": 3}, None, 1)],
-    "scenario": lambda s: [s.budget, s.target(_CONFIG, s.instances[min(s.instances)], 1).cost],
-    "problem": lambda p: [p.evaluate([2, 3]), moea.solve(p, "gde", pop_size=6, generations=3).F],
-    "benchmark": lambda p: [p.name, p.evaluate(p.bounds.mean(axis=1))],
-    "adapted": lambda p: p.evaluate(p.bounds.mean(axis=1)).round(9),
-    "result": lambda r: [r.F, r.feasible, r.epsilon, r.absolute_epsilon, len(r.history)],
-    "thinning": lambda t: [t.kept, t.absolute_epsilon, t.indices],
-    "archive": lambda a: [list(a), a.absolute_epsilon, _extended(a)],
-    "front_file": lambda f: [f.names, f.F[3], f.cells(3), f.objectives(["risk"])],
-    "entry": lambda e: studies.compare("dtlz2", [e], runs=2, pop_size=6, generations=3).algorithms,
-    "comparison": lambda c: [
-        c.verdict(c.cases[0], "gde", "auto").effect,
-        c.ranking().mean_ranks,
-        [row["hypervolume"] for row in c.rows()],
-    ],
-    "epsilon_tuning": lambda t: [t.options, t.divisions, t.hypervolume, t.trials[0].score],
-    "errors": lambda errors: [[type(error).__name__, str(error)] for error in errors],
-}
+    settings = {"budget": 90, "instances": [1, 2, 3], "seed": 4} | options
+    result = tuning.tune(target, space, tuner=tuner, **settings)
+    runs = [[run.config, run.instance, run.seed, run.cost] for run in result.history]
+    return hashlib.sha256(json.dumps([result.best, runs], sort_keys=True).encode()).hexdigest()[:16]
 
 
 def plain(value):
@@ -224,100 +231,121 @@ def _names():
     return {module: sorted(names) for module, names in homes.items()}, signatures
 
 
-def _objects():
-    from pymoo.problems import get_problem
-
-    from moea.problems.adapters import as_problem
-    from studies.fronts import read_front
-    from tuning.irace import read_scenario
-
-    space = tuning.Space(
-        {
-            "mode": tuning.Categorical(["a", "b"]),
-            "level": tuning.Ordinal(["low", "high"]),
-            "n": tuning.Integer(1, 20, log=True),
-            "m": tuning.Integer(0, "n * 2"),
-            "x": tuning.Real(0, 1, when="mode == 'a' & !(n %in% c(2, 3))"),
-        },
-        forbidden=["mode == 'b' & abs(n - 9) < 2"],
-    )
-    comparison, archive = studies.load("compare"), moea.SizedArchive(10)
-    USES["comparison"](comparison)  # fills its caches
-    archive.extend([k, 99 - k] for k in range(100))
-    return {
-        "space": space,
-        "tune_result": tuning.tune(lambda c, i, s: c["n"], space, tuner="random", budget=8),
-        "outcome": tuning.Outcome(1.5),
-        "command": tuning.Command("/bin/sh -c 'echo $0' {n}"),
-        "scenario": read_scenario("scenario.txt"),
-        "problem": moea.Problem(np.square, [(1, 4)] * 2, 2, maximize=[True, False]),
-        "benchmark": moea.get_problem("wfg6"),
-        "adapted": as_problem(get_problem("zdt1", n_var=3)),
-        "result": moea.solve(moea.get_problem("dtlz2"), "gde", pop_size=6, generations=5),
-        "thinning": moea.find_epsilon(read_front("front.csv").F, 10),
-        "archive": archive,
-        "front_file": read_front("front.csv"),
-        "entry": studies.Entry("cogde", {"epsilon_population": 3}, label="three"),
-        "comparison": comparison,
-        "epsilon_tuning": studies.load("tune"),
-        "errors": [moea.InputError("a"), moea.EvaluationError("b"), tuning.Abort("c")],
-    }
-
-
-def _dump(name):
+def _dump(name, folder):
     with closing(sqlite3.connect(f"{name}/store.sqlite")) as db:
         pragmas = ("application_id", "user_version")
         lines = [f"PRAGMA {p} = {db.execute(f'PRAGMA {p}').fetchone()[0]};" for p in pragmas]
         text = "\n".join([*lines, *db.iterdump(), ""]).replace(os.getcwd(), FOLDER)
-    (HERE / f"{name}.sql").write_text(text, encoding="utf-8")
+    text = text.replace(str(Path(moea.__file__).parents[1]), CHECKOUT)
+    (folder / f"{name}.sql").write_text(text, encoding="utf-8")
 
 
-def _stopping_after(runs):
+def _stopping_after(runs, at_stop=lambda: None):
     """As if Ctrl-C came while the next run was under way."""
-    store = import_module("tuning.store").Store
+    is_first_release = find_spec("tuning.storage") is None
+    store = import_module("tuning.store" if is_first_release else "tuning.storage.store").Store
     add = store.add
 
     def add_or_stop(self, *run):
         if len(self) == runs:
+            at_stop()
             raise KeyboardInterrupt
         add(self, *run)
 
     return mock.patch.object(store, "add", add_or_stop)
 
 
-def main():
-    write_files(Path.cwd())
-    printed = {name: run(command) for name, command in QUICK.items()}
-    for name, (command, stop) in JOBS.items():
-        printed[name] = run(f"{command} -j 1 --out {name}")
-        with _stopping_after(stop):
-            assert run(f"{command} -j 1 --out {name}-half") is None
-        _dump(name)
-        _dump(f"{name}-half")
+def _changed_tuners():
+    """As if every tuner were of another version, which draws other seeds."""
+    new_pair = tuning.Tuner.new_pair
+
+    def second_pair(self):
+        new_pair(self)
+        return new_pair(self)
+
+    return mock.patch.object(tuning.Tuner, "new_pair", second_pair)
+
+
+def _take_another_course(job, out):
+    """Store runs that a replay will not ask for, as after a move to another processor."""
+    with _stopping_after(job.diverged):
+        if job.command.startswith("solve"):
+            assert job.run(out, "--seed 2") is None
+            with closing(sqlite3.connect(f"{out}/store.sqlite")) as db, db:
+                db.execute(
+                    """UPDATE job SET settings = replace(settings, '"seed":2', '"seed":1')"""
+                )
+        else:
+            with _changed_tuners():
+                assert job.run(out) is None
+
+
+def _record_job(name, job, folder):
+    """Dump the job's two stores, and return the answer of the finished one."""
+    half = f"{name}-half"
+    for out in (name, half) if job.diverged else ():
+        _take_another_course(job, out)
+    answer = job.run(name)
+    _dump(name, folder)
+    with _stopping_after(job.stop, lambda: _dump(half, folder)):
+        assert job.run(half) is None, f"{name} ended within {job.stop} runs"
+    if not job.killed:
+        _dump(half, folder)
+    return answer
+
+
+def _calls_to_resume(release, name):
+    """How often the release calls the user's model when it resumes a recorded folder."""
+    out = f"{name}-resumed"
+    release.restore(name, out)
+    calls = Path("calls")
+    calls.write_text("")
+    release.jobs[name.removesuffix("-half")].run(out)
+    return len(calls.read_text())
+
+
+def main(release):
+    inputs = release.inputs
+    release.folder.mkdir(exist_ok=True)
+    release.write_files(Path.cwd())
+    printed = {name: run(command) for name, command in inputs.QUICK.items()}
+    for name, job in release.jobs.items():
+        printed[name] = _record_job(name, job, release.folder)
+    folders = [name + state for name in release.jobs for state in ("", "-half")]
+    calls = {name: _calls_to_resume(release, name) for name in folders}
     printed["report"] = run("report compare")
-    pickles, uses = {}, {}
-    for name, value in _objects().items():
+    pickles = {}
+    uses = {}
+    for name, value in inputs.objects().items():
         _Pickler(file := io.BytesIO()).dump(value)
-        pickles[name], uses[name] = file.getvalue(), plain(USES[name](value))
-    (HERE / "objects.pickle").write_bytes(pickle.dumps(pickles))
+        pickles[name] = file.getvalue()
+        uses[name] = plain(inputs.USES[name](value))
+    (release.folder / "objects.pickle").write_bytes(pickle.dumps(pickles))
     homes, signatures = _names()
+    checksums = {f"{name} {options}": seeded(name, options) for name, options in inputs.SEEDED}
+    for name, options in inputs.SEEDED_TUNERS:
+        checksums[f"{name} {options}"] = seeded_tuner(name, options)
     record = {
         "homes": homes,
         "signatures": signatures,
         "flags": flags(),
         "keys": {name: sorted(keys(value)) for name, value in printed.items()},
-        "seeded": {f"{name} {options}": seeded(name, options) for name, options in SEEDED},
+        "seeded": checksums,
         "uses": uses,
-        "best": {"tune": printed["tune"]["divisions"], "configure": printed["configure"]["best"]},
+        "calls": calls,
+        **inputs.results(printed),
     }
     parts = (
         f'"{part}": {{\n'
         + ",\n".join(f" {json.dumps(k)}: {json.dumps(v)}" for k, v in rows.items())
         for part, rows in record.items()
     )
-    (HERE / "record.json").write_text("{" + "\n},\n".join(parts) + "\n}}\n", encoding="utf-8")
+    text = "{" + "\n},\n".join(parts) + "\n}}\n"
+    (release.folder / "record.json").write_text(text, encoding="utf-8")
 
 
 if __name__ == "__main__":
+    if len(sys.argv) != 2 or sys.argv[1] not in COMMITS:
+        sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        main()
+        main(Release(sys.argv[1]))

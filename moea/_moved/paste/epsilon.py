@@ -1,0 +1,1 @@
+from moea.epsilon.advice import *

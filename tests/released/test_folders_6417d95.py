@@ -1,0 +1,101 @@
+"""Folders of release 6417d95, in store format 1, report and resume to that release's results.
+
+The tests use only commands, public functions, and the columns that docs/reference/store.md names.
+"""
+
+import os
+import runpy
+import sqlite3
+import sys
+from collections import Counter
+from contextlib import closing
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="the targets are shell scripts")
+
+make = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("make.py"))))
+RELEASE = make.Release("6417d95")
+FOLDERS = [name + state for name in RELEASE.jobs for state in ("", "-half")]
+DOCUMENTED_QUERY = "SELECT config, avg(cost) FROM runs GROUP BY 1 ORDER BY 2 LIMIT 1"
+#: The release gives no report of these: no result was stored yet.
+UNFINISHED_STUDIES = ["tune-half", "tune-for-half", "compare-half", "reproduce-half"]
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """The working folder, with the inputs that the release had."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    RELEASE.write_files(tmp_path)
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """Drawing takes most of a report's time."""
+
+    def save_nothing(figure, file, **options):
+        file.write(b"<svg></svg>")
+
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", save_nothing)
+
+
+def query(out, sql):
+    with closing(sqlite3.connect(f"file:{out}/store.sqlite?mode=ro", uri=True)) as db:
+        return db.execute(sql).fetchall()
+
+
+def stored_runs(out, name):
+    """The rows. Their times tell a run from one that was made again."""
+    columns = "config, error, seconds"
+    if not name.startswith("solve"):  # there, format 1 uses these columns for other things
+        columns += ", instance, seed, cost"
+    return Counter(query(out, f"SELECT {columns} FROM runs"))
+
+
+def test_the_docs_show_the_query():
+    page = Path(__file__).parents[2] / "docs" / "reference" / "store.md"
+    assert DOCUMENTED_QUERY in page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", [name for name in FOLDERS if name not in UNFINISHED_STUDIES])
+def test_a_folder_reports(folder, no_figures, name):
+    RELEASE.restore(name, "out")
+    old = stored_runs("out", name)
+    page = Path(make.run("report out")["report"])
+    assert "<h1" in page.read_text(encoding="utf-8")
+    assert stored_runs("out", name) == old
+    assert not Path("calls").exists()
+
+
+@pytest.mark.parametrize("name", UNFINISHED_STUDIES)
+def test_an_unfinished_study_says_how_to_go_on(folder, capfd, name):
+    RELEASE.restore(name, "out")
+    with pytest.raises(AssertionError, match="exited with 2"):
+        make.run("report out")
+    assert "repeat the command" in " ".join(capfd.readouterr().err.split())
+
+
+@pytest.mark.parametrize("name", FOLDERS)
+def test_a_folder_resumes_to_the_result_of_the_release(folder, no_figures, name):
+    job_name = name.removesuffix("-half")
+    job = RELEASE.jobs[job_name]
+    RELEASE.restore(job_name, "unbroken")
+    RELEASE.restore(name, "out")
+    old = stored_runs("out", name)
+    calls = Path("calls")
+    calls.touch()
+
+    answer = job.run("out")
+
+    assert make.keys(answer) >= set(RELEASE.record["keys"][job_name])
+    assert make.plain(RELEASE.inputs.result(answer)) == RELEASE.record["results"][job_name]
+    if job_name == "solve-cheap":  # its evaluations are not kept
+        return
+    now = stored_runs("out", name)
+    assert now >= old
+    assert now.total() == stored_runs("unbroken", name).total()
+    assert len(calls.read_text()) <= RELEASE.record["calls"][name]
+    assert query("out", DOCUMENTED_QUERY) == query("unbroken", DOCUMENTED_QUERY)
