@@ -111,7 +111,7 @@ class Evaluation:
     ) -> Callable[[], None]:
         if isinstance(self.problem, Benchmark):
             return self.problem.bind(X, F, start)
-        model, values = self.model, np.zeros((len(X), self.n_obj))
+        values = np.zeros((len(X), self.n_obj))
         violations = violation[start : start + len(X)]
         take = bind(take_answers, values, self.problem.signs, F, violation, start)
 
