@@ -1,8 +1,8 @@
 """`solve`: the one way into every algorithm."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, nullcontext
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, closing, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -176,34 +176,115 @@ def run(
     ``spent`` of the budget went on the initial points. ``report`` is told the count of evaluations
     while a batch is under way.
     """
-    problem, algorithm = args.problem, args.algorithm
-    evaluation = Evaluation(problem, args.budget, model)
-    context = Context(evaluation, args.pop_size, args.seed, args.size or SIZE)
-    stopping = Stopping(context, args.time_limit, args.patience, args.callback)
-    record, evaluation.count = None, spent
-    if args.size is not None or not isinstance(problem, Benchmark):
-        record = Record(problem, 0 if args.may_end_early else args.budget)
-        evaluation.observer = record.add
-
-    def tick(count: int) -> bool:
-        if report:
-            report(count)
-        stopping.check_time()
-        return evaluation.stopped is not None
-
-    model.tick = tick
+    state = Run(args, model, spent, report)
     with ExitStack() as stack:
-        if not isinstance(problem, Benchmark):
+        if not isinstance(args.problem, Benchmark):
             stack.enter_context(generators_restored())
-        if problem.program:
-            stack.callback(problem.program.close)
-        answer = _evolve(args, context, stopping)
-    if len(answer):
-        answer = algorithm.finish(answer, context)
-    if evaluation.stopped is None:
-        evaluation.stop(args.unit if evaluation.count >= args.budget else "exhausted")
-    seconds = time.perf_counter() - stopping.started
-    return make_result(answer, context, record, seconds), evaluation.error
+        stack.callback(state.close)
+        state.evolve()
+    return state.result(), state.evaluation.error
+
+
+class Run:
+    """One run: its evaluations, its stopping rules and its latest population.
+
+    `run` takes it from start to end, and `Stepwise` a batch at a time.
+    """
+
+    def __init__(
+        self,
+        args: Arguments,
+        model: Model,
+        spent: int = 0,
+        report: Callable[[int], object] | None = None,
+    ) -> None:
+        self.args = args
+        self.evaluation = Evaluation(args.problem, args.budget, model)
+        self.evaluation.count = spent
+        self.context = Context(self.evaluation, args.pop_size, args.seed, args.size or SIZE)
+        self._stopping = Stopping(self.context, args.time_limit, args.patience, args.callback)
+        self._may_end_early = args.may_end_early
+        self._report = report
+        self._last = self._initial = self.context.initial
+        self._record = None
+        if args.size is not None or not isinstance(args.problem, Benchmark):
+            self._record = Record(args.problem, 0 if args.may_end_early else args.budget)
+            self.evaluation.observer = self._record.add
+        model.tick = self._tick
+
+    def must_stop(self) -> bool:
+        """Check the time limit, and say whether no further evaluation may begin."""
+        self._stopping.check_time()
+        return self.evaluation.stopped is not None
+
+    def start_from(self, initial: Initial | None) -> None:
+        """Offer the user's starting points to the algorithm. The pending ones are evaluated."""
+        if initial is not None:
+            self._last = self._initial = initial.population(self.context)
+            self.context.initial = self._initial
+        self.context.took_initial = False
+
+    def end_generation(self, population: Population) -> None:
+        """Keep a generation's population as the answer so far, and apply the stopping rules."""
+        if not self.context.took_initial and len(self._initial):
+            population = self._initial + population
+        self._last = population
+        self.context.generation += 1
+        if self._may_end_early:
+            self._stopping.check(population)
+
+    def evolve(self) -> None:
+        """Take the algorithm's generations until the budget is spent or taken away."""
+        evaluation = self.evaluation
+        name = self.args.algorithm.name
+        try:
+            self.start_from(self.args.initial)
+            if not isinstance(self.args.problem, Benchmark):
+                evaluation.watch_generators()
+            generations = self.args.algorithm.evolve(self.context)
+            if not isinstance(generations, Iterator):
+                raise InputError(f"{name}.evolve must yield a Population, got {generations!r:.99}")
+            # An exception that is kept would otherwise put off the generator's cleaning up.
+            with closing(generations) if isinstance(generations, Generator) else nullcontext():
+                self._take(generations)
+            if not self.context.generation:
+                raise InputError(f"{name}.evolve must yield a Population, got none")
+        except (Exception, KeyboardInterrupt) as error:
+            evaluation.fail(error)
+
+    def result(self) -> Result:
+        """End the run with its latest population."""
+        args, evaluation = self.args, self.evaluation
+        answer = self._last
+        if len(answer):
+            answer = args.algorithm.finish(answer, self.context)
+        if evaluation.stopped is None:
+            evaluation.stop(args.unit if evaluation.count >= args.budget else "exhausted")
+        seconds = time.perf_counter() - self._stopping.started
+        return make_result(answer, self.context, self._record, seconds)
+
+    def close(self) -> None:
+        """End the problem's external program, if it has one."""
+        if self.args.problem.program:
+            self.args.problem.program.close()
+
+    def _take(self, generations: Iterator[Population]) -> None:
+        evaluation = self.evaluation
+        spent = idle = 0
+        for population in generations:
+            if not isinstance(population, Population):
+                name = self.args.algorithm.name
+                raise InputError(f"{name}.evolve must yield a Population, got {population!r:.99}")
+            self.end_generation(population)
+            idle = idle + 1 if evaluation.count == spent else 0
+            spent = evaluation.count
+            if spent >= evaluation.budget or idle > _MOST_IDLE:
+                break
+
+    def _tick(self, count: int) -> bool:
+        if self._report:
+            self._report(count)
+        return self.must_stop()
 
 
 def check_options(
@@ -264,30 +345,3 @@ def _check(
 
 def _most_generations(problem: Problem) -> int:
     return min(MAX_GENERATIONS, _MAX_CELLS // problem.n_obj)
-
-
-def _evolve(args: Arguments, context: Context, stopping: Stopping) -> Population:
-    """Take generations until the budget is spent or taken away, and return the last."""
-    evaluation, name = context.evaluation, args.algorithm.name
-    last = initial = context.initial
-    watched = args.may_end_early
-    try:
-        if args.initial is not None:
-            last = initial = context.initial = args.initial.population(context)
-        context.took_initial, spent, idle = False, 0, 0
-        generations: Any = args.algorithm.evolve(context)
-        for population in generations if isinstance(generations, Iterator) else [generations]:
-            if not isinstance(population, Population) or population is generations:
-                raise InputError(f"{name}.evolve must yield a Population, got {population!r:.99}")
-            last = population if context.took_initial or not len(initial) else initial + population
-            context.generation += 1
-            if watched:
-                stopping.check(last)
-            spent, idle = evaluation.count, (idle + 1) * (evaluation.count == spent)
-            if spent >= evaluation.budget or idle > _MOST_IDLE:
-                break
-        if not context.generation:
-            raise InputError(f"{name}.evolve must yield a Population, got none")
-    except (Exception, KeyboardInterrupt) as error:
-        evaluation.fail(error)
-    return last

@@ -40,6 +40,7 @@ ORDER = {
         "epsilon",
         "result",
         "solver",
+        "stepwise",
         "optimiser",
     ],
     "studies": [

@@ -1,9 +1,9 @@
 """What an algorithm is, what `solve` gives it, and what it gives back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,6 +39,12 @@ class Population:
     def __add__(self, other: "Population") -> "Population":
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
         return Population(*map(np.concatenate, pairs))
+
+    @staticmethod
+    def joined(parts: "Sequence[Population]") -> "Population":
+        """One or more populations as one."""
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        return Population(*map(np.concatenate, columns))
 
     def ranks(self) -> np.ndarray:
         """Each solution's nondominated front, from 0. Infeasible ones follow, by violation."""
@@ -105,15 +111,17 @@ class Context:
 
     def evaluate(self, X: ArrayLike) -> Population:
         """Evaluate the rows of ``X``, clipped to the bounds. Workers share them."""
-        points = np.array(X, dtype=float, ndmin=2)
-        if points.shape[1:] != (len(self.bounds),) or np.isnan(points).any():
-            raise InputError(
-                f"evaluate takes rows of {len(self.bounds)} numbers, got {points!r:.200}"
-            )
-        points = np.ascontiguousarray(points.clip(*self.bounds.T))
+        points = self.clipped(X, "evaluate takes")
         F, violation = np.zeros((self.n_obj, len(points))), np.zeros(len(points))
         self.evaluation.bind(points, F, violation, 0)()
         return Population(points, F.T, violation)
+
+    def clipped(self, X: ArrayLike, rule: str) -> np.ndarray:
+        """A copy of an algorithm's solutions within the bounds. An error begins with ``rule``."""
+        points = np.array(X, dtype=float, ndmin=2)
+        if points.shape[1:] != (len(self.bounds),) or np.isnan(points).any():
+            raise InputError(f"{rule} rows of {len(self.bounds)} numbers, got {points!r:.200}")
+        return np.ascontiguousarray(points.clip(*self.bounds.T))
 
     def start(self, X: np.ndarray, F: np.ndarray, violation: np.ndarray) -> Population:
         """Fill the first ``pop_size`` places of buffers, and return a lasting view of those.
@@ -138,6 +146,28 @@ class Context:
         self.ranges = ranges.tobytes()
 
 
+class Proposer(Protocol):
+    """A search that proposes solutions while earlier ones are still being evaluated.
+
+    Attributes:
+        generation_size: So many results make a generation, for the callback and the history.
+    """
+
+    generation_size: int
+
+    def ask(self, count: int) -> np.ndarray:
+        """New solutions, a row each: about ``count``, or none if it must wait or has no more.
+
+        Extra rows are kept for later, and it is asked again if there are too few.
+        """
+
+    def tell(self, evaluated: Population) -> None:
+        """Take results. They come in any order or never, and for solutions not proposed too."""
+
+    def population(self) -> Population:
+        """The best solutions so far, as `Algorithm.evolve` would yield them."""
+
+
 class Algorithm(Configurable):
     """An optimiser. Override `evolve`. If the subclass is a dataclass, its fields are options."""
 
@@ -145,6 +175,20 @@ class Algorithm(Configurable):
         """Yield the population after each generation. `solve` ends the run when it is time."""
         raise InputError(f"{self.name} must define evolve(self, context)")
 
+    def proposer(self, context: Context) -> Proposer:
+        """Optional: the same search by ask and tell, so that a run can be asynchronous."""
+        raise NotImplementedError
+
     def finish(self, population: Population, context: Context) -> Population:
         """The answer, from the population last yielded. Its feasible nondominated rows count."""
         return population
+
+
+def has_proposer(algorithm: Algorithm) -> bool:
+    """Whether it defines `proposer`. One that is inherited does not describe a new `evolve`."""
+    for kind in type(algorithm).__mro__:
+        if callable(vars(kind).get("proposer")):
+            return kind is not Algorithm
+        if "evolve" in vars(kind):
+            break
+    return False

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -19,9 +20,9 @@ from moea._kernels.simd import (
     padded,
 )
 from moea.algorithms.archiving import Archiving, members
-from moea.algorithms.base import Context, Population
+from moea.algorithms.base import Context, Population, Proposer
 from moea.archives.incremental import BoxArchive, compare_block, offer, offer_all
-from moea.operators.variation import Offspring, breed, tournament
+from moea.operators.variation import Offspring, Variation, breed, tournament
 
 
 @inline
@@ -103,22 +104,127 @@ class EpsMoea(Archiving):
 
     def evolve(self, context: Context) -> Iterator[Population]:
         size = context.pop_size
-        X = buffer((size + 3, len(context.bounds)))  # the last row takes the archive's parent
-        F, violation = buffer((context.n_obj, padded(size + 2))), buffer((padded(size + 2),))
-        context.start(X, F, violation)
-        archive = self._new_archive(context).with_room(2 * size + 2)
-        bind(offer_all, archive, X, F, violation, later=2)(0, size)
-
-        offspring = self.variation.buffers(X[size : size + 2], context.bounds)
-        evaluate = context.evaluation.bind(X[size : size + 2], F, violation, size)
-        violation[size : size + 2] = np.inf  # there are no children yet
-        step = bind(_step, X, F, violation, archive, offspring, context.state, size)
-        step()
+        state = _SteadyState(context, self._new_archive(context), self.variation)
+        context.start(state.X, state.F, state.violation)
+        state.make_room(2 * size + 2)
+        state.offer_parents(0, size)
+        evaluate = context.evaluation.bind(state.X[state.children], state.F, state.violation, size)
+        state.violation[state.children] = np.inf  # there are no children yet
+        state.step()
         while True:
-            yield members(archive, context)
-            if (larger := archive.with_room(size + 2)) is not archive:
-                archive = larger
-                step = bind(_step, X, F, violation, archive, offspring, context.state, size)
+            yield members(state.archive, context)
+            state.make_room(size + 2)
+            step = state.step
             for _ in range((size + 1) // 2):
                 evaluate()
                 step()
+
+    def proposer(self, context: Context) -> Proposer:
+        state = _SteadyState(context, self._new_archive(context), self.variation)
+        return _EpsMoeaProposer(context, state)
+
+
+class _SteadyState:
+    """One run's buffers: the population, then two children, then the archive's parent.
+
+    Attributes:
+        step: Takes in the children whose violation is finite, and breeds two in their place.
+    """
+
+    def __init__(self, context: Context, archive: BoxArchive, variation: Variation) -> None:
+        size = context.pop_size
+        self._context = context
+        self._variation = variation
+        self.children = slice(size, size + 2)
+        self.X = buffer((size + 3, len(context.bounds)))
+        self.F = buffer((context.n_obj, padded(size + 2)))
+        self.violation = buffer((padded(size + 2),))
+        self.archive = archive
+        self._bind()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle keeps neither a bound kernel nor the views of ``X`` that it has."""
+        return {name: value for name, value in vars(self).items() if name != "step"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._bind()
+
+    def make_room(self, newcomers: int) -> None:
+        """Let the archive take so many more. That may replace `archive` and `step`."""
+        if (larger := self.archive.with_room(newcomers)) is not self.archive:
+            self.archive = larger
+            self._bind()
+
+    def offer_parents(self, first: int, last: int) -> None:
+        """Offer the population's members ``first`` to ``last - 1`` to the archive."""
+        bind(offer_all, self.archive, self.X, self.F, self.violation, later=2)(first, last)
+
+    def put(self, place: int, solutions: Population) -> None:
+        """Write solutions into the buffers, from ``place`` on."""
+        places = slice(place, place + len(solutions))
+        self.X[places] = solutions.X
+        self.F[:, places] = solutions.F.T
+        self.violation[places] = solutions.violation
+
+    def _bind(self) -> None:
+        context = self._context
+        offspring = self._variation.buffers(self.X[self.children], context.bounds)
+        buffers = self.X, self.F, self.violation, self.archive, offspring
+        self.step = bind(_step, *buffers, context.state, context.pop_size)
+
+
+class _EpsMoeaProposer:
+    """ε-MOEA that breeds whenever it is asked, and takes in each child when its result comes.
+
+    The first results fill the population. Breeding does not wait for the last of them: until then
+    an empty place holds a random solution that loses every tournament against a known one.
+    """
+
+    def __init__(self, context: Context, state: _SteadyState) -> None:
+        size = self.generation_size = context.pop_size
+        self._context = context
+        self._state = state
+        self._filled = 0  # the places of the population that hold a result
+        self._has_children = False  # bred from the latest results, and not yet proposed
+        initial = context.initial[:size]
+        self._unproposed = context.sample(size - len(initial))
+        state.X[len(initial) : size] = self._unproposed
+        state.violation[:size] = np.inf
+        self.tell(initial)
+
+    def ask(self, count: int) -> np.ndarray:
+        """The first population, and after that two children."""
+        if len(first := self._unproposed[: self.generation_size - self._filled]):
+            self._unproposed = first[:0]
+            return first
+        if self._filled < 2:  # there is nothing to select from
+            return self._context.sample(count)
+        if not self._has_children:
+            self._step(None)
+        self._has_children = False
+        return self._state.X[self._state.children].copy()
+
+    def tell(self, evaluated: Population) -> None:
+        """Fill the population's empty places, and let the other solutions compete for theirs."""
+        state = self._state
+        state.make_room(len(evaluated) + 2)
+        parents = evaluated[: self.generation_size - self._filled]
+        if len(parents):
+            state.put(self._filled, parents)
+            state.offer_parents(self._filled, self._filled + len(parents))
+            self._filled += len(parents)
+        for first in range(len(parents), len(evaluated), 2):
+            self._step(evaluated[first : first + 2])
+
+    def population(self) -> Population:
+        """A copy of the archive."""
+        return Population.joined([members(self._state.archive, self._context)])
+
+    def _step(self, children: Population | None) -> None:
+        state = self._state
+        state.violation[state.children] = np.inf
+        if children is not None:
+            state.put(state.children.start, children)
+        state.step()
+        self._has_children = True

@@ -6,11 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from moea._kernels.jit import bind
 from moea.algorithms.base import Context, Population
 from moea.algorithms.eps_nsga2 import survivors
 from moea.errors import InputError
-from moea.evaluation.buffers import take_answers
 from moea.problems.problem import Problem, as_numbers
 
 
@@ -25,15 +23,8 @@ class Initial:
 
     def population(self, context: Context) -> Population:
         """All points, evaluated. The ``pop_size`` best come first."""
-        columns, violation = np.zeros(self.F.shape[::-1]), self.violation.copy()
-        answers, F = np.ascontiguousarray(self.F), columns.T
-        invalid = bind(take_answers, answers, context.problem.signs, columns, violation, 0)()
-        context.evaluation.invalid += invalid
-        context.evaluation.can_fail |= bool(violation.any())
-        context.evaluation.model.worked |= invalid < len(F)
-        points = Population(self.X, F, violation)
-        if context.evaluation.observer:
-            context.evaluation.observer(self.X, F, violation)
+        points = Population(self.X, *context.evaluation.take(self.X, self.F, self.violation))
+        context.evaluation.model.worked |= bool((points.violation < np.inf).any())
         if len(self.pending):
             points += context.evaluate(self.pending)
         if len(points) <= context.pop_size:

@@ -1,5 +1,7 @@
 """A problem as the algorithms see it: minimised, real-valued, and written into their buffers."""
 
+import pickle
+import random
 from collections.abc import Callable
 
 import numpy as np
@@ -37,6 +39,11 @@ def take_answers(
     return invalid
 
 
+def _generator_states() -> bytes:
+    """Python's and NumPy's global generators, in a form that can be compared."""
+    return pickle.dumps((random.getstate(), np.random.get_state(legacy=False)))  # noqa: NPY002
+
+
 class Evaluation:
     """One run's evaluations, which ``model`` makes unless the problem is a compiled benchmark.
 
@@ -60,6 +67,15 @@ class Evaluation:
         #: Is shown each batch's solutions, a row each, their minimised objectives and violations.
         self.observer: Callable[[np.ndarray, np.ndarray, np.ndarray], None] | None = None
         self._rounds = bool(problem.integer.any())
+        self._watched_generators: bytes | None = None
+        self._algorithm_draws = False
+
+    def watch_generators(self) -> None:
+        """Notice if the algorithm seeds or draws from a global generator before its first batch.
+
+        Platypus's do. They must do without the fast path, which takes numbers from the generators.
+        """
+        self._watched_generators = _generator_states()
 
     def stop(self, reason: str) -> None:
         """Take away what is left of the budget, so that the run ends with this generation."""
@@ -76,6 +92,21 @@ class Evaluation:
             return X
         rounded = np.clip(np.rint(X), *self.problem.bounds.T) + 0.0  # the sum turns -0 into 0
         return np.where(self.problem.integer, rounded, X)
+
+    def take(
+        self, X: np.ndarray, answers: np.ndarray, violation: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Note outcomes that were found elsewhere, without charging them to the budget.
+
+        ``answers`` are in the problem's own signs. Returns them minimised, and the violations.
+        """
+        columns = np.zeros((self.n_obj, len(X)))
+        answers, violation = np.ascontiguousarray(answers), violation.copy()
+        self.invalid += bind(take_answers, answers, self.problem.signs, columns, violation, 0)()
+        self.can_fail |= bool(violation.any())
+        if self.observer:
+            self.observer(X, columns.T, violation)
+        return columns.T, violation
 
     def bind(
         self, X: np.ndarray, F: np.ndarray, violation: np.ndarray, start: int
@@ -131,6 +162,11 @@ class Evaluation:
 
     def _first_answers(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
         """The fast path: a cheap function's outcomes, usually of all the points."""
+        if self._watched_generators:
+            self._algorithm_draws = self._watched_generators != _generator_states()
+            self._watched_generators = None
+        if self._algorithm_draws:
+            return None
         try:
             return self.model.at_once(points, self.count)
         except (Exception, KeyboardInterrupt) as error:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from moea.algorithms.base import Algorithm, Context, Population
+from moea.algorithms.base import Algorithm, Context, Population, Proposer
 from moea.errors import whole_number
 
 MAX_BATCH = 4096
@@ -31,14 +31,17 @@ class Frugal(Algorithm):
     def evolve(self, context: Context) -> Iterator[Population]:
         from moea.algorithms.frugal.search import Search
 
-        search, initial = Search(context.problem, context.size, context.rng), context.initial
-        if len(initial):
-            search.tell(Population(context.decode(initial.X), initial.F, initial.violation))
+        search = Search.started(context)
         while len(X := search.ask(self.batch)):
             search.tell(context.evaluate(X))
             yield search.memory.leaders
         if not context.generation:  # the starting points were all that there are
             yield search.memory.leaders
+
+    def proposer(self, context: Context) -> Proposer:
+        from moea.algorithms.frugal.proposer import FrugalProposer
+
+        return FrugalProposer(context, self.batch)
 
     def finish(self, population: Population, context: Context) -> Population:
         """The ``size`` solutions of the front with the most hypervolume."""

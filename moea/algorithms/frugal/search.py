@@ -5,7 +5,7 @@ from itertools import islice, repeat
 
 import numpy as np
 
-from moea.algorithms.base import Population
+from moea.algorithms.base import Context, Population
 from moea.algorithms.frugal.cube import Cube, keys
 from moea.algorithms.frugal.front import Box
 from moea.algorithms.frugal.gains import Gains
@@ -38,6 +38,14 @@ class Search:
         self._extent: Box | None = None  # of the front, when children were last bred
         self._asked = 0
         self._due = 0  # the models are next used when so many have been asked for
+
+    @classmethod
+    def started(cls, context: Context) -> "Search":
+        """The search of a run, which knows the user's starting points."""
+        search = cls(context.problem, context.size, context.rng)
+        if len(initial := context.initial):
+            search.tell(Population(context.decode(initial.X), initial.F, initial.violation))
+        return search
 
     @repeatable_arithmetic()
     def ask(self, batch: int) -> np.ndarray:

@@ -144,7 +144,7 @@ def test_the_command_makes_a_tunings_report_again(epstune, monkeypatch):
     search = records(Path("tuned/search.csv"))
     assert len(search) == 20 and all(2 <= int(row["divisions_2"]) <= 100 for row in search)
     page.unlink()
-    monkeypatch.setattr("moea.solver._evolve", None)
+    monkeypatch.setattr("moea.solver.Run.evolve", None)
     assert Path(epstune("report tuned --json").json["report"]).read_bytes() == first
 
 
