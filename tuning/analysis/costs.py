@@ -44,12 +44,13 @@ def adjusted_costs(history: Sequence[Run]) -> dict[str, Adjusted]:
     if not runs:
         return {}
     keys = [config_key(run.config) for run in runs]
-    configs, instances = codes(keys), codes(run.instance for run in runs)
+    configs = codes(keys)
+    instances = codes(run.instance for run in runs)
     costs = np.array([run.cost for run in runs], dtype=float)
     if instances.any() and (unit := np.abs(costs).max()) > 0:
         with np.errstate(over="ignore"):
-            level = _levelled if runs[0].cutoff is None else _levelled_times
-            costs = np.nan_to_num(unit * level(costs / unit, configs, instances))
+            adjust = _adjust_costs if runs[0].cutoff is None else _adjust_times
+            costs = np.nan_to_num(unit * adjust(costs / unit, configs, instances))
     capped = np.bincount(configs, [run.capped for run in runs]) > 0
     columns = means(configs, costs).tolist(), np.bincount(configs).tolist(), capped.tolist()
     distinct = {key: run.config for key, run in zip(keys, runs, strict=True)}
@@ -57,24 +58,25 @@ def adjusted_costs(history: Sequence[Run]) -> dict[str, Adjusted]:
     return {key: Adjusted(config, *row) for (key, config), *row in rows}
 
 
-def _levelled(costs: Floats, configs: Indices, instances: Indices) -> Floats:
-    shifts, misfit = _instance_effects(costs, configs, instances)
+def _adjust_costs(costs: Floats, configs: Indices, instances: Indices) -> Floats:
+    """The costs with each instance's effect replaced by the mean effect."""
+    shifts, residual = _instance_effects(costs, configs, instances)
     if costs.min() > 0 or costs.max() < 0:
         logs = np.log(np.abs(costs))
-        factors, log_misfit = _instance_effects(logs, configs, instances)
-        if log_misfit * np.exp(logs.mean()) < misfit:  # Box and Cox's comparison
+        factors, log_residual = _instance_effects(logs, configs, instances)
+        if log_residual * np.exp(logs.mean()) < residual:  # Box and Cox's comparison
             return costs * np.exp(factors).mean() / np.exp(factors)[instances]
     return costs + shifts.mean() - shifts[instances]
 
 
-def _levelled_times(times: Floats, configs: Indices, instances: Indices) -> Floats:
+def _adjust_times(times: Floats, configs: Indices, instances: Indices) -> Floats:
     logs = np.log(np.maximum(times, times[times > 0].min() / 2))  # a timer may report 0
     factors = np.exp(_instance_effects(logs, configs, instances)[0])
     return times * factors.mean() / factors[instances]
 
 
 def _instance_effects(values: Floats, configs: Indices, instances: Indices) -> tuple[Floats, float]:
-    """Least squares for value = configuration + instance, and the size of what that leaves."""
+    """Least squares for value = configuration + instance, and the norm of the residuals."""
     from scipy.sparse.linalg import LinearOperator, lsqr
 
     def within(vector: Floats) -> Floats:

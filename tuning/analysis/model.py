@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tuning.analysis.costs import Floats, codes, means
-from tuning.analysis.sample import Sample, places
+from tuning.analysis.sample import Sample, coordinates
 from tuning.gaussian import inverse_root, matern, matern_gradient, normal_hazard, pairwise_distances
 from tuning.space import Space
 from tuning.space.parameters import Categorical
@@ -45,7 +45,7 @@ class CostModel:
         self._instances = sample.instances
         self._timed = sample.timed
         self._capped = sample.capped
-        self._points, self._point_owners = _joined(places(space, sample.units))
+        self._points, self._point_owners = _joined(coordinates(space, sample.units))
         self._features, self._feature_owners = _joined(self._basis(sample.units))
         self._levels = _LEVEL_VARIANCE * (sample.instances[:, None] == sample.instances)
         self._bounds = self._standardised(sample.costs)
@@ -79,7 +79,7 @@ class CostModel:
         known = self._points * hyper.column_scales
         parts = []
         for block in np.split(units, range(_BLOCK, len(units), _BLOCK)):
-            points = np.hstack(places(self._space, block)) * hyper.column_scales
+            points = np.hstack(coordinates(self._space, block)) * hyper.column_scales
             correlations = matern(pairwise_distances(points, known))
             additive = np.hstack(self._basis(block)) @ coefficients
             parts.append(additive + hyper.signal * correlations @ self._alpha)
@@ -88,11 +88,12 @@ class CostModel:
     def _basis(self, units: Floats) -> list[Floats]:
         """For a number: a line, a parabola, and cosines that fade with their frequency."""
         columns = []
-        for name, unit, place in zip(self._space, units.T, places(self._space, units), strict=True):
+        positions = coordinates(self._space, units)
+        for name, unit, x in zip(self._space, units.T, positions, strict=True):
             if not isinstance(self._space[name], Categorical):
-                waves = np.cos(np.pi * place * _FREQUENCIES) / _FREQUENCIES**2
-                place = np.hstack([2 * place - 1, (2 * place - 1) ** 2, waves])
-            columns.append(place * ~np.isnan(unit)[:, None])
+                cosines = np.cos(np.pi * x * _FREQUENCIES) / _FREQUENCIES**2
+                x = np.hstack([2 * x - 1, (2 * x - 1) ** 2, cosines])
+            columns.append(x * ~np.isnan(unit)[:, None])
         return columns
 
     def _standardised(self, costs: Floats) -> Floats:

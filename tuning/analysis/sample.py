@@ -29,7 +29,7 @@ class Sample(NamedTuple):
     timed: bool  # the costs are logarithms of running times
 
 
-def places(space: Space, units: Floats) -> list[Floats]:
+def coordinates(space: Space, units: Floats) -> list[Floats]:
     """Each parameter's coordinates, in which two categories are as far apart as two bounds."""
     columns = []
     for name, column in zip(space, units.T, strict=True):
@@ -50,22 +50,29 @@ def draw_sample(space: Space, history: Sequence[Run], maximize: bool) -> Sample 
     configs = codes(config_key(runs[0].config) for runs in cells)
     firsts = np.unique(configs, return_index=True)[1]
     units = np.array([space.encode(cells[first][0].config) for first in firsts])
-    points = np.hstack(places(space, units))
+    points = np.hstack(coordinates(space, units))
     costs = np.array([_cost(runs, maximize) for runs in cells])
     # A stray failure says nothing about a configuration.
     failing = _failing(points, configs, np.isnan(costs), [len(runs) for runs in cells])
-    rows = _spread(points, configs, np.flatnonzero(~np.isnan(costs) | failing[configs]), rng)
+    rows = _farthest_point_sample(
+        points, configs, np.flatnonzero(~np.isnan(costs) | failing[configs]), rng
+    )
     instances = codes(cells[row][0].instance for row in rows)
     if np.median(np.bincount(instances)) < 2:  # too few runs on each to tell instances apart
         instances[:] = 0
     costs = costs[rows]
     for instance in range(instances.max() + 1):
-        costs[instances == instance] = _tamed(costs[instances == instance])
+        costs[instances == instance] = _winsorised(costs[instances == instance])
     if not (kept := ~np.isnan(costs)).any():
         return None
     capped = np.array([any(run.capped for run in cells[row]) for row in rows])
-    columns = units[configs[rows]][kept], codes(instances[kept]), costs[kept], capped[kept]
-    return Sample(*columns, timed=cells[0][0].cutoff is not None)
+    return Sample(
+        units=units[configs[rows]][kept],
+        instances=codes(instances[kept]),
+        costs=costs[kept],
+        capped=capped[kept],
+        timed=cells[0][0].cutoff is not None,
+    )
 
 
 def _cells(history: Sequence[Run], rng: np.random.Generator) -> list[list[Run]]:
@@ -81,7 +88,7 @@ def _cells(history: Sequence[Run], rng: np.random.Generator) -> list[list[Run]]:
     found = list(cells.values())
     if len(found) > _MOST_CONFIGS:  # the first are the most varied
         later = rng.choice(range(MOST_ROWS, len(found)), _MOST_CONFIGS - MOST_ROWS, replace=False)
-        found = found[:MOST_ROWS] + [found[place] for place in later]
+        found = found[:MOST_ROWS] + [found[index] for index in later]
     return found
 
 
@@ -106,20 +113,27 @@ def _failing(
     return failing
 
 
-def _spread(points: Floats, configs: Indices, rows: Indices, rng: np.random.Generator) -> Indices:
+def _farthest_point_sample(
+    points: Floats,
+    configs: Indices,
+    rows: Indices,
+    rng: np.random.Generator,
+) -> Indices:
     """A tuner crowds around its best, so most rows are chosen for being far from those before."""
     rows = rng.permutation(rows)
     if len(rows) <= MOST_ROWS:
         return rows
-    own, gaps = points[configs[rows]], np.full(len(rows), np.inf)
+    own = points[configs[rows]]
+    gaps = np.full(len(rows), np.inf)  # each row's squared distance from the nearest chosen one
     chosen: list[int] = []
     while len(chosen) < 0.75 * MOST_ROWS and gaps.max() > 0:
-        chosen.append(place := int(gaps.argmax()))
-        gaps = np.minimum(gaps, ((own - own[place]) ** 2).sum(axis=1))
+        farthest = int(gaps.argmax())
+        chosen.append(farthest)
+        gaps = np.minimum(gaps, ((own - own[farthest]) ** 2).sum(axis=1))
     return np.concatenate([rows[chosen], np.delete(rows, chosen)])[:MOST_ROWS]
 
 
-def _tamed(costs: Floats) -> Floats:
+def _winsorised(costs: Floats) -> Floats:
     """One instance's costs with failures as the worst, and penalties cut to ten times the spread.
 
     All are NaN if they do not differ.
@@ -128,10 +142,10 @@ def _tamed(costs: Floats) -> Floats:
     if not len(good):
         return costs
     low, high = np.quantile(good, [0.1, 0.9], method="lower")
-    worst = (
-        min(good.max(), high + 10 * (high - low)) if high > low and len(good) > 9 else good.max()
-    )
+    worst = good.max()
+    if high > low and len(good) > 9:
+        worst = min(worst, high + 10 * (high - low))
     if worst == good.min() and len(good) < len(costs):
         worst += abs(worst) or 1.0
-    tamed = np.fmin(costs / 32, worst)
-    return tamed if np.ptp(tamed) > 0 else np.full(len(costs), np.nan)
+    clipped = np.fmin(costs / 32, worst)
+    return clipped if np.ptp(clipped) > 0 else np.full(len(costs), np.nan)

@@ -13,8 +13,10 @@ from tuning.space import Space
 from tuning.space.parameters import Choice
 from tuning.storage.records import Run
 
-_LEVELS = 64  # of a number
-_MOST_WALKS, _FEWEST_WALKS, _POINTS = 4096, 256, 40_000
+_LEVELS = 64  # of a numeric parameter
+_POINTS = 40_000  # at which the model is evaluated, as far as the limits on the walks allow
+_FEWEST_WALKS = 256
+_MOST_WALKS = 4096
 
 
 class Shares(NamedTuple):
@@ -41,11 +43,13 @@ def importance(space: Space, history: Sequence[Run], *, maximize: bool = False) 
 
 def shares(space: Space, history: Sequence[Run], *, maximize: bool = False) -> Shares:
     """The same, with the measure of how far to trust it."""
-    effects, fit = np.zeros(len(space)), 0.0
+    effects = np.zeros(len(space))
+    fit = 0.0
     if (sample := draw_sample(space, history, maximize)) is not None:
         with one_thread():
             model = CostModel(space, sample)
-            effects, fit = np.maximum(_shapley(space, history, model), 0), model.fit
+            effects = np.maximum(_shapley(space, history, model), 0)
+        fit = model.fit
     if not effects.sum() > 0:
         effects = np.ones(len(space))
     found = dict(zip(space, (effects / effects.sum()).tolist(), strict=True))
@@ -57,17 +61,21 @@ def _shapley(space: Space, history: Sequence[Run], model: CostModel) -> Floats:
 
     Half a step's change in cost, times the whole walk's, has the Shapley effect as its mean.
     """
-    rng, grid = np.random.default_rng(0), _Grid(space, history)
+    rng = np.random.default_rng(0)
+    grid = _Grid(space, history)
     count = len(space)
     walks = min(max(_POINTS // count, _FEWEST_WALKS), _MOST_WALKS)
-    point, goal = grid.draw(walks, rng), grid.draw(walks, rng)
+    point = grid.draw(walks, rng)
+    goal = grid.draw(walks, rng)
     orders = rng.permuted(np.tile(np.arange(count), (walks, 1)), axis=1)
-    changes, rows = np.zeros((walks, count)), np.arange(walks)
+    changes = np.zeros((walks, count))
+    rows = np.arange(walks)
     before = model.predict(grid.units(point))
     for columns in orders.T:
         point[rows, columns] = goal[rows, columns]
         after = model.predict(grid.units(point))
-        changes[rows, columns], before = after - before, after
+        changes[rows, columns] = after - before
+        before = after
     return changes.sum(axis=1) @ changes / (2 * walks)
 
 

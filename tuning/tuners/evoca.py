@@ -86,7 +86,8 @@ def wheel(costs: Sequence[float]) -> np.ndarray:
     sound = np.isfinite(values)
     if not sound.any():
         return np.full(len(values), 1 / len(values))
-    worst, best = values[sound].max(), values[sound].min()
+    worst = values[sound].max()
+    best = values[sound].min()
     weights = np.zeros(len(values))
     weights[sound] = (worst - values[sound]) / (worst - best or 1.0) + 1 / len(values)
     return weights / weights.sum()
@@ -103,7 +104,8 @@ class Evoca(Tuner):
     LIMITS: ClassVar[dict[str, int]] = {"precision": MAX_DIGITS}
 
     def prepare(self) -> None:
-        largest, precision = self.options["population"], self.options["precision"]
+        largest = self.options["population"]
+        precision = self.options["precision"]
         if largest < 3:
             raise InputError(f"population must be at least 3, got {largest}")
         space = self.space

@@ -22,7 +22,8 @@ def flaky(
     configuration is flaky until a long record clears it.
     """
     weights = np.minimum(_REGION_RUNS / runs, 1)
-    bad, total = failures * weights, runs * weights
+    bad = failures * weights
+    total = runs * weights
     regions = _regions(np.nan_to_num(points, nan=-1), bad, total, np.arange(len(runs)), _MOST_DEPTH)
     rates = [bad[rows].sum() / total[rows].sum() for rows in regions]
     in_region = np.zeros(len(runs), dtype=bool)
@@ -33,12 +34,14 @@ def flaky(
     others = ~in_region
     for _ in range(2):  # the second time, clear cases no longer raise the stray rate
         weights = np.minimum(_RATE_RUNS / runs, 1) * others
-        bad, total = failures * weights, runs * weights
+        bad = failures * weights
+        total = runs * weights
         stray = (bad.sum() - bad + 0.5) / (total.sum() - total + 20)
         raised = stray + _EXCESS * (1 - stray)
-        odds = prior + failures * np.log(raised / stray) + (runs - failures) * np.log1p(-_EXCESS)
-        others = ~in_region & (odds < 4)
-    return odds > 0, in_region & (odds > 0)
+        log_odds = prior + failures * np.log(raised / stray)
+        log_odds += (runs - failures) * np.log1p(-_EXCESS)
+        others = ~in_region & (log_odds < 4)
+    return log_odds > 0, in_region & (log_odds > 0)
 
 
 def _regions(
@@ -49,9 +52,10 @@ def _regions(
         return [rows]
     order = rows[np.argsort(points[rows], axis=0, kind="stable")]
     values = np.take_along_axis(points, order, axis=0)
-    k, n = bad[order].cumsum(axis=0), total[order].cumsum(axis=0)
-    gains = _likelihood(k[:-1], n[:-1]) + _likelihood(k[-1] - k[:-1], n[-1] - n[:-1])
-    gains = np.where(values[1:] > values[:-1], gains - _likelihood(k[-1], n[-1]), 0)
+    k = bad[order].cumsum(axis=0)  # failures up to each cut, for each parameter
+    n = total[order].cumsum(axis=0)  # and runs
+    gains = _log_likelihood(k[:-1], n[:-1]) + _log_likelihood(k[-1] - k[:-1], n[-1] - n[:-1])
+    gains = np.where(values[1:] > values[:-1], gains - _log_likelihood(k[-1], n[-1]), 0)
     last, column = np.unravel_index(gains.argmax(), gains.shape)
     if gains[last, column] < _SPLIT_GAIN + np.log(points.shape[1]):
         return [rows]
@@ -59,6 +63,6 @@ def _regions(
     return [leaf for side in sides for leaf in _regions(points, bad, total, side, depth - 1)]
 
 
-def _likelihood(failures: np.ndarray, runs: np.ndarray) -> np.ndarray:
+def _log_likelihood(failures: np.ndarray, runs: np.ndarray) -> np.ndarray:
     rate = (failures / runs).clip(1e-9, 1 - 1e-9)
     return failures * np.log(rate) + (runs - failures) * np.log1p(-rate)

@@ -23,8 +23,8 @@ SAMPLERS: dict[str, tuple[str, str | None]] = {
     "qmc": ("QMCSampler", None),
     "random": ("RandomSampler", None),
 }
-_LARGEST = 1e150
-_REFUSALS = 10  # wasted proposals in a row, before a random configuration is tried instead
+_LARGEST_VALUE = 1e150
+_MOST_REJECTIONS = 10  # wasted proposals in a row, before a random configuration is tried instead
 
 
 @contextmanager
@@ -43,7 +43,9 @@ def _quiet() -> Iterator[None]:
 
 
 @dataclass
-class _Told:
+class _ToldTrial:
+    """A trial whose value the study has been told."""
+
     number: int
     key: Key
     costs: list[float]
@@ -65,7 +67,7 @@ class OptunaSearch(TrialTuner):
     def prepare(self) -> None:
         super().prepare()
         self._open: list[tuple[Any, Config, list[Pair]]] = []
-        self._told: list[_Told] = []
+        self._told: list[_ToldTrial] = []
 
     def use(self, sampler: str) -> None:
         """Pick one of SAMPLERS, before the first batch."""
@@ -78,12 +80,12 @@ class OptunaSearch(TrialTuner):
         with _quiet():
             study = self._new_study()
             for key in self.costs:  # of a warm start
-                self._open.append((*self._impose(study, dict(key)), list(self.costs[key])))
+                self._open.append((*self._fixed_trial(study, dict(key)), list(self.costs[key])))
             study = self._report(study)
-            batch = [self._impose(study, config) for config in self.initial]
+            batch = [self._fixed_trial(study, config) for config in self.initial]
         while True:
             with _quiet():
-                batch += [self._propose(study) for _ in range(self._trials_a_batch - len(batch))]
+                batch += [self._propose(study) for _ in range(self._trials_per_batch - len(batch))]
             trials = [(trial, config, self._trial_pairs(config)) for trial, config in batch]
             self._open += trials
             yield [Request(config, *pair) for _, config, pairs in trials for pair in pairs]
@@ -102,13 +104,14 @@ class OptunaSearch(TrialTuner):
             else:
                 own = [costs.get(pair, math.inf) for pair in pairs]
                 study.tell(trial, self._value(key, own))
-                self._told.append(_Told(trial.number, key, own, key in self.failed))
+                self._told.append(_ToldTrial(trial.number, key, own, key in self.failed))
         changed = [each for each in self._told if (each.key in self.failed) != each.failed]
         if self._open or not changed:
             return study
         old = study.get_trials()  # a study's own trials cannot be corrected
         for each in changed:
-            old[each.number].value, each.failed = self._value(each.key, each.costs), not each.failed
+            old[each.number].value = self._value(each.key, each.costs)
+            each.failed = not each.failed
         study = self._new_study()
         study.add_trials(old)
         return study
@@ -116,7 +119,7 @@ class OptunaSearch(TrialTuner):
     def _value(self, key: Key, costs: Iterable[float]) -> float:
         """A trial's mean cost, within the range in which Optuna's own sums cannot overflow."""
         cost = self._mean(key, costs)
-        return cost if cost == math.inf else min(max(cost, -_LARGEST), _LARGEST)
+        return cost if cost == math.inf else min(max(cost, -_LARGEST_VALUE), _LARGEST_VALUE)
 
     def _new_study(self) -> Any:
         import optuna
@@ -130,7 +133,7 @@ class OptunaSearch(TrialTuner):
         return optuna.create_study(sampler=kind(**settings))
 
     def _propose(self, study: Any) -> tuple[Any, Config]:
-        for _ in range(_REFUSALS):
+        for _ in range(_MOST_REJECTIONS):
             trial = study.ask()
             config = self._suggest(trial)
             if config is None or key_of(config) in self._failures.dropped:
@@ -139,9 +142,9 @@ class OptunaSearch(TrialTuner):
                 study.tell(trial, self._value(key_of(config), self.costs[key_of(config)].values()))
             else:
                 return trial, config
-        return self._impose(study, self.untried())
+        return self._fixed_trial(study, self.untried())
 
-    def _impose(self, study: Any, config: Config) -> tuple[Any, Config]:
+    def _fixed_trial(self, study: Any, config: Config) -> tuple[Any, Config]:
         """A trial of a configuration that Optuna did not choose."""
         values: dict[str, float] = {}
         for name, unit in zip(self.space, self.space.encode(config), strict=True):

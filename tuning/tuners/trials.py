@@ -21,7 +21,7 @@ class TrialTuner(Tuner):
 
     def prepare(self) -> None:
         self._repeats = int(min(self.options["repeats"], self.most_pairs))
-        self._trials_a_batch = math.ceil(self.options.get("batch", BATCH_RUNS) / self._repeats)
+        self._trials_per_batch = math.ceil(self.options.get("batch", BATCH_RUNS) / self._repeats)
         self._shared_pairs = self.random_pairs(self._repeats)
         self.minimum_budget = self._repeats * max(1, len(self.initial))
 

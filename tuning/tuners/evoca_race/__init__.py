@@ -64,7 +64,9 @@ class EvocaRace(Tuner):
         )
         self._initial_candidates = self._pool.enrol(self.initial)
         self._raced_on: dict[int, Pair] = {}  # the racers' latest pair on each instance
-        self._runs_seen = self._runs_asked = self._batches = 0
+        self._runs_seen = 0
+        self._runs_asked = 0
+        self._batches = 0
         # Each configuration's cost on each instance, for as long as no seed has made a difference.
         self._exact: dict[Key, dict[int, float]] | None = {}
         self._exact_best: tuple[float, Key] | None = None
@@ -118,7 +120,8 @@ class EvocaRace(Tuner):
         return mean(list(costs.values())) if len(costs) == self.n_instances else math.inf
 
     def _first_batch(self) -> list[Entry]:
-        count = _FIRST_POPULATION if self._runs_seen < _FIRST_POPULATION else 2 * _BLOCK  # warm
+        warm_start = self._runs_seen >= _FIRST_POPULATION
+        count = 2 * _BLOCK if warm_start else _FIRST_POPULATION
         count = max(count, self._places(self.options["batch"]), len(self.initial))
         genes = latin_hypercube(count - len(self.initial), len(self.space), self.rng)
         spread = [self._genome.express(row, [COARSE] * len(row)) for row in genes.tolist()]
@@ -132,9 +135,9 @@ class EvocaRace(Tuner):
         grown = min(round(runs / _GROWTH / _BLOCK) * _BLOCK, _GROWN_BATCH)
         places = self._places(max(self.options["batch"], grown))
         n_blocks = math.ceil(places / _BLOCK)
-        field = self._unfinished(self._pool.racers())[: max(_RACERS, n_blocks // 2)]
-        turns = cycle(field)
-        blocks = [list(islice(turns, min(_RACERS, len(field)))) for _ in range(n_blocks)]
+        racers = self._unfinished(self._pool.racers())[: max(_RACERS, n_blocks // 2)]
+        turns = cycle(racers)
+        blocks = [list(islice(turns, min(_RACERS, len(racers)))) for _ in range(n_blocks)]
         if self._batches < _INITIAL_BATCHES:
             own = [
                 each for each in self._unfinished(self._initial_candidates) if each not in blocks[0]
@@ -194,21 +197,19 @@ class EvocaRace(Tuner):
         size = places * self._repeats
 
         def add(block: list[Candidate]) -> None:
-            pair = self._pair_for(block[0], entries)
-            if pair[0] in self._failures.excused:  # nothing like the population works there
-                block, other = self._pool.enrol(self.untried() for _ in block), pair
+            racers_pair = self._pair_for(block[0], entries)
+            if racers_pair[0] in self._failures.excused:  # nothing like the population works there
+                block = self._pool.enrol(self.untried() for _ in block)
+                childrens_pair = racers_pair
             else:
-                other = self._pair_for_children(pair)
+                childrens_pair = self._pair_for_children(racers_pair)
             for each in block:
                 # Where the leader is quick, another algorithm would only ever be capped.
                 in_other_niche = self.capping and self._pool.is_in_other_niche(each)
-                own = (
-                    pair
-                    if in_other_niche or each.key in self.asked or each in self._initial_candidates
-                    else other
-                )
-                if own not in self.asked.get(each.key, ()) and len(entries) < size:
-                    entries[each, own] = None
+                is_racer = each.key in self.asked or each in self._initial_candidates
+                pair = racers_pair if is_racer or in_other_niche else childrens_pair
+                if pair not in self.asked.get(each.key, ()) and len(entries) < size:
+                    entries[each, pair] = None
 
         for block in filter(None, blocks):
             for _ in range(self._repeats):
@@ -230,7 +231,7 @@ class EvocaRace(Tuner):
         return pair
 
     def _pair_for_children(self, raced: Pair) -> Pair:
-        """Where a seed's luck hides their differences, one on which racers give a yardstick."""
+        """If the seed decides much of a cost, a pair that racers have run, for comparison."""
         self._raced_on[raced[0]] = raced
         fresh = self._instance_for_children(raced[0]), raced[1]
         return self._raced_on.get(fresh[0], fresh) if self._pool.model.seeds_matter else fresh

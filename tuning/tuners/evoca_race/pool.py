@@ -17,7 +17,7 @@ _POPULATION = 16  # the best candidates, which breed
 _NEWCOMERS = 24  # from a batch, that may enter the population at once
 _INDUCING = 128  # configurations through which the model sees all runs; they bound its time
 _NICHE_POINTS = 12  # of them, for the other values of the switch
-_REMOTE = 1.5  # length scales, from which a point adds as much as any other
+_FAR_ENOUGH = 1.5  # length scales, from which a point adds as much as any other
 _ELITISM = 2.0  # the logarithm of the best point's odds against the worst one's
 _MEMORY = 1024  # runs; forgetting keeps the cost flat, and reopens abandoned regions
 _MINIBATCH = 96  # runs in one step of learning
@@ -126,8 +126,8 @@ class CandidatePool:
         """Take a batch's results, and rank the population anew."""
         memory = self._remember(entries, costs, censored)
         owners = [self.candidates[number] for number in memory["config"].tolist()]
-        shunned = self._failures.shunned
-        values = np.where([each.key in shunned for each in owners], np.inf, memory["cost"])
+        avoided = self._failures.avoided
+        values = np.where([each.key in avoided for each in owners], np.inf, memory["cost"])
         seen, instance = np.unique(memory["instance"], return_inverse=True)
         if self._cutoff is None:
             scores, shares = cost_scores(values, instance)
@@ -242,6 +242,6 @@ class CandidatePool:
         far = self.model.nearest_distances(
             rest.points[first], np.array([each.point for each in chosen])
         )
-        odds = np.minimum(far, _REMOTE) * np.exp(-_ELITISM * ranks / max(len(ranks), 1)) + 1e-9
+        odds = np.minimum(far, _FAR_ENOUGH) * np.exp(-_ELITISM * ranks / max(len(ranks), 1)) + 1e-9
         order = np.argsort(self._rng.exponential(size=len(odds)) / odds)
         return [self.candidates[number] for number in numbers[order].tolist()]

@@ -5,8 +5,8 @@ import numpy as np
 from tuning.gaussian import normal_hazard
 
 _MOST_LINEAR = 0.85  # the largest share of the costs themselves in a score; the rest is ranks
-_TAME_KURTOSIS = 5.0  # above this, their share shrinks; a normal distribution has 3
-_FARTHEST = 4.0  # standard deviations, at which an outlier is clipped
+_HEAVY_TAIL_KURTOSIS = 5.0  # above this, their share shrinks; a normal distribution has 3
+_OUTLIER_LIMIT = 4.0  # standard deviations, at which an outlier is clipped
 _TIME_OFFSET = 0.3  # of an instance's typical time, added before the logarithm is taken
 
 
@@ -23,8 +23,8 @@ def model_scores(costs: np.ndarray) -> np.ndarray:
         return ranks
     scaled = np.minimum(costs, good.max()) / np.abs(good).max()
     standard = ((scaled - scaled.mean()) / scaled.std()).round(3)  # sheds an offset's last bits
-    linear = min(_MOST_LINEAR, _TAME_KURTOSIS / np.mean(standard**4))
-    return (1 - linear) * ranks + linear * standard.clip(-_FARTHEST, _FARTHEST)
+    linear = min(_MOST_LINEAR, _HEAVY_TAIL_KURTOSIS / np.mean(standard**4))
+    return (1 - linear) * ranks + linear * standard.clip(-_OUTLIER_LIMIT, _OUTLIER_LIMIT)
 
 
 def normal_scores(costs: np.ndarray) -> np.ndarray:

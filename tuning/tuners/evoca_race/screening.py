@@ -9,8 +9,8 @@ from tuning.tuners.evoca_race.genome import Genome
 from tuning.tuners.evoca_race.pool import CandidatePool, Niche
 
 _CHILDREN = 160  # in each of the two generations
-_CLIMBERS = 12  # the most hopeful of the first generation, which breed the second
-_MOST_EXPLORATION = 5.5  # the most standard deviations that a child is given the benefit of
+_SECOND_PARENTS = 12  # the children with the lowest bounds, which breed the second generation
+_MOST_EXPLORATION = 5.5  # the most standard deviations in a child's lower confidence bound
 
 
 def screen(
@@ -50,7 +50,7 @@ def screen(
 def _two_generations(
     pool: CandidatePool, niche: Niche, size: int, genome: Genome, rng: np.random.Generator
 ) -> tuple[Offspring, np.ndarray]:
-    """A niche's children, and those of the most hopeful: hill climbing that costs no run."""
+    """A niche's children, and those of the most promising: hill climbing that costs no run."""
     seen: set[bytes] = set()
 
     def new_children(parents: Offspring) -> tuple[Offspring, np.ndarray]:
@@ -70,5 +70,5 @@ def _two_generations(
         return offspring, points
     posterior = pool.model.predict(points)
     bounds = posterior.means - _MOST_EXPLORATION * np.sqrt(posterior.variances(niche.loadings))
-    second, second_points = new_children(offspring[np.argsort(bounds)[:_CLIMBERS]])
+    second, second_points = new_children(offspring[np.argsort(bounds)[:_SECOND_PARENTS]])
     return offspring + second, np.vstack([points, second_points])
