@@ -27,7 +27,7 @@ def keep(store: Store, name: str, summary: Summary) -> None:
         write_file(path, _compact(summary) + "\n")
 
 
-def write_reproduction(folder: str | os.PathLike[str]) -> Path:
+def write_reproduction(folder: str | os.PathLike[str], out: Path | None = None) -> Path:
     """Write the report of all the items that have been finished in `folder`. Runs nothing."""
     from studies.report.page import write_page
 
@@ -40,7 +40,7 @@ def write_reproduction(folder: str | os.PathLike[str]) -> Path:
     notes = dict.fromkeys(filter(None, map(reduction, found.values())))
     title = "Ways of setting ε, compared" if list(found) == [SURVEY] else "The paper, reproduced"
     page = Page(title, _conclusion(found), sections, list(notes))
-    return write_page(page, Path(folder).expanduser())
+    return write_page(page, out or Path(folder).expanduser())
 
 
 def _labelled(name: str, summary: Summary) -> list[Part]:

@@ -17,8 +17,12 @@ from studies.report.parts import Figure, Page, Section, Table
 PAGE = "report.html"
 
 
-def write_page(page: Page, folder: Path | str) -> Path:
-    """Write `report.html`, `tables.tex`, `tables/` and `figures/`, and return the page's path."""
+def write_page(page: Page, folder: Path | str, data_files: Sequence[str] = ()) -> Path:
+    """Write `report.html`, `tables.tex`, `tables/` and `figures/`, and return the page's path.
+
+    `data_files` names the report's other files in the folder, such as `runs.csv`. Whatever
+    belonged to the folder's earlier page, and does not to this one, is removed.
+    """
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     parts = list(_leaves(page.sections))
@@ -38,6 +42,7 @@ def write_page(page: Page, folder: Path | str) -> Path:
     source = files("studies.report").joinpath("page.html").read_text(encoding="utf-8")
     html = environment.from_string(source).render(
         page=page,
+        data_files=data_files,
         kind=lambda part: type(part).__name__,
         stem=lambda part: stems[id(part)],
         image=lambda part: images[id(part)],
@@ -51,15 +56,20 @@ def write_page(page: Page, folder: Path | str) -> Path:
 
 
 def _listed_files(folder: Path) -> set[Path]:
-    """The tables and figures that the folder's page names. Users' own files are not among them."""
+    """The files that the folder's page names as its own. A user's files are not among them."""
     if not (folder / PAGE).is_file():
         return set()
     page = (folder / PAGE).read_text(encoding="utf-8", errors="replace")
-    return {
+    listed = {
         folder / kind / f"{stem}{suffix}"
         for kind, stem in re.findall(r'class="file">(tables|figures)/([a-z0-9-]+)\.', page)
         for suffix in ((".csv", ".tex", ".md") if kind == "tables" else (".pdf", ".svg"))
     }
+    if any(path.suffix == ".tex" for path in listed):
+        listed.add(folder / "tables.tex")
+    if data_files := re.search(r'<meta name="data-files" content="([a-z. ]*)">', page):
+        listed.update(folder / name for name in re.findall(r"[a-z]+\.[a-z]+", data_files[1]))
+    return listed
 
 
 def _leaves(parts: Sequence[object]) -> Iterator[Table | Figure]:

@@ -5,7 +5,9 @@ The tests use only commands, public functions, and the columns that docs/referen
 
 import os
 import runpy
+import shutil
 import sqlite3
+import subprocess
 import sys
 from collections import Counter
 from contextlib import closing
@@ -22,6 +24,7 @@ FOLDERS = [name + state for name in RELEASE.jobs for state in ("", "-half")]
 DOCUMENTED_QUERY = "SELECT config, avg(cost) FROM runs GROUP BY 1 ORDER BY 2 LIMIT 1"
 #: The release gives no report of these: no result was stored yet.
 UNFINISHED_STUDIES = ["tune-half", "tune-for-half", "compare-half", "reproduce-half"]
+REPORTABLE = [name for name in FOLDERS if name not in UNFINISHED_STUDIES]
 
 
 @pytest.fixture
@@ -60,7 +63,7 @@ def test_the_docs_show_the_query():
     assert DOCUMENTED_QUERY in page.read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("name", [name for name in FOLDERS if name not in UNFINISHED_STUDIES])
+@pytest.mark.parametrize("name", REPORTABLE)
 def test_a_folder_reports(folder, no_figures, name):
     RELEASE.restore(name, "out")
     old = stored_runs("out", name)
@@ -68,6 +71,41 @@ def test_a_folder_reports(folder, no_figures, name):
     assert "<h1" in page.read_text(encoding="utf-8")
     assert stored_runs("out", name) == old
     assert not Path("calls").exists()
+
+
+#: Reports on the folders that are its arguments. It is a process of its own, to have fewer rights.
+REPORTS = """
+import os, runpy, sys
+import matplotlib.figure
+
+matplotlib.figure.Figure.savefig = lambda figure, file, **options: file.write(b"<svg></svg>")
+run = runpy.run_path(sys.argv[1])["run"]
+for name in sys.argv[2:]:
+    assert not os.access(name, os.W_OK)
+    print(run(f"report {name}")["report"])
+"""
+
+
+def contents(names):
+    return {path: path.read_bytes() for name in names for path in Path(name).iterdir()}
+
+
+def test_read_only_folders_report_and_stay_as_they_are(folder, tmp_path):
+    command = [sys.executable, "-c", REPORTS, str(make.HERE / "make.py"), *REPORTABLE]
+    if os.geteuid() == 0:
+        if not shutil.which("setpriv"):
+            pytest.skip("root may write anywhere")
+        command = ["setpriv", "--bounding-set", "-dac_override", *command]
+    for name in REPORTABLE:
+        RELEASE.restore(name, name)
+        Path(name, "store.sqlite").chmod(0o444)
+        Path(name).chmod(0o555)
+    before = contents(REPORTABLE)
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    pages = subprocess.check_output(command, env=environment, text=True).splitlines()
+    assert len(pages) == len(REPORTABLE)
+    assert all("<h1" in Path(page).read_text(encoding="utf-8") for page in pages)
+    assert contents(REPORTABLE) == before
 
 
 @pytest.mark.parametrize("name", UNFINISHED_STUDIES)

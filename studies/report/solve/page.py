@@ -36,12 +36,16 @@ _STEPS, _MOST_ROWS, _MOST_DRAWN, _MOST_VARIABLES = 40, 300, 1000, 30
 Fronts = list[tuple[int, np.ndarray]]
 
 
-def write_solve_report(folder: str | os.PathLike[str]) -> Path:
-    """Write report.html, and evaluations.csv if they are stored. The run may be under way."""
+def write_solve_report(folder: str | os.PathLike[str], out: Path | None = None) -> Path:
+    """Write report.html, and evaluations.csv if they are stored. The run may be under way.
+
+    The files go into `out`, or else into the run's folder.
+    """
     with Store.read(folder) as store:
         about, outcome = store.get(kept.ABOUT), store.get(kept.OUTCOME)
         made, fronts = [each for _, each in kept.evaluations(store)], store.get(kept.FRONTS)
-    path, n_obj = Path(folder).expanduser(), len(about["objectives"])
+    path = out or Path(folder).expanduser()
+    n_obj = len(about["objectives"])
     signs = np.where(about["maximize"], -1.0, 1.0)
     F = np.reshape([each.f for each in made], (-1, n_obj))
     feasible = np.isfinite(F).all(axis=1) & np.array([e.violation == 0 for e in made], bool)
@@ -78,7 +82,8 @@ def write_solve_report(folder: str | os.PathLike[str]) -> Path:
     count = summary.get("evaluations", course[-1][0] if course else 0)
     title = f"{about['algorithm']} on {about['problem']}"
     conclusion = _conclusion(about, summary.get("stopped"), count, len(front))
-    return write_page(Page(title, conclusion, sections, summary.get("notes", ())), path)
+    page = Page(title, conclusion, sections, summary.get("notes", ()))
+    return write_page(page, path, ["evaluations.csv"] if made else [])
 
 
 def _conclusion(about: dict[str, Any], stopped: str | None, count: int, size: int) -> str:

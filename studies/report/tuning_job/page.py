@@ -37,9 +37,13 @@ _SHOWN_SETTINGS = """tuner tuner_options budget time_budget cutoff cutoff_penalt
     seed deterministic maximize test_repeats warm_start""".split()  # noqa: SIM905
 
 
-def write_job_report(folder: Path, found: Shares | None = None) -> Path:
-    """Report on a finished, running or stopped job. `found` spares working out the importance."""
+def write_job_report(folder: Path, found: Shares | None = None, out: Path | None = None) -> Path:
+    """Report on a finished, running or stopped job. `found` spares working out the importance.
+
+    The files go into `out`, or else into the job's folder.
+    """
     folder = folder.expanduser()
+    out = out or folder
     with Store.read(folder) as store:
         try:
             result, settings, steps = read_result(store), store.settings, store.get("ablation")
@@ -47,8 +51,12 @@ def write_job_report(folder: Path, found: Shares | None = None) -> Path:
             raise InputError(f"the result stored in {folder} is damaged: {error!r}") from None
     if result is None:
         raise InputError(f"no run in {folder} has worked so far, so there is nothing to report")
-    save_runs(folder, result, table=isinstance(settings.get("target"), dict))
-    return write_page(job_page(result, settings, steps, _command(folder, result), found), folder)
+    is_program = isinstance(settings.get("target"), dict)
+    save_runs(out, result, table=is_program)
+    page = job_page(result, settings, steps, _command(folder, result), found)
+    if out == folder:
+        _remove_outdated_summary(folder, result)
+    return write_page(page, out, ["runs.csv", "best.txt"] if is_program else ["runs.csv"])
 
 
 def job_page(
@@ -103,6 +111,15 @@ def _command(folder: Path, result: TuneResult) -> str | None:
         data = json.loads((folder / "result.json").read_text(encoding="utf-8"))
         return str(data["command"]) if data["best"] == result.best else None
     return None
+
+
+def _remove_outdated_summary(folder: Path, result: TuneResult) -> None:
+    """Only `configure` can write result.json again, so one that the job has gone beyond must go."""
+    path = folder / "result.json"
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        data = json.loads(path.read_text(encoding="utf-8"))
+        if "command" in data and data["runs"] < result.runs:
+            path.unlink()
 
 
 def _conclusion(result: TuneResult, found: Shares) -> str:
