@@ -18,6 +18,7 @@ ORDER = {
         "storage",
         "execution",
         "jobs",
+        "gaussian",
         "tuners",
         "analysis",
         "formats",
