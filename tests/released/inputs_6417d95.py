@@ -110,11 +110,11 @@ def reproduced(out):
     from studies.paper.presets import PRESETS, Preset
 
     budgets = {"paper_budget": 200, "default_budget": 200, "small_budget": 200}
-    tiny = Preset(name="tiny", runs=1, generations=12, retunings=1, objectives=(3,), **budgets)
+    tiny = Preset(name="tiny", runs=1, generations=30, retunings=1, objectives=(3,), **budgets)
     run = runpy.run_path(str(Path(__file__).with_name("make.py")))["run"]
     with mock.patch.dict(PRESETS, tiny=tiny):
-        answer = run(f"reproduce figure4 --preset tiny -j 1 --out {out}")
-    return answer and answer["figure4"]
+        answer = run(f"reproduce figure5 --preset tiny -j 1 --out {out}")
+    return answer and answer["figure5"]
 
 
 SMALL = EARLIER["SMALL"]
