@@ -8,6 +8,9 @@ from moea.problems.wfg import Wfg
 
 __all__ = ["BENCHMARKS", "PROBLEMS", "SUITES", "Problem", "get_problem"]
 
+# A pickled `Optimiser` names `evaluation` and `model`, which a release had here.
+__path__.append(f"{__path__[0]}/../_moved/problems")
+
 #: The paper's suites, which take any number of objectives.
 PAPER_SUITES = {suite: tuple(f"{suite}{i}" for i in range(1, 8)) for suite in ("dtlz", "wfg")}
 #: The paper's problems.

@@ -1,0 +1,1 @@
+from moea.evaluation.buffers import *
