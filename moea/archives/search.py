@@ -10,9 +10,12 @@ from dataclasses import dataclass
 import moocore
 import numpy as np
 
+from moea.archives.bracket import Bracket
 from moea.archives.epsilon_box import BoxGrid, Floats, Indices
 from moea.indicators import REFERENCE
 
+# No ε is finer, so that one can be scaled without underflow. A narrower objective is constant.
+_MIN_EPSILON = 1e-280
 _RANDOM_STARTS = 24
 _ROUNDS = ((16, 12), (8, 24), (4, 48), (2, 96))  # leaders kept, and the moves that each one tries
 _DIRECTIONS = 4096
@@ -40,17 +43,19 @@ class SizeSearch:
 
     def __init__(self, points: Floats, fixed: Floats, low: int, high: int, seed: int) -> None:
         self._grid = BoxGrid(points)
-        self._low, self._high = low, high
+        self._low = low
+        self._high = high
         self._rng = np.random.default_rng(seed)
         spans = np.ptp(points, axis=0)
         largest = np.abs(points).max(axis=0)
         self.ranges = ranges_of(points)
         self._scaled = (points - points.min(axis=0)) / self.ranges
-        self._free = np.isnan(fixed) & (spans > 0)
+        self._free = np.isnan(fixed) & (spans > _MIN_EPSILON)
         # Past these limits a change of ε no longer changes which points share a box.
         gaps = np.array([np.diff(np.unique(column)).min(initial=np.inf) for column in points.T])
-        held = np.where(np.isnan(fixed), self.ranges, fixed)
-        self._finest = np.where(self._free, np.maximum(gaps / 4, largest * 1e-280), held)
+        finest = np.maximum(gaps / 4, _MIN_EPSILON * np.maximum(largest, 1))
+        held = np.where(np.isnan(fixed), np.maximum(self.ranges, _MIN_EPSILON), fixed)
+        self._finest = np.where(self._free, finest, held)
         self._coarsest = np.where(self._free, 2 * largest, held)
         self._exact = points.shape[1] <= 3 or high <= _QUICKLY_EXACT.get(points.shape[1], 12)
         self._volumes: dict[int, float] = {}
@@ -67,7 +72,8 @@ class SizeSearch:
         fractions = scale * np.geomspace(0.5, 2, 41)
         tried = [self._try(fraction * self.ranges) for fraction in fractions]
         near = [f for f, c in zip(fractions, tried, strict=True) if c.miss <= 0.2 * self._high]
-        least, most = min([scale, *near]) / 1.04, max([scale, *near]) * 1.04
+        least = min([scale, *near]) / 1.04
+        most = max([scale, *near]) * 1.04
         whole = np.unique(np.ceil(1 / np.geomspace(least, most, 40)))
         fractions = np.concatenate([1 / whole, np.geomspace(least, most, 300)])
         tried += [self._try(fraction * self.ranges) for fraction in fractions]
@@ -96,14 +102,11 @@ class SizeSearch:
 
     def coarsest_keeping(self, size: int) -> Floats:
         """A large shared fraction with which the archive holds `size` points, its most."""
-        keeps, loses = float(np.log(self._finest / self.ranges).min()) - 1, 0.0
-        while loses - keeps > 0.02:
-            middle = (keeps + loses) / 2
-            if self._grid.fill(self._clip(math.exp(middle) * self.ranges)).size >= size:
-                keeps = middle
-            else:
-                loses = middle
-        return self._clip(math.exp(keeps) * self.ranges)
+        bracket = Bracket(float(np.log(self._finest / self.ranges).min()) - 1, 0.0)
+        while bracket.width > 0.02:
+            epsilon = self._clip(math.exp(bracket.middle) * self.ranges)
+            bracket.narrow(bracket.middle, too_fine=self._grid.fill(epsilon).size >= size)
+        return self._clip(math.exp(bracket.fine) * self.ranges)
 
     def kept(self, epsilon: Floats) -> Indices:
         """The rows that the archive keeps."""
@@ -132,18 +135,20 @@ class SizeSearch:
 
     def _resize(self, epsilon: Floats) -> Candidate:
         """Scale ε towards the wanted size: bracket it with growing steps, then bisect."""
-        too_fine, too_coarse, shift, step = -math.inf, math.inf, 0.0, 0.2
+        bracket = Bracket()
+        shift = 0.0
+        step = 0.2
         tried = []
-        while too_coarse - too_fine > 0.002 and abs(shift) < 500:
+        while bracket.width > 0.002 and abs(shift) < 500:
             tried.append(self._try(epsilon * math.exp(shift)))
             if not tried[-1].miss:
                 break
-            if tried[-1].size > self._high:
-                too_fine, shift = shift, shift + step
+            too_fine = tried[-1].size > self._high
+            bracket.narrow(shift, too_fine)
+            if bracket.closed:
+                shift = bracket.middle
             else:
-                too_coarse, shift = shift, shift - step
-            if math.isfinite(too_coarse - too_fine):
-                shift = (too_fine + too_coarse) / 2
+                shift += step if too_fine else -step
             step *= 1.5
         return _best(tried)[0]
 
@@ -172,7 +177,8 @@ class SizeSearch:
 
 def ranges_of(points: Floats) -> Floats:
     """Each objective's range; for one that is constant, its size, or else 1."""
-    spans, largest = np.ptp(points, axis=0), np.abs(points).max(axis=0)
+    spans = np.ptp(points, axis=0)
+    largest = np.abs(points).max(axis=0)
     return np.where(spans > 0, spans, np.where(largest > 0, largest, 1.0))
 
 

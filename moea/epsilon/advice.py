@@ -1,4 +1,4 @@
-"""The ε to paste: found on a run's front, then corrected by runs of the optimisers it is for.
+"""The ε that a run advises: found on its front, then corrected by trials of other optimisers.
 
 A count of boxes on the front tells what an archive would keep of these very points. Another
 optimiser finds other points, and often covers less of the front. That shows only by running it,
@@ -6,6 +6,7 @@ and the problem's budget is spent, so it runs on a surrogate.
 """
 
 import math
+from functools import partial
 from statistics import median_low
 from typing import NamedTuple
 
@@ -18,25 +19,26 @@ from moea.algorithms.eps_nsga2 import EpsNsga2
 from moea.archives.epsilon_box import BoxGrid
 from moea.epsilon.record import Record
 from moea.epsilon.rounding import round_values
-from moea.epsilon.surrogate import Surrogate, SurrogateEvaluation, fit
+from moea.epsilon.scaling import Epsilon, SizeScaling, rescale, size_error
+from moea.epsilon.surrogate import RadialBasis, SurrogateEvaluation, fit
 from moea.epsilon.thinning import Thinning, find_epsilon
 from moea.errors import InputError
+from moea.operators.regression import repeatable_arithmetic
 from moea.problems import Problem
 
-Epsilon = tuple[float, ...]
-
-_DIGITS = 2
-_FEWEST = 8  # nondominated points to extrapolate from
-_LEAST_SOLUTIONS = 200  # for a surrogate
-# Nobody runs these optimisers for less than the first. After such a run they get the second.
-_SHORT, _USUAL = 5000, 10_000
+_DIGITS = 2  # significant ones, so that the ε is easy to copy
+_MIN_FRONT_POINTS = 8  # to extrapolate from
+_MIN_SOLUTIONS = 200  # to fit a surrogate to
+_MIN_TRIAL_EVALUATIONS = 5000  # users rarely run ε-MOEA or ε-NSGA-II for less
+_USUAL_TRIAL_EVALUATIONS = 10_000  # the length of a trial, after a run that was shorter than that
 _POPULATION = 100  # Platypus's default
-_RUNS = {EpsMoea: 7, EpsNsga2: 3}  # and so their weights; the second suffers more from a poor fit
+# The runs of each optimiser, which are also its weight. ε-NSGA-II suffers more from a poor fit.
+_RUNS = {EpsMoea: 7, EpsNsga2: 3}
 _WEIGHTS = tuple(_RUNS.values())
-_ROUNDS = 4
-_NEAR = 0.07  # of the size's logarithm
-_ASTRAY = 0.5  # boxes between a trial's archive and the real front, past which it is void
-_MOST_CHANGE = 3.0  # the factor by which a correction may change what ε keeps of the real front
+_MAX_ROUNDS = 4  # of trials, each with another ε
+_TOLERANCE = 0.07  # of the size's logarithm
+_MAX_BOXES_OFF_FRONT = 0.5  # a trial's archive that lies further from the real front is void
+_MAX_SIZE_CHANGE = 3.0  # the factor by which a correction may change what ε keeps of the real front
 
 
 class Advice(NamedTuple):
@@ -46,6 +48,7 @@ class Advice(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
+@repeatable_arithmetic()
 def advise(record: Record, size: int, evaluations: int) -> Advice | None:
     """The ε for an archive of `size`, after a run of so many evaluations."""
     if not len(points := record.front.points):
@@ -54,37 +57,39 @@ def advise(record: Record, size: int, evaluations: int) -> Advice | None:
         found = find_epsilon(points, size, digits=_DIGITS, quick=True)
     except InputError:  # more objectives, or larger values, than an archive takes
         return None
-    plain = Advice(found.archive_epsilon, epsilon_notes(found, size))
-    usable = not found.reason
-    if evaluations < _SHORT and (coarser := _extrapolated(points, size, found.archive_epsilon)):
-        plain, usable = coarser, True
-    made = record.solutions() if usable else None
-    if made is None or len(made) < _LEAST_SOLUTIONS:
-        return plain
-    with np.errstate(all="ignore"):  # a fit that overflows goes astray, and is dropped for that
-        surrogate = fit(made, record.bounds, record.integer)
-    length = evaluations if evaluations >= _SHORT else _USUAL
-    if surrogate and (tried := _Trials(record, surrogate, length).scaled(plain.epsilon, size)):
-        return tried
+    advice = Advice(found.archive_epsilon, epsilon_notes(found, size))
+    has_size = not found.reason
+    short_run = evaluations < _MIN_TRIAL_EVALUATIONS
+    if short_run and (coarser := _extrapolated(points, size, found.archive_epsilon)):
+        advice = coarser
+        has_size = True
+    solutions = record.solutions() if has_size else None
+    if solutions is None or len(solutions) < _MIN_SOLUTIONS:
+        return advice
+    if surrogate := fit(solutions, record.bounds, record.integer):
+        length = _USUAL_TRIAL_EVALUATIONS if short_run else evaluations
+        if tried := _Trials(record, surrogate, length).corrected(advice.epsilon, size):
+            return tried
     untried = (
         "The ε fits the front that this run found. No surrogate of the problem was faithful enough "
         "to try it on, so an optimiser that covers less of that front will keep fewer points."
     )
-    return Advice(plain.epsilon, (*plain.notes, untried))
+    return Advice(advice.epsilon, (*advice.notes, untried))
 
 
 def _extrapolated(points: np.ndarray, size: int, counted: Epsilon) -> Advice | None:
     """The ε for half of a sparse front, refined to the size; None if `counted` is no finer.
 
-    An ε that keeps most of the points follows the closest pairs, and a longer run fills far more
-    boxes with it. The front's dimension is uncertain, so it is taken halfway to the usual M - 1.
+    An ε that keeps most of so few points is decided by the closest ones, which makes it too fine
+    for a longer run. The front's dimension is uncertain, so it is taken halfway to the usual M - 1.
     """
-    if not _FEWEST <= len(points) < 2 * size:
+    if not _MIN_FRONT_POINTS <= len(points) < 2 * size:
         return None
     half = find_epsilon(points, len(points) // 2, digits=_DIGITS, quick=True)
-    start, usual = np.array(half.archive_epsilon), points.shape[1] - 1
+    start = np.array(half.archive_epsilon)
+    usual = points.shape[1] - 1
     dimension = (min(_dimension(BoxGrid(points), start), usual) + usual) / 2
-    epsilon = round_values(start * (half.kept / size) ** (1 / dimension), _DIGITS)
+    epsilon = round_values(rescale(start, half.kept / size, dimension), _DIGITS)
     if np.log(np.divide(epsilon, counted)).mean() <= 0:
         return None
     note = (
@@ -107,37 +112,38 @@ def epsilon_notes(found: Thinning, size: int) -> tuple[str, ...]:
 class _Trials:
     """Runs of both optimisers on a surrogate, each of `length` evaluations."""
 
-    def __init__(self, record: Record, surrogate: Surrogate, length: int) -> None:
-        self._surrogate, self._length, self._front = surrogate, length, record.front.points
+    def __init__(self, record: Record, surrogate: RadialBasis, length: int) -> None:
+        self._surrogate = surrogate
+        self._length = length
+        self._front = record.front.points
         self._problem = Problem(np.array, record.bounds, record.n_obj, integer=record.integer)
 
-    def scaled(self, epsilon: Epsilon, size: int) -> Advice | None:
+    def corrected(self, epsilon: Epsilon, size: int) -> Advice | None:
         """The ε scaled until the two optimisers straddle the size; None if the surrogate fails."""
-        start, grid = np.array(epsilon), BoxGrid(self._front)
-        if self._astray(start):
+        start = np.array(epsilon)
+        if self._misses_front(start):
             return None
-        tried: dict[Epsilon, list[int]] = {}
-        shift, dimension = 0.0, _dimension(grid, start)
-        too_fine, too_coarse, reach = -math.inf, math.inf, math.log(_MOST_CHANGE) / dimension
+        grid = BoxGrid(self._front)
+        dimension = _dimension(grid, start)
+        reach = math.log(_MAX_SIZE_CHANGE) / dimension
+        rounding = partial(round_values, digits=_DIGITS)
+        scaling = SizeScaling(start, size, rounding, dimension, log_limits=(-reach, reach))
+        tried: dict[Epsilon, list[int]] = {}  # the size that each optimiser kept
 
-        def misses(epsilon: Epsilon) -> np.ndarray:
-            return np.log(np.maximum(tried[epsilon], 0.5) / size)
+        def errors(epsilon: Epsilon) -> np.ndarray:
+            return np.array([size_error(kept, size) for kept in tried[epsilon]])
 
-        while len(tried) < _ROUNDS and epsilon not in tried:
+        while len(tried) < _MAX_ROUNDS and (epsilon := scaling.propose()) not in tried:
             tried[epsilon] = [
                 median_low(len(self._archive(optimiser, epsilon, seed)) for seed in range(runs))
                 for optimiser, runs in _RUNS.items()
             ]
-            miss = float(np.average(misses(epsilon), weights=_WEIGHTS))
-            if abs(miss) < _NEAR:
+            geometric_mean = size * math.exp(np.average(errors(epsilon), weights=_WEIGHTS))
+            scaling.tell(geometric_mean)
+            if scaling.within(_TOLERANCE):
                 break
-            too_fine, too_coarse = (shift, too_coarse) if miss > 0 else (too_fine, shift)
-            shift = min(max(shift + miss / dimension, -reach), reach)
-            if not too_fine < shift < too_coarse and math.isfinite(too_coarse - too_fine):
-                shift = (too_fine + too_coarse) / 2
-            epsilon = round_values(start * math.exp(shift), _DIGITS)
-        best = min(tried, key=lambda each: np.average(misses(each) ** 2, weights=_WEIGHTS))
-        if np.abs(misses(best)).min() > math.log(2):
+        best = min(tried, key=lambda each: np.average(errors(each) ** 2, weights=_WEIGHTS))
+        if np.abs(errors(best)).min() > math.log(2):
             return None
         note = (
             f"Tried on a surrogate of the problem: in {self._length:,} evaluations, eps-moea keeps "
@@ -147,15 +153,16 @@ class _Trials:
             note += f" A run that covers the whole front found here keeps {whole}."
         return Advice(best, (note,))
 
-    def _astray(self, epsilon: np.ndarray) -> bool:
+    def _misses_front(self, epsilon: np.ndarray) -> bool:
         """Whether runs end off the real front, as when the surrogate has optima of its own."""
-        leads = []
+        distances = []
         for seed, optimiser in enumerate((EpsMoea, EpsNsga2, EpsMoea)):
             F = self._archive(optimiser, tuple(epsilon), seed)
             sample = F[:: len(F) // 50 + 1]
-            lead = [((self._front - point) / epsilon).max(axis=1).min() for point in sample]
-            leads.append(abs(np.mean(lead)) if lead else math.inf)
-        return not np.median(leads) <= _ASTRAY
+            # The additive ε indicator of the real front over each point, in boxes.
+            ahead = [((self._front - point) / epsilon).max(axis=1).min() for point in sample]
+            distances.append(abs(np.mean(ahead)) if ahead else math.inf)
+        return not np.median(distances) <= _MAX_BOXES_OFF_FRONT
 
     def _archive(self, optimiser: type[Archiving], epsilon: Epsilon, seed: int) -> np.ndarray:
         evaluation = SurrogateEvaluation(self._problem, self._length, self._surrogate)

@@ -1,4 +1,4 @@
-"""What a run keeps of its evaluations for the ε to paste, in bounded memory."""
+"""What a run keeps of its evaluations for `Result.archive_epsilon`, in bounded memory."""
 
 import numpy as np
 
@@ -7,7 +7,9 @@ from moea.archives.evaluated import EvaluatedFront
 from moea.problems import Problem
 
 # Past any of these no surrogate is fitted, so only the front is kept.
-MOST_EVALUATIONS, _MOST_VARIABLES, _MOST_OBJECTIVES = 25_000, 50, 10
+MOST_EVALUATIONS = 25_000  # bounds the memory that a result holds
+_MAX_VARIABLES = 50  # a few hundred centres cannot describe a function of more
+_MAX_OBJECTIVES = 10  # trial runs with more are slow
 
 
 class Record:
@@ -16,10 +18,12 @@ class Record:
     def __init__(self, problem: Problem, expected: int = 0) -> None:
         """``expected`` is the number of evaluations to come, if that is known."""
         self.front = EvaluatedFront(problem.n_obj, expected)
-        self.bounds, self.integer, self.n_obj = problem.bounds, problem.integer, problem.n_obj
-        small = problem.n_var <= _MOST_VARIABLES and problem.n_obj <= _MOST_OBJECTIVES
-        self._room = MOST_EVALUATIONS if small and not problem.noisy else 0
-        self._room *= expected <= MOST_EVALUATIONS
+        self.bounds = problem.bounds
+        self.integer = problem.integer
+        self.n_obj = problem.n_obj
+        small = problem.n_var <= _MAX_VARIABLES and problem.n_obj <= _MAX_OBJECTIVES
+        keeps_solutions = small and not problem.noisy and expected <= MOST_EVALUATIONS
+        self._room = MOST_EVALUATIONS if keeps_solutions else 0  # for so many more solutions
         self._batches: list[tuple[bytes, bytes, bytes]] = []
 
     def add(self, X: np.ndarray, F: np.ndarray, violation: np.ndarray) -> None:
@@ -38,5 +42,5 @@ class Record:
         X, F, violation = (np.frombuffer(b"".join(p)) for p in zip(*self._batches, strict=True))
         X = X.reshape(len(violation), len(self.bounds))
         X = np.where(self.integer, np.clip(np.rint(X), *self.bounds.T), X)
-        made = Population(X, F.reshape(len(X), self.n_obj), violation)[np.isfinite(violation)]
-        return made[np.sort(np.unique(made.X, axis=0, return_index=True)[1])]
+        valid = Population(X, F.reshape(len(X), self.n_obj), violation)[np.isfinite(violation)]
+        return valid[np.sort(np.unique(valid.X, axis=0, return_index=True)[1])]

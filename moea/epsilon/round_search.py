@@ -7,25 +7,37 @@ change of size. Nothing here depends on a seed or on the order of the points.
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import moocore
 import numpy as np
 
+from moea.archives.bracket import Bracket
 from moea.archives.epsilon_box import BoxGrid, Floats
 from moea.archives.search import Candidate, SizeSearch
 from moea.epsilon.rounding import round_value
 from moea.epsilon.scaling import rescale
 from moea.indicators import REFERENCE
 
-# Prices, in units of the hypervolume that thinning loses: of the size's relative error under
-# shifts and resampling, and of the variance of log ε about one shared fraction of the ranges.
-_DRIFT_PRICE, _SHAPE_PRICE = 3.0, 3.0
+# Penalties, in units of the hypervolume that thinning loses.
+_DRIFT_PENALTY = 3.0  # on the size's relative error under shifts and resampling
+_SHAPE_PENALTY = 3.0  # on the variance of log ε about one shared fraction of the ranges
 _SPREADS = (0.08, 0.2, 0.45)  # of log ε about the centre, for fresh shapes
 _TRIALS = 12  # the most shifts, and the most halves, on which an ε is tried
 _NOISE = 1e-9  # of a range: points that are nearer than this differ by rounding errors
 _STEADY = 0.8  # half of the points keep this share of a size that they support
-# Shapes to try: the least, the most, and the values that may be sorted into boxes for one shape.
-_QUICK, _THOROUGH = (12, 60, 2e6), (40, 400, 3e7)
+
+
+class _Effort(NamedTuple):
+    """How many shapes of ε to try. A large front gets fewer."""
+
+    min_shapes: int
+    max_shapes: int
+    values: float  # the number of shapes, times the values that each sorts into boxes
+
+
+_QUICK = _Effort(min_shapes=12, max_shapes=60, values=2e6)
+_THOROUGH = _Effort(min_shapes=40, max_shapes=400, values=3e7)
 
 
 class RoundSearch(SizeSearch):
@@ -33,7 +45,8 @@ class RoundSearch(SizeSearch):
 
     def __init__(self, points: Floats, fixed: Floats, low: int, high: int, digits: int) -> None:
         super().__init__(points, fixed, low, high, seed=0)
-        self._points, self._digits = points, digits
+        self._points = points
+        self._digits = digits
         self._given = ~np.isnan(fixed)
         # The base class allows a quarter of the least gap between values; the gap itself will do.
         finest = np.maximum(3.9 * self._finest, _NOISE * self.ranges)
@@ -45,8 +58,10 @@ class RoundSearch(SizeSearch):
 
     def steadiest(self, quick: bool) -> tuple[Candidate, Candidate]:
         """The best ε, and the shared fraction with the most hypervolume."""
-        least, most, work = _QUICK if quick else _THOROUGH
-        shapes = int(np.clip(work / self._points.size, least, most))
+        effort = _QUICK if quick else _THOROUGH
+        shapes = int(
+            np.clip(effort.values / self._points.size, effort.min_shapes, effort.max_shapes)
+        )
         centre = self._centre()
         for factor in np.geomspace(0.8, 1.25, shapes // 2):
             self._try(factor * centre)
@@ -60,13 +75,13 @@ class RoundSearch(SizeSearch):
             spread = _SPREADS[i % len(_SPREADS)] * (1 + i // shapes)
             self._fit(centre * np.exp(spread * (direction - direction.mean())), i)
 
-        worth = shared.volume or max(candidate.volume for candidate in self._tried.values())
-        worth *= self._loss(shared.epsilon)
+        lost_volume = shared.volume or max(candidate.volume for candidate in self._tried.values())
+        lost_volume *= self._loss(shared.epsilon)
 
         def cost(candidate: Candidate, trials: int) -> float:
             shape = np.log(candidate.epsilon / centre)[self._free].var()
             drift = self._drift(candidate, trials)
-            return _DRIFT_PRICE * drift + _SHAPE_PRICE * shape - candidate.volume / worth
+            return _DRIFT_PENALTY * drift + _SHAPE_PENALTY * shape - candidate.volume / lost_volume
 
         leaders = [c for c in self._tried.values() if c.miss == self._least_miss]
         for trials, count in ((0, shapes // 2), (4, shapes // 8 + 1), (_TRIALS // (1 + quick), 1)):
@@ -97,7 +112,8 @@ class RoundSearch(SizeSearch):
                         round_value(epsilon[j], self._digits, steps=1),
                     )
                     if trial[j] <= limit[j] and keeps(trial):
-                        epsilon, grown = trial, True
+                        epsilon = trial
+                        grown = True
                         break
         return epsilon
 
@@ -136,19 +152,16 @@ class RoundSearch(SizeSearch):
 
     def _centre(self) -> Floats:
         """The shared fraction, not rounded, that has the size on average over shifts."""
-        too_fine, too_coarse = _NOISE, 4.0
-        fraction = min(0.5, self._high ** (-1 / max(1, len(self.ranges) - 1)))
+        bracket = Bracket(math.log(_NOISE), math.log(4))
+        log_fraction = math.log(min(0.5, self._high ** (-1 / max(1, len(self.ranges) - 1))))
+        max_step = math.log(1.5)  # a grid that is much too fine is slow to fill
         shifts = _even_points(2, len(self.ranges))
-        while too_coarse / too_fine > 1.03:
-            epsilon = super()._clip(fraction * self.ranges)
+        while bracket.width > math.log(1.03):
+            epsilon = super()._clip(math.exp(log_fraction) * self.ranges)
             size = np.mean([self._grid.fill(epsilon, shift).size for shift in (None, *shifts)])
-            if 2 * size > self._low + self._high:
-                too_fine = fraction
-            else:
-                too_coarse = fraction
-            middle = math.sqrt(too_fine * too_coarse)
-            fraction = min(max(middle, fraction / 1.5), 1.5 * fraction)
-        return super()._clip(fraction * self.ranges)
+            bracket.narrow(log_fraction, too_fine=bool(2 * size > self._low + self._high))
+            log_fraction += min(max(bracket.middle - log_fraction, -max_step), max_step)
+        return super()._clip(math.exp(log_fraction) * self.ranges)
 
     def _fit(self, epsilon: Floats, turn: int) -> None:
         """Try ε, and correct its size: first on all axes, then on one at a time."""

@@ -10,6 +10,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from moea.archives.bracket import Bracket
+
 Epsilon = tuple[float, ...]
 
 _EMPTY_SIZE = 0.5  # stands in for an empty archive, whose size has no logarithm
@@ -69,8 +71,7 @@ class SizeScaling:
         self._log_limits = log_limits
         # A shift is the logarithm of a multiple of `start`.
         self._shift = 0.0
-        self._too_fine = -math.inf
-        self._too_coarse = math.inf
+        self._bracket = Bracket()
         self._told: list[tuple[float, float]] = []  # each shift, with its size error
 
     def propose(self) -> Epsilon:
@@ -86,17 +87,13 @@ class SizeScaling:
                 secant = (last_error - error) / (self._shift - last_shift)
                 self._dimension = min(max(secant, _MIN_DIMENSION), len(self._start))
         self._told.append((self._shift, error))
-        if error > 0:
-            self._too_fine = self._shift
-        else:
-            self._too_coarse = self._shift
+        self._bracket.narrow(self._shift, too_fine=error > 0)
 
         step = min(max(error / self._dimension, -_MAX_STEP), _MAX_STEP)
         lowest, highest = self._log_limits
         self._shift = min(max(self._shift + step, lowest), highest)
-        bracketed = math.isfinite(self._too_coarse - self._too_fine)
-        if bracketed and not self._too_fine < self._shift < self._too_coarse:
-            self._shift = (self._too_fine + self._too_coarse) / 2
+        if self._bracket.closed and self._shift not in self._bracket:
+            self._shift = self._bracket.middle
 
     def within(self, tolerance: float) -> bool:
         """Whether the last size that was told has a `size_error` below `tolerance`, either way."""

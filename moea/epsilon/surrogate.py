@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import solve_triangular
-from scipy.optimize import nnls
 from scipy.spatial.distance import cdist
 
 from moea._kernels.elementary import exp
@@ -19,17 +18,24 @@ from moea.algorithms.base import Population
 from moea.archives.search import ranges_of
 from moea.evaluation.buffers import Evaluation
 from moea.indicators import nondominated
+from moea.operators.regression import capped_excess, depths_below_floor, unwarp, warp
 from moea.problems import Problem
 
 _CENTRES = 300  # nondominated ones; as many others; and half as many infeasible ones
 _CANDIDATES = 1500  # for each kind of centre
 _KNEES = (1e4, 1, 0.1, 0.01)  # where a scale turns logarithmic, in ranges of the front
-_FLAT = 5  # so many centres at an output's least value mean that it is cut off there
-_RIDGE = 1e-9
+_MIN_FLOOR_POINTS = 5  # so many centres at an output's least value mean that it is cut off there
+_RIDGE = 1e-9  # keeps the system solvable when centres nearly coincide, or a variable is constant
+_MAX_ITERATIONS = 10_000  # for the depths below a floor
+_MAX_EXCESS = 1e150  # an archive squares distances, so predictions must stay below this
 
 
-class Surrogate(NamedTuple):
-    """The outputs are the objectives, then the violation: ``least + knee * (exp(y) - 1)``."""
+class RadialBasis(NamedTuple):
+    """A fitted surrogate, as the compiled `_predict` reads it.
+
+    The outputs are the objectives, then the violation. Each is ``least + knee * (exp(y) - 1)``,
+    where y is a weighted sum of the basis functions.
+    """
 
     centres: np.ndarray  # a column each, in the unit cube
     weights: np.ndarray  # a row an output: for the centres, 1, each variable, and its square
@@ -39,19 +45,34 @@ class Surrogate(NamedTuple):
     lanes: np.ndarray  # scratch
 
 
+class _Output(NamedTuple):
+    """The fit of one objective, or of the violation."""
+
+    weights: np.ndarray
+    least: float
+    knee: float
+    largest: float  # of the warped values
+
+    def predict(self, basis: np.ndarray) -> np.ndarray:
+        return self.least + unwarp(basis @ self.weights, self.knee, self.largest)
+
+
 @kernel
 def _predict(
-    model: Surrogate, X: np.ndarray, F: np.ndarray, violation: np.ndarray, start: int
+    model: RadialBasis, X: np.ndarray, F: np.ndarray, violation: np.ndarray, start: int
 ) -> None:
-    (n_var, count), basis = model.centres.shape, model.basis
+    n_var, count = model.centres.shape
+    basis = model.basis
     for i in range(X.shape[0]):
         for c in range(count):
             basis[c] = 0.0
         basis[count] = 1.0
         for v in range(n_var):
             x = floor(X[i, v] + 0.5) if model.variables[v, 2] else X[i, v]
-            u, row = (x - model.variables[v, 0]) / model.variables[v, 1], model.centres[v]
-            basis[count + 1 + v], basis[count + 1 + n_var + v] = u, u * u
+            u = (x - model.variables[v, 0]) / model.variables[v, 1]
+            row = model.centres[v]
+            basis[count + 1 + v] = u
+            basis[count + 1 + n_var + v] = u * u
             for c in range(count):
                 basis[c] += (u - row[c]) * (u - row[c])
         for c in range(count):
@@ -75,7 +96,7 @@ def _predict(
 class SurrogateEvaluation(Evaluation):
     """A run's evaluations, answered by the surrogate. ``problem`` gives only the variables."""
 
-    def __init__(self, problem: Problem, budget: int, surrogate: Surrogate) -> None:
+    def __init__(self, problem: Problem, budget: int, surrogate: RadialBasis) -> None:
         super().__init__(problem, budget)
         self._surrogate = surrogate
 
@@ -85,41 +106,43 @@ class SurrogateEvaluation(Evaluation):
         return bind(_predict, self._surrogate, X, F, violation, start)
 
 
-def fit(made: Population, bounds: np.ndarray, integer: np.ndarray) -> Surrogate | None:
+def fit(solutions: Population, bounds: np.ndarray, integer: np.ndarray) -> RadialBasis | None:
     """The surrogate of distinct solutions, some of them feasible; None if they give none."""
-    lower, spans = bounds[:, 0], np.ptp(bounds, axis=1)
+    lower = bounds[:, 0]
+    spans = np.ptp(bounds, axis=1)
     spans = np.where(spans > 0, spans, 1.0)
-    U = (made.X - lower) / spans
-    feasible = np.flatnonzero(made.violation == 0)
-    front = feasible[nondominated(made.F[feasible])]
-    rows, spare = _choose_centres(U, front, np.flatnonzero(made.violation > 0))
+    U = (solutions.X - lower) / spans
+    feasible = np.flatnonzero(solutions.violation == 0)
+    infeasible = np.flatnonzero(solutions.violation > 0)
+    front = feasible[nondominated(solutions.F[feasible])]
+    rows, held_out = _choose_centres(U, front, infeasible)
 
-    terms = _terms(U[rows], U[rows])
-    tail = terms[:, len(rows) :].T
-    system = np.vstack([terms, np.hstack([tail, np.zeros((len(tail), len(tail)))])])
-    system += np.diag(np.repeat([_RIDGE, -_RIDGE], [len(rows), len(tail)]))
-    checks, outputs = _terms(U[spare], U[rows]), []
+    held_out_basis = _basis(U[held_out], U[rows])
+    outputs = []
     try:
-        inverse = np.linalg.inv(system)[:, : len(rows)]
-        for values, extent in zip(made.F.T, ranges_of(made.F[front]), strict=True):
+        inverse = _interpolation_inverse(U[rows])
+        for values, extent in zip(solutions.F.T, ranges_of(solutions.F[front]), strict=True):
             fits = [_fit_output(inverse, values, rows, knee * extent) for knee in _KNEES]
-            errors = [np.abs(_values(checks, *each) - values[spare]).sum() for each in fits]
+            errors = [
+                np.abs(each.predict(held_out_basis) - values[held_out]).sum() for each in fits
+            ]
             outputs.append(fits[np.argmin(errors)])
-        excess = made.violation[made.violation > 0]
-        knee = float(np.median(excess)) if len(excess) else 1.0
-        outputs.append(_fit_output(inverse, made.violation, rows, knee))
-    except (np.linalg.LinAlgError, RuntimeError):  # the second is nnls's, if it does not converge
+        knee = np.median(solutions.violation[infeasible]) if len(infeasible) else 1.0
+        outputs.append(_fit_output(inverse, solutions.violation, rows, knee))
+    except np.linalg.LinAlgError:
         return None
 
-    weights = buffer((len(outputs), padded(len(system))))
-    weights[:, : len(system)] = [each for each, _ in outputs]
-    return Surrogate(
-        np.ascontiguousarray(U[rows].T),
-        weights,
-        np.array([scale for _, scale in outputs]),
-        np.column_stack([lower, spans, integer]),
-        buffer((weights.shape[1],)),
-        buffer((DOUBLES,)),
+    weights = buffer((len(outputs), padded(len(inverse))))
+    weights[:, : len(inverse)] = [output.weights for output in outputs]
+    if not np.isfinite(weights).all():
+        return None
+    return RadialBasis(
+        centres=np.ascontiguousarray(U[rows].T),
+        weights=weights,
+        scales=np.array([(output.least, output.knee, output.largest) for output in outputs]),
+        variables=np.column_stack([lower, spans, integer]),
+        basis=buffer((weights.shape[1],)),
+        lanes=buffer((DOUBLES,)),
     )
 
 
@@ -131,48 +154,50 @@ def _choose_centres(
     front = rng.permutation(front)[:_CANDIDATES]
     # A run's first solutions are the only ones that cover the whole space.
     others = np.union1d(np.arange(min(_CENTRES, len(U))), rng.permutation(len(U))[:_CANDIDATES])
-    spare, rows = front[1::4], np.empty(0, np.intp)
+    held_out = front[1::4]
+    rows = np.empty(0, np.intp)
     for group, count in (
         (front, _CENTRES),
         (others, _CENTRES),
         (rng.permutation(infeasible)[:_CANDIDATES], _CENTRES // 2),
     ):
-        group = np.setdiff1d(group, spare)
+        group = np.setdiff1d(group, held_out)
         distances = cdist(U[group], U[rows], "sqeuclidean").min(axis=1, initial=np.inf)
         for _ in range(count):
             if distances.max(initial=0) < 1e-10:
                 break
             rows = np.append(rows, group[distances.argmax()])
             distances = np.minimum(distances, ((U[group] - U[rows[-1]]) ** 2).sum(axis=1))
-    return rows, spare
+    return rows, held_out
 
 
-def _terms(U: np.ndarray, centres: np.ndarray) -> np.ndarray:
+def _basis(U: np.ndarray, centres: np.ndarray) -> np.ndarray:
+    """A row for each of ``U``: its cubed distance to each centre, then the polynomial's terms."""
     return np.column_stack([cdist(U, centres) ** 3, np.ones(len(U)), U, U * U])
 
 
-def _fit_output(
-    inverse: np.ndarray, values: np.ndarray, rows: np.ndarray, knee: float
-) -> tuple[np.ndarray, tuple[float, float, float]]:
-    """One output's weights and scale.
+def _interpolation_inverse(centres: np.ndarray) -> np.ndarray:
+    """The matrix that turns the values at the centres into the weights that interpolate them."""
+    basis = _basis(centres, centres)
+    polynomial = basis[:, len(centres) :].T
+    n_terms = len(polynomial)
+    system = np.vstack([basis, np.hstack([polynomial, np.zeros((n_terms, n_terms))])])
+    system += np.diag(np.repeat([_RIDGE, -_RIDGE], [len(centres), n_terms]))
+    return np.linalg.inv(system)[:, : len(centres)]
 
-    A violation is 0 all over the feasible region, and a smooth fit would blur that region's edge.
-    So such values count as "0 or less", and get those that bend the fit least.
-    """
-    least = values.min()
-    y = np.log1p((values[rows] - least) / knee)
-    flat = np.flatnonzero(y == 0)
-    if _FLAT <= len(flat) < len(y):
-        energy = inverse[np.ix_(flat, flat)]
-        energy = (energy + energy.T) / 2 + 1e-8 * energy.diagonal().mean() * np.eye(len(flat))
+
+def _fit_output(inverse: np.ndarray, values: np.ndarray, rows: np.ndarray, knee: float) -> _Output:
+    """Interpolate the ``rows`` of one output, on the scale that ``knee`` sets."""
+    # With the excess and the knee within these limits, no warped value overflows.
+    excess = np.minimum(capped_excess(values)[rows], _MAX_EXCESS)
+    knee = min(max(knee, excess.max() / _MAX_EXCESS, np.finfo(float).tiny), _MAX_EXCESS)
+    y = warp(excess, knee)
+    floor = np.flatnonzero(y == 0)
+    if _MIN_FLOOR_POINTS <= len(floor) < len(y):
+        # The interpolant's bending energy is y' inverse y, so this block's root whitens it.
+        energy = inverse[np.ix_(floor, floor)]
+        energy = (energy + energy.T) / 2 + 1e-8 * energy.diagonal().mean() * np.eye(len(floor))
         root = np.linalg.cholesky(energy)
-        slopes = solve_triangular(root, inverse[flat] @ y, lower=True)
-        y[flat] = -nnls(root.T, slopes, maxiter=10_000)[0]
-    return inverse @ y, (least, knee, y.max())
-
-
-def _values(
-    terms: np.ndarray, weights: np.ndarray, scale: tuple[float, float, float]
-) -> np.ndarray:
-    least, knee, most = scale
-    return least + knee * np.expm1(np.clip(terms @ weights, 0, most))
+        whitened = solve_triangular(root, inverse[floor] @ y, lower=True)
+        y[floor] = -depths_below_floor(root.T, whitened, _MAX_ITERATIONS)
+    return _Output(inverse @ y, values.min(), knee, y.max())

@@ -19,11 +19,12 @@ from moea.errors import InputError, whole_number
 
 __all__ = ["Thinning", "find_epsilon"]
 
-_TOLERANCE_PERCENT = 5
+_TOLERANCE_PERCENT = 5  # by which the size may be missed
 _LARGEST_VALUE = 1e150  # the archive squares distances
-_FINALISTS = 4
-_DIRECTIONS = (1 << 10, 1 << 14)  # the least and the most, for an estimated hypervolume
-_POINTS_TIMES_DIRECTIONS = 1 << 28
+_FINALISTS = 4  # of each search, which are ranked again by the reported hypervolume
+_MIN_DIRECTIONS = 1 << 10  # for an estimated hypervolume
+_MAX_DIRECTIONS = 1 << 14
+_POINTS_TIMES_DIRECTIONS = 1 << 28  # bounds the time of one estimate
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,7 @@ class Thinning:
 
     @property
     def archive_epsilon(self) -> tuple[float, ...]:
-        """The ε to paste: `absolute_epsilon`, which is round if it was found with `digits`."""
+        """The ε for an archive: `absolute_epsilon`, which is round if it was found with `digits`."""
         return self.absolute_epsilon
 
 
@@ -154,7 +155,9 @@ class Thinner:
                 shared_volume = self._volume(search, shared)
         found = self._thinning(epsilon, held, size)
         sizes = [found.kept, *search.shifted_sizes(epsilon, 6 if quick else 12)]
-        reason, caution, supported = found.reason, None, found.kept
+        reason = found.reason
+        caution = None
+        supported = found.kept
         if reason and found.kept == most and np.isnan(held).all():
             reason = (
                 f"{_only(most)}, which supports no size above {most}. This is the coarsest ε that "
@@ -188,7 +191,8 @@ class Thinner:
         if self._exact:
             return indicators.hypervolume(points, *self._box)
         # Estimates along the same directions err alike, so their ratio needs few of them.
-        directions = int(np.clip(_POINTS_TIMES_DIRECTIONS // len(self.front), *_DIRECTIONS))
+        affordable = _POINTS_TIMES_DIRECTIONS // len(self.front)
+        directions = min(max(affordable, _MIN_DIRECTIONS), _MAX_DIRECTIONS)
         scaled = (points - self._box[0]) / ranges_of(self.front)
         return moocore.hv_approx(scaled, ref=indicators.REFERENCE, nsamples=directions)
 

@@ -1,13 +1,14 @@
-"""The ε to paste, and its trial on a surrogate."""
+"""The ε that a run advises, and its trial on a surrogate."""
 
 import pickle
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
 import moea
 from moea.algorithms.base import Context, Population
-from moea.epsilon import record
+from moea.epsilon import advice, record
 from moea.epsilon.advice import advise
 from moea.epsilon.surrogate import SurrogateEvaluation, fit
 
@@ -63,6 +64,21 @@ def test_the_trial_makes_up_for_an_optimiser_that_covers_less_of_the_front():
     assert size(plain) < 60 and size(epsilon) == pytest.approx(80, rel=0.15)
 
 
+def test_the_surrogate_has_the_same_bits_with_any_number_of_threads(monkeypatch):
+    problem = moea.get_problem("dtlz2", 2)
+    kept = recorded(problem, np.random.default_rng(0).random((600, problem.n_var)))
+    weights = []
+
+    def fit_without_trials(*arguments):
+        weights.append(fit(*arguments).weights)
+
+    monkeypatch.setattr(advice, "fit", fit_without_trials)
+    for threads in 1, 4:
+        with threadpool_limits(threads):
+            advise(kept, 10, 600)
+    np.testing.assert_array_equal(*weights)
+
+
 def test_a_surrogate_that_misleads_is_not_followed():
     result = moea.solve(moea.get_problem("wfg4", 2), "auto", evaluations=5000, size=30)
     points = result._record.front.points
@@ -89,7 +105,7 @@ def test_the_record_ignores_batches_repeats_and_failures_and_has_a_bound(monkeyp
 def test_a_few_points_of_a_line_give_an_epsilon_that_cuts_it_into_the_size(count):
     problem = moea.Problem(lambda x: (1e3 * x[0], 1 - x[0]), [(0, 1)], 2)
     samples = np.random.default_rng(count).random((5, count, 1))
-    advice = [advise(recorded(problem, X), 100, count) for X in samples]
-    boxes = [1 / max(np.divide(each.epsilon, [1e3, 1])) for each in advice]
+    advised = [advise(recorded(problem, X), 100, count) for X in samples]
+    boxes = [1 / max(np.divide(each.epsilon, [1e3, 1])) for each in advised]
     assert 100 / 1.7 < np.median(boxes) < 170  # the ε that keeps most of them gives 300 or more
-    assert all(f"{count} " in each.notes[0] for each in advice)
+    assert all(f"{count} " in each.notes[0] for each in advised)
