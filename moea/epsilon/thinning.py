@@ -61,7 +61,7 @@ class Thinning:
 
     @property
     def archive_epsilon(self) -> tuple[float, ...]:
-        """The ε for an archive: `absolute_epsilon`, which is round if it was found with `digits`."""
+        """The ε to use: `absolute_epsilon`, which is round if it was found with `digits`."""
         return self.absolute_epsilon
 
 

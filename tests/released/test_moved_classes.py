@@ -1,4 +1,4 @@
-"""The private classes that a release's pickled `Result` or `Optimiser` names can still be found."""
+"""The private names that a release's pickled `Result` or `Optimiser` holds can still be found."""
 
 import pickle
 from io import BytesIO
@@ -9,7 +9,7 @@ from moea.algorithms.frugal.model import GaussianProcess
 from moea.epsilon.advice import Advice
 from moea.epsilon.record import Record
 from moea.evaluation.buffers import Evaluation
-from moea.evaluation.model import Model
+from moea.evaluation.model import Model, _go_on
 
 
 @pytest.mark.parametrize(
@@ -20,7 +20,8 @@ from moea.evaluation.model import Model
         ("moea.paste.record", "Record", Record),
         ("moea.problems.evaluation", "Evaluation", Evaluation),
         ("moea.problems.model", "Model", Model),
+        ("moea.problems.model", "_go_on", _go_on),
     ],
 )
-def test_a_pickle_finds_the_class(module, name, today):
+def test_a_pickle_finds_the_name(module, name, today):
     assert pickle.Unpickler(BytesIO()).find_class(module, name) is today
