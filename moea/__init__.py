@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from moea.algorithms.base import Algorithm, Context, Population
+from moea.algorithms.base import Algorithm, Context, Population, Proposer
 from moea.algorithms.cdas import Cdas
 from moea.algorithms.eps_moea import EpsMoea
 from moea.algorithms.eps_nsga2 import EpsNsga2
@@ -65,6 +65,7 @@ __all__ = [
     "PriorityBased",
     "Problem",
     "Progress",
+    "Proposer",
     "Result",
     "SelfCdas",
     "SizedArchive",

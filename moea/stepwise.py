@@ -104,7 +104,8 @@ class _Pausing:
         run.evaluation.fill = _pause
 
     def __del__(self) -> None:
-        with suppress(greenlet.error):  # it belongs to another thread
+        # The greenlet cannot be reached from another thread, or while Python shuts down.
+        with suppress(RuntimeError, ValueError, greenlet.error):
             self.close()
 
     def ask(self, count: int) -> list[Batch]:

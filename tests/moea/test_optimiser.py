@@ -1,11 +1,13 @@
 """Ask and tell."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
 
-from moea import InputError, Problem, solve
+from moea import ALGORITHMS, Algorithm, InputError, Problem, solve
 from moea.algorithms.frugal import Frugal
 from moea.indicators import hypervolume
 from moea.optimiser import Optimiser
@@ -86,3 +88,135 @@ def test_a_bad_result_is_refused_whole(arguments, message):
     with pytest.raises(InputError, match=message):
         optimiser.tell(*arguments)
     assert optimiser.result().evaluations == 0
+
+
+def test_it_goes_on_from_the_state_that_a_release_pickled():
+    optimiser = Optimiser(BOUNDS, 2, evaluations=40, size=20)
+    optimiser.tell(X := optimiser.ask(5), bowls(X))
+    state = vars(pickle.loads(pickle.dumps(optimiser)))
+    driver = state.pop("_driver")
+    state |= {name: vars(driver)[name] for name in ("_context", "_record", "_told")}
+    state |= {"_search": driver._proposals.proposer._search, "_ready": driver._proposals._waiting}
+    loaded = Optimiser.__new__(Optimiser)
+    loaded.__setstate__(state)
+    for each in optimiser, loaded:
+        run_to_end(each)
+    np.testing.assert_array_equal(loaded.result().X, optimiser.result().X)
+    assert loaded.result().evaluations == 40
+
+
+def options_of(name):
+    needs = {"divisions": 9, "absolute_epsilon": 0.05}
+    return dict([(option, needs[option]) for option in ALGORITHMS[name] if option in needs][:1])
+
+
+def assert_is_solves(optimiser, algorithm, integer=None, **given):
+    problem = Problem(bowls, BOUNDS, 2, vectorized=True, integer=integer)
+    ours, solved = optimiser.result(), solve(problem, algorithm, pop_size=20, size=20, **given)
+    np.testing.assert_array_equal(ours.X, solved.X)
+    np.testing.assert_array_equal(ours.F, solved.F)
+    assert ours.stopped == solved.stopped
+
+
+def run_to_end(optimiser):
+    while len(X := optimiser.ask()):
+        optimiser.tell(X, bowls(X))
+
+
+@pytest.mark.parametrize("name", [*ALGORITHMS, "pymoo", "platypus"])
+def test_every_algorithm_gives_the_result_of_solve_though_pickled_and_read(name):
+    algorithm, options = name, options_of(name) if name in ALGORITHMS else {}
+    if name == "pymoo":
+        algorithm = pytest.importorskip("pymoo.algorithms.moo.nsga2").NSGA2(pop_size=20)
+    if name == "platypus":
+        algorithm = partial(pytest.importorskip("platypus").NSGAII, population_size=20)
+    given = {"seed": 4, "evaluations": 67, "integer": [True, False, False]} | options
+    optimiser = Optimiser(BOUNDS, 2, algorithm=algorithm, size=20, **given)
+    told = 0
+    while len(X := optimiser.ask()):
+        optimiser.tell(X[:1], bowls(X[:1]))
+        assert optimiser.result().evaluations == told + 1
+        optimiser = pickle.loads(pickle.dumps(optimiser))
+        optimiser.tell(X[1:], bowls(X[1:]))
+        told += len(X)
+    assert optimiser.result().evaluations == told == 67
+    assert_is_solves(optimiser, algorithm, **given)
+
+
+def test_a_generation_is_handed_out_in_parts_and_then_waits():
+    optimiser = Optimiser(BOUNDS, 2, algorithm="auto", size=20)
+    X = np.vstack([optimiser.ask(15), optimiser.ask(15)])
+    optimiser.tell(X[:0:-1].round(6), bowls(X[:0:-1]))  # backwards, and as read from a file
+    assert (len(X), len(optimiser.ask())) == (20, 0)
+    for stranger in [0, 0, 0], X[1]:
+        with pytest.raises(InputError, match=r"auto does not wait for the result of X\[1\]"):
+            optimiser.tell([X[0], stranger], np.zeros((2, 2)))
+    optimiser.tell(X[0], None)
+    assert len(optimiser.ask()) == 20
+    assert (optimiser.result().evaluations, optimiser.result().invalid) == (20, 1)
+
+
+def test_a_generational_run_starts_from_told_points_and_can_be_extended_in_any_thread():
+    known = np.random.default_rng(1).random((5, 3))
+    optimiser = Optimiser(BOUNDS, 2, algorithm="cogde", size=20, evaluations=50)
+    optimiser.tell(known, bowls(known))
+    run_to_end(optimiser)
+    optimiser.evaluations = 90
+    optimiser.tell(X := optimiser.ask(), bowls(X))
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(run_to_end, optimiser).result()
+    assert optimiser.result().evaluations == 95
+    assert_is_solves(optimiser, "cogde", evaluations=90, initial=(known, bowls(known)))
+
+
+class Unseeded(Algorithm):
+    def evolve(self, context):
+        while True:
+            yield context.evaluate(np.random.default_rng().uniform(-2, -1, (10, 3)))
+
+
+def test_an_algorithm_that_does_not_repeat_itself_loses_no_result():
+    optimiser = Optimiser(BOUNDS, 2, algorithm=Unseeded, evaluations=35)
+    X = optimiser.ask()
+    optimiser.tell(X[:4], [[-1, -2], *bowls(X[1:4])])
+    optimiser = pickle.loads(pickle.dumps(optimiser))
+    with pytest.warns(UserWarning, match="did not repeat its earlier solutions"):
+        assert not len(optimiser.ask())
+    optimiser.tell(X[4:], [[-2, -1], *bowls(X[5:])])
+    run_to_end(optimiser)
+    result = optimiser.result()
+    assert (result.evaluations, result.F.tolist()) == (35, [[-1, -2], [-2, -1]])
+
+
+def test_an_algorithms_exception_is_raised_and_the_results_stay():
+    class Breaks(Algorithm):
+        def evolve(self, context):
+            yield context.evaluate(context.sample(5))
+            raise ZeroDivisionError
+
+    optimiser = Optimiser(BOUNDS, 2, algorithm=Breaks)
+    with pytest.raises(ZeroDivisionError):
+        run_to_end(optimiser)
+    assert (optimiser.result().evaluations, optimiser.result().stopped) == (5, "error")
+
+
+def test_eps_moea_never_waits():
+    optimiser = Optimiser(BOUNDS, 2, algorithm="eps-moea", absolute_epsilon=0.1, pop_size=10)
+    X = optimiser.ask(25)
+    optimiser.tell(np.vstack([X[:3], [0.5] * 3]), np.vstack([bowls(X[:3]), [0.75, 0.75]]))
+    assert (len(X), len(optimiser.ask(25))) == (25, 25)
+    assert [0.5] * 3 in optimiser.result().X.tolist()
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"algorithm": "eps-nsga2"}, "needs absolute_epsilon"),
+        ({"algorithm": "nsga9"}, "nsga9"),
+        ({"divisions": 4}, "not of frugal"),
+        ({"algorithm": "auto", "pop_size": 1}, "pop_size"),
+    ],
+)
+def test_a_wrong_algorithm_or_option_is_refused_at_once(given, message):
+    with pytest.raises(InputError, match=message):
+        Optimiser(BOUNDS, 2, **given)

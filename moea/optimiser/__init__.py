@@ -1,21 +1,23 @@
-"""`Optimiser`: `frugal` by ask and tell, for people who evaluate elsewhere."""
+"""`Optimiser`: any algorithm by ask and tell, for people who evaluate elsewhere."""
 
-import copy
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moea.algorithms.base import Context, Population
+from moea.algorithms.base import Algorithm, has_proposer
 from moea.algorithms.frugal import MAX_BATCH, Frugal
+from moea.algorithms.registry import as_algorithm
 from moea.archives.sized import MAX_SIZE
-from moea.epsilon.record import Record
 from moea.errors import InputError, whole_number
-from moea.evaluation.buffers import Evaluation
+from moea.optimiser.proposing import Proposing
+from moea.optimiser.replaying import Replaying, rounding_slack
 from moea.problems import Problem
-from moea.result import Result, make_result
+from moea.result import Result
+from moea.solver import Arguments
 
 _LARGEST = 1e300  # beyond it a value counts as infinite, as in `solve`
 _NO_LIMIT = 2**62
@@ -24,13 +26,19 @@ _NO_LIMIT = 2**62
 class Optimiser:
     """Proposes solutions, and learns from the results that you give it.
 
-    Results may come late, in any order or never, and for solutions that it did not propose. It
-    can be pickled between calls, and goes on in the same version of this package.
+    "frugal", "eps-moea" and any algorithm with a `proposer` take results late, in any order or
+    never, and for solutions that they did not propose. The others work in generations: `ask` hands
+    out the rest of a generation, and then nothing until all of it has been told. They take
+    solutions that they did not propose only before the first `ask`, as initial points.
+
+    It can be pickled between calls, and goes on in the same version of this package.
 
     Args:
         bounds, n_obj, maximize, integer: As for `Problem`.
+        algorithm, options: As for `solve`. The default is "frugal".
         evaluations: The most solutions that `ask` hands out; by default there is no limit.
         size: The number of solutions wanted in the result.
+        pop_size: The size of the population; by default ``size``.
         seed: Fixes the proposals, given the same calls.
 
     >>> optimiser = Optimiser([(-5, 5)], n_obj=2, evaluations=60, size=10)
@@ -45,28 +53,34 @@ class Optimiser:
         bounds: ArrayLike | Sequence[Any],
         n_obj: int,
         *,
+        algorithm: Any = None,
         evaluations: int | None = None,
         size: int = 100,
+        pop_size: int | None = None,
         seed: int = 1,
         maximize: Sequence[bool] | np.ndarray | bool | None = None,
         integer: Sequence[bool] | np.ndarray | bool | None = None,
+        **options: Any,
     ) -> None:
-        from moea.algorithms.frugal.search import Search
-
         started = time.perf_counter()
-        problem = Problem(np.array, bounds, n_obj, maximize=maximize, integer=integer)
-        self.evaluations = evaluations
-        self._context = context = Context(
-            Evaluation(problem, _NO_LIMIT),
-            pop_size=whole_number("size", size, 1, MAX_SIZE),
-            seed=whole_number("seed", seed, 0, 2**64 - 1),
-            size=int(size),
-        )
-        self._problem, self._search = problem, Search(problem, context.size, context.rng)
-        self._record = Record(problem)
-        self._ready = np.empty((0, problem.n_var))  # proposed by the search, not yet handed out
-        self._told: list[Population] = []  # not yet given to the search, which takes them at once
-        self._asked, self._seconds = 0, time.perf_counter() - started
+        self._problem = Problem(np.array, bounds, n_obj, maximize=maximize, integer=integer)
+        self._budget = _checked_budget(evaluations)
+        algorithm = as_algorithm(Frugal() if algorithm is None else algorithm, **options)
+        args = self._arguments(algorithm, size, pop_size, seed)
+        self._driver = Proposing(args) if has_proposer(algorithm) else Replaying(args)
+        self._asked = 0
+        self._seconds = time.perf_counter() - started
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A release's pickle has no driver, but the search of `frugal` itself."""
+        for name in "_problem", "_budget", "_asked", "_seconds":
+            setattr(self, name, state[name])
+        if "_driver" in state:
+            self._driver = state["_driver"]
+        else:
+            context = state["_context"]
+            args = self._arguments(Frugal(), context.size, None, context.seed)
+            self._driver = Proposing.from_release(args, state)
 
     @property
     def evaluations(self) -> int | None:
@@ -75,23 +89,18 @@ class Optimiser:
 
     @evaluations.setter
     def evaluations(self, value: int | None) -> None:
-        self._budget = None if value is None else whole_number("evaluations", value, 1, _NO_LIMIT)
+        self._budget = _checked_budget(value)
+        self._driver.set_budget(self._budget or _NO_LIMIT)
 
     def ask(self, n: int | None = None) -> np.ndarray:
         """New solutions to evaluate, a row each: ``n`` of them, or as many as suits the search.
 
-        There are fewer, and then none, when ``evaluations`` is spent or all have been proposed.
+        There are fewer, and then none, when ``evaluations`` is spent, when all have been proposed,
+        or while an algorithm that works in generations waits for results.
         """
-        started, batch = time.perf_counter(), Frugal.batch
+        started = time.perf_counter()
         room = max((self._budget or _NO_LIMIT) - self._asked, 0)
-        wanted = min(1 if n is None else whole_number("n", n, 0, MAX_BATCH), room)
-        while (missing := wanted - len(self._ready)) > 0:
-            self._catch_up()
-            if not len(X := self._search.ask(max(missing, batch))):
-                break
-            self._ready = np.vstack([self._ready, X])
-            self._context.generation += 1
-        X, self._ready = np.split(self._ready, [room if n is None else wanted])
+        X = self._driver.ask(None if n is None else whole_number("n", n, 0, MAX_BATCH), room)
         self._asked += len(X)
         self._seconds += time.perf_counter() - started
         return self._problem.to_values(X.copy())
@@ -113,49 +122,49 @@ class Optimiser:
             G = _rows("constraints", constraints, len(points))
         if not len(points):
             return
-        works = (np.abs(objectives) <= _LARGEST).all(axis=1) & (np.abs(G) <= _LARGEST).all(axis=1)
-        new = Population(
-            points,
-            np.where(works[:, None], objectives * problem.signs, 0.0),
-            np.where(works, np.maximum(G, 0).sum(axis=1), np.inf),
-        )
-        self._told.append(new)
-        self._record.add(new.X, new.F, new.violation)
-        self._context.evaluation.count += len(new)
-        self._context.evaluation.invalid += int((~works).sum())
-        known = {x.tobytes() for x in points}
-        self._ready = self._ready[[x.tobytes() not in known for x in self._ready]]
+        works = (np.abs(G) <= _LARGEST).all(axis=1)
+        violation = np.where(works, np.maximum(G, 0).sum(axis=1), np.inf)
+        self._driver.tell(points, objectives, violation)
         self._seconds += time.perf_counter() - started
 
     def result(self) -> Result:
-        """The best ``size`` of all solutions told so far. The search can go on afterwards.
+        """The algorithm's answer from all results so far. The search can go on afterwards.
 
         Its ``seconds`` are those spent in `ask` and `tell`.
         """
-        # On copies, so that a look at the result changes neither the search nor an older result.
-        memory, context = copy.copy(self._search.memory), copy.copy(self._context)
-        context.grids = []
-        if self._told:
-            memory.add(_joined(self._told))
-        answer = Frugal().finish(memory.leaders, context)
-        return make_result(answer, context, copy.deepcopy(self._record), self._seconds)
+        return replace(self._driver.result(), seconds=self._seconds)
 
-    def _catch_up(self) -> None:
-        if self._told:
-            self._search.tell(_joined(self._told))
-            self._told = []
+    def _arguments(self, algorithm: Algorithm, size: Any, pop_size: Any, seed: Any) -> Arguments:
+        size = whole_number("size", size, 1, MAX_SIZE)
+        args = Arguments.checked(
+            self._problem,
+            algorithm,
+            seed=seed,
+            pop_size=max(size, 2) if pop_size is None else pop_size,
+            generations=1,
+            evaluations=None,
+            time_limit=None,
+            patience=None,
+            callback=_go_on,  # the user may stop at any time, so the run must expect that
+            initial=None,
+            size=None,
+        )
+        return replace(args, budget=self._budget or _NO_LIMIT, unit="evaluations", size=size)
 
 
-def _joined(parts: list[Population]) -> Population:
-    return Population(*map(np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)))
+def _go_on(_progress: object) -> bool:
+    return False
+
+
+def _checked_budget(evaluations: Any) -> int | None:
+    return None if evaluations is None else whole_number("evaluations", evaluations, 1, _NO_LIMIT)
 
 
 def _within_bounds(points: np.ndarray, problem: Problem) -> np.ndarray:
     """The solutions, if the problem takes them. One rounded past a bound in a file is put back."""
     low, high = problem.bounds.T
     nearest = np.where(problem.integer, np.rint(points), points).clip(low, high)
-    slack = np.where(problem.integer, 1e-6, 1e-5 * np.maximum(np.abs(low), np.abs(high)))
-    for row, i in np.argwhere(~(np.abs(points - nearest) <= slack)):
+    for row, i in np.argwhere(~(np.abs(points - nearest) <= rounding_slack(problem))):
         kind = "a whole number" if problem.integer[i] else "a number"
         raise InputError(
             f"X[{row}, {i}] must be {kind} from {low[i]:g} to {high[i]:g}, got {points[row, i]:g}"
