@@ -127,8 +127,8 @@ def make_result(
         absolute_epsilon=sides if context.absolute_epsilon is None else context.absolute_epsilon,
         size=context.size,
         stopped=evaluation.stopped or "evaluations",
-        failures=evaluation.model.failures,
-        first_failure=evaluation.model.first_failure,
+        failures=evaluation.model.failures.counts,
+        first_failure=evaluation.model.failures.first,
         repeats=evaluation.model.repeats,
         _record=record,
     )

@@ -19,7 +19,8 @@ from moea.epsilon.record import Record
 from moea.errors import InputError, real_number, whole_number
 from moea.evaluation.buffers import Evaluation
 from moea.evaluation.calls import generators_restored
-from moea.evaluation.model import JoblibWorkers, Model
+from moea.evaluation.model import Model
+from moea.evaluation.workers import JoblibWorkers
 from moea.problems import Problem
 from moea.problems.adapters import as_problem
 from moea.problems.benchmark import Benchmark

@@ -24,6 +24,8 @@ ORDER = {
         "formats",
         "irace",
         "search",
+        "instances",
+        "options",
         "job",
         "configure",
     ],

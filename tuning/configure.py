@@ -7,14 +7,18 @@ from typing import Any
 
 from tuning.checks import job_count, time_limit
 from tuning.errors import InputError
+from tuning.execution.backends import open_backend
 from tuning.execution.command import Command
-from tuning.execution.evaluator import Evaluator
 from tuning.execution.programs import Instance
+from tuning.execution.worker import Work
 from tuning.formats.irace import Scenario, read_configurations
 from tuning.formats.irace import instances as lists
 from tuning.formats.irace.parameters import parse_parameters
 from tuning.formats.irace.source import make_line, read_lines
-from tuning.job import check_cutoff, final_test, plan_budget, training_set
+from tuning.instances import final_test, training_set
+from tuning.jobs.dispatch import Rules
+from tuning.jobs.loop import Loop
+from tuning.options import check_cutoff, plan_budget
 from tuning.storage.records import Run
 from tuning.storage.store import Store
 from tuning.tuners import Tuner, make_tuner
@@ -112,18 +116,9 @@ def trial_run(
     scenario.space.sample(_SAMPLES)  # a condition's mistake may show only with some values
     first = proposer.ask()[0]
     key = list(instances)[first.instance]
-    with (
-        Store.open(None, "trial", {}) as store,
-        Evaluator(
-            scenario.target,
-            instances,
-            store=store,
-            timeout=scenario.timeout,
-            scheduler=scheduler,
-            isolate=True,
-            cutoff=cutoff,
-            cutoff_penalty=scenario.cutoff_penalty,
-        ) as evaluator,
-    ):
-        [run] = evaluator.run([(first.config, key, first.seed)])
+    work = Work(scenario.target, instances)
+    workers = open_backend(work, timeout=scenario.timeout, scheduler=scheduler, isolate=True)
+    rules = Rules(cutoff, scenario.cutoff_penalty)
+    with Store.open(None, "trial", {}) as store, Loop(workers, store, rules) as loop:
+        [run] = loop.run([(first.config, key, first.seed)])
     return run, scenario.target.arguments(run.config, instances[key], run.seed, cutoff)

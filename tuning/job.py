@@ -1,43 +1,47 @@
 """`tune`: a whole job, from checking its settings to the final test."""
 
-import dataclasses
-import inspect
 import json
 import math
-import numbers
 import os
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
-from itertools import chain, islice
+from itertools import chain
 from typing import Any
 
-import numpy as np
-
 from tuning.analysis import Step, ablation
-from tuning.checks import job_count, time_limit, whole_number
+from tuning.checks import whole_number
 from tuning.errors import InputError
-from tuning.execution.evaluator import Evaluator
-from tuning.execution.programs import Instance, Program
-from tuning.search import TuneResult, check_budget
-from tuning.search.final_test import barren, forget_barren, run_unseen
-from tuning.search.loop import Goal
-from tuning.search.result import finished_result, save_result, search_runs
+from tuning.execution.backends import open_backend
+from tuning.execution.programs import Program
+from tuning.execution.worker import Work
+from tuning.instances import MAX_TEST_RUNS, final_test, training_set
+from tuning.jobs.dispatch import Rules
+from tuning.jobs.loop import Loop
+from tuning.jobs.signals import signals_as_interrupts
+from tuning.options import TuneOptions, plan_budget
+from tuning.search import TuneResult
+from tuning.search.driving import resume_tuner
+from tuning.search.final_test import reopen_unsolved, run_unseen, unsolved_instances
+from tuning.search.result import finished_result, save_result
 from tuning.search.result import summary as summary
-from tuning.search.reuse import KIND, drive, earlier_runs, read_earlier, warm_folders
+from tuning.search.reuse import KIND, earlier_runs, read_earlier
+from tuning.search.tuner_search import Goal, Scoring
 from tuning.space import Space
-from tuning.space.parameters import MAX_DIGITS
+from tuning.storage.derived import remove_derived
 from tuning.storage.records import Config, Target, to_json
 from tuning.storage.settings import describe_function, describe_value
 from tuning.storage.store import FILE_NAME, Store
 from tuning.tuners import DEFAULT_TUNER, Tuner, make_tuner, tuner_name
 
-DEFAULT_BUDGET = 1000
 MOST_TIMED_RUNS = 100_000  # in a job with a time budget and no other
-MAX_INSTANCES = MAX_TEST_RUNS = 1_000_000
+_ELITES = 5  # in the result, unless more are to be tested
 _ABLATION_RUNS = 10
 _INPUTS = ("target", "instances", "test_instances")
 _BUDGETS = ("budget", "time_budget")
+_DERIVED = ("runs.csv", "result.json", "best.txt")  # what the command line writes from the store
 
 
 def tune(
@@ -64,6 +68,7 @@ def tune(
     deterministic: bool = False,
     seed: int = 1,
     jobs: int | None = 1,
+    asynchronous: bool = False,
     timeout: float | None = None,
     out: str | os.PathLike[str] | None = None,
     force_resume: bool = False,
@@ -98,6 +103,8 @@ def tune(
         warm_start: The folders of earlier jobs, whose runs and best configurations start this one.
         deterministic: The target ignores its seed, so one run on an instance is enough.
         jobs: Runs at a time; None or -1 for all cores. The result does not depend on it.
+        asynchronous: Give a worker its next run as soon as it is free. That keeps many workers
+            busy, but the result then depends on timing.
         timeout: Seconds after which a run is killed, with its child processes.
         out: A folder in which runs are stored. The same call resumes the job there, and a larger
             budget extends it.
@@ -105,182 +112,217 @@ def tune(
         scheduler: The address of a Dask scheduler to send the runs to.
         progress: Called with `n` whenever `n` more runs are done.
     """
-    if not callable(target):
-        raise InputError(f"the target must be a function, not {target!r}")
-    flags = {"maximize": maximize, "deterministic": deterministic}
-    flags |= {"capping": capping, "test_default": test_default}
-    for name, flag in flags.items():
-        if not isinstance(flag, bool | np.bool_):
-            raise InputError(f"{name} must be True or False, not {flag!r}")
-    if progress is not None and not callable(progress):
-        raise InputError(f"progress must be a function of a number of runs, not {progress!r}")
-    if out is not None and not isinstance(out, str | os.PathLike):
-        raise InputError(f"out must be the path of a folder, not {out!r}")
-    if isinstance(initial, str) or not isinstance(initial, Iterable | None):
-        raise InputError(f"initial must be a list of configurations, not {initial!r}")
-    jobs, timeout = job_count(jobs), time_limit(timeout)
-    train = training_set(instances)
-    test, repeats = final_test(train, test_instances, test_repeats)
-    initial = (
-        [initial] if isinstance(initial, Mapping) else list(() if initial is None else initial)
-    )
-    time_budget, cutoff = time_limit(time_budget, "time_budget"), time_limit(cutoff, "cutoff")
-    check_cutoff(target, cutoff, cutoff_penalty, capping, maximize)
-    if cutoff_digits is not None:
-        cutoff_digits = whole_number("cutoff_digits", cutoff_digits, 0, MAX_DIGITS)
-    test_elites, folders = whole_number("test_elites", test_elites, 1), warm_folders(warm_start)
-    earlier: dict[str, Any] = {"elites": [], "runs": []}
-
-    def new_tuner(elites: Sequence[Config] = ()) -> Tuner:
-        return make_tuner(
-            tuner,
-            space,
-            n_instances=len(train),
-            seed=seed,
-            initial=[*initial, *earlier["elites"], *elites],
-            deterministic=deterministic,
-            options=tuner_options,
-            cutoff=cutoff,
-            capping=capping,
-            cutoff_digits=cutoff_digits,
-        )
-
-    proposer = new_tuner()
-    budget = plan_budget(budget, min_budget, time_budget, proposer, tuner)
-    if capping and not proposer.CAPS:
-        warnings.warn(f"the tuner {tuner_name(tuner)} does not cap runs", stacklevel=2)
-    if isinstance(target, Program):
-        target.check(space, has_instances=instances is not None)
-    default = next(iter(proposer.initial), None)
-    settings: dict[str, Any] = {
-        "tuner": tuner_name(tuner),
-        "tuner_options": {key: _storable(item) for key, item in (tuner_options or {}).items()},
-        "budget": budget,
-        "seed": seed,
-        "maximize": maximize,
-        "deterministic": deterministic,
-        "timeout": timeout,
-        "space": space.describe(),
-        "initial": [space.validate(config) for config in initial],
-        "test_repeats": repeats,
-        "time_budget": time_budget,
-    }
-    if cutoff is not None:
-        settings |= {"cutoff": cutoff, "cutoff_penalty": cutoff_penalty, "capping": capping}
-        settings["cutoff_digits"] = cutoff_digits
-    if out is not None or folders:
-        settings |= _describe_inputs(target, train, test)
-    if folders:
-        settings["warm_start"] = [os.path.basename(folder) for folder in folders]
-        earlier = _warm_start(folders, out, space, json.loads(to_json(settings)))
-    elites = max(test_elites, 5)
-    goal = Goal(budget or MOST_TIMED_RUNS, time_budget, cutoff, maximize, elites, cutoff_digits)
-    out = None if out is None else os.path.abspath(os.path.expanduser(out))
-    open_store = partial(
-        Store.open, out, KIND, settings, may_grow=_BUDGETS, forcible=_INPUTS, force=force_resume
-    )
-    open_evaluator = partial(
-        Evaluator,
-        target,
-        train | test,
-        jobs=jobs,
-        timeout=timeout,
-        scheduler=scheduler,
-        isolate=isinstance(target, Program),
+    options = TuneOptions(
+        target=target,
+        space=space,
+        tuner=tuner,
+        tuner_options=tuner_options,
+        budget=budget,
+        min_budget=min_budget,
+        time_budget=time_budget,
         cutoff=cutoff,
         cutoff_penalty=cutoff_penalty,
+        capping=capping,
+        cutoff_digits=cutoff_digits,
+        instances=instances,
+        test_instances=test_instances,
+        test_repeats=test_repeats,
+        test_elites=test_elites,
+        test_default=test_default,
+        initial=initial,
+        warm_start=warm_start,
+        maximize=maximize,
+        deterministic=deterministic,
+        seed=seed,
+        jobs=jobs,
+        asynchronous=asynchronous,
+        timeout=timeout,
+        out=out,
+        force_resume=force_resume,
+        scheduler=scheduler,
+        progress=progress,
     )
-    with open_store() as store, open_evaluator(store=store, progress=progress) as evaluator:
-        if folders:
-            store.put("warm start", earlier)
-        if result := finished_result(store):
-            # A job keeps its final test as it was, also one that the release made.
-            test_default &= not result.test or bool(default and result.tested(default))
-            forget_barren(store, result)
-            if progress:
-                progress(result.runs)
-        else:
-            result = drive(
-                new_tuner,
-                evaluator,
-                list(train),
-                goal,
-                stored=search_runs(store, space),
-                free=earlier_runs(earlier),
-                note=None if out is None else partial(_note_progress, store),
+    return _Job(options.checked()).run()
+
+
+class _Job:
+    """A tuning job whose settings have been checked."""
+
+    def __init__(self, options: TuneOptions) -> None:
+        self._options = options
+        self._train = training_set(options.instances)
+        self._test, self._repeats = final_test(
+            self._train, options.test_instances, options.test_repeats
+        )
+        self._earlier: dict[str, Any] = {"elites": [], "runs": []}  # from a warm start
+        tuner = self._new_tuner()
+        self._budget = plan_budget(
+            options.budget, options.min_budget, options.time_budget, tuner, options.tuner
+        )
+        name = tuner_name(options.tuner)
+        if options.capping and not tuner.CAPS:
+            warnings.warn(f"the tuner {name} does not cap runs", stacklevel=3)
+        if options.asynchronous and "lag" not in tuner.options:
+            message = f"the tuner {name} waits for each of its batches, also in an asynchronous job"
+            warnings.warn(message, stacklevel=3)
+        if isinstance(options.target, Program):
+            options.target.check(options.space, has_instances=options.instances is not None)
+        self._default = next(iter(tuner.initial), None)
+        self._settings = self._describe()
+        if options.warm_start:
+            self._earlier = self._warm_start()
+
+    def run(self) -> TuneResult:
+        """Search, unless the store has the finished search, and then make the final test."""
+        options = self._options
+        test_default = options.test_default
+        with self._open(options.progress) as loop:
+            if options.warm_start:
+                loop.store.put("warm start", self._earlier)
+            if result := finished_result(loop.store):
+                # A job keeps its final test as it was, also one that version 0.1.0 made.
+                tested_default = bool(self._default and result.tested(self._default))
+                test_default &= not result.test or tested_default
+                reopen_unsolved(loop.store, result)
+                if options.progress:
+                    options.progress(result.runs)
+            else:
+                result = self._search(loop)
+            result = self._final_test(loop, result, test_default)
+        if options.out is not None and (keys := unsolved_instances(result)):
+            names = ", ".join(map(repr, sorted(keys)[:5]))
+            warnings.warn(
+                f"nothing worked in the final test on {names}; repeat the job to try that again",
+                stacklevel=3,
             )
-            result = dataclasses.replace(result, tuner=tuner_name(tuner), default=default)
-            if out is not None:
-                save_result(store, result)
-        configs = result.elites[:test_elites]
-        configs += [default] if test_default and default and default not in configs else []
-        own, *others = run_unseen(evaluator, configs, list(test) * repeats, seed, result.history)
-        result = dataclasses.replace(result, test=own, other_tests=list(chain(*others)))
-        if out is not None:
-            save_result(store, result)
-    if out is not None and (keys := barren(result)):
-        names = ", ".join(map(repr, sorted(keys)[:5]))
-        message = f"nothing worked in the final test on {names}; repeat the job to try that again"
-        warnings.warn(message, stacklevel=2)
-    history, best = result.history, result.best
+        return result.attach(options.space, partial(self._ablate, result))
 
-    def ablate(start: Config, repeats: int | None) -> list[Step]:
-        keys = list(test or train)
-        enough = 1 if deterministic else math.ceil(_ABLATION_RUNS / len(keys))
-        keys *= enough if repeats is None else whole_number("repeats", repeats, 1, MAX_TEST_RUNS)
-        with open_store() as store, open_evaluator(store=store) as evaluator:
-            evaluate = partial(run_unseen, evaluator, keys=keys, seed=seed, history=history)
-            steps = ablation(space, start, best, evaluate, maximize=maximize)
-            store.put("ablation", [step.describe() for step in steps])
+    def _new_tuner(self, elites: Sequence[Config] = ()) -> Tuner:
+        options = self._options
+        return make_tuner(
+            options.tuner,
+            options.space,
+            n_instances=len(self._train),
+            seed=options.seed,
+            initial=[*options.initial, *self._earlier["elites"], *elites],
+            deterministic=options.deterministic,
+            options=options.tuner_options,
+            cutoff=options.cutoff,
+            capping=options.capping,
+            cutoff_digits=options.cutoff_digits,
+        )
+
+    def _describe(self) -> dict[str, Any]:
+        """The settings by which the store recognises this job."""
+        options = self._options
+        tuner_options = options.tuner_options or {}
+        settings: dict[str, Any] = {
+            "tuner": tuner_name(options.tuner),
+            "tuner_options": {key: _storable(item) for key, item in tuner_options.items()},
+            "budget": self._budget,
+            "seed": options.seed,
+            "maximize": options.maximize,
+            "deterministic": options.deterministic,
+            "timeout": options.timeout,
+            "space": options.space.describe(),
+            "initial": [options.space.validate(config) for config in options.initial],
+            "test_repeats": self._repeats,
+            "time_budget": options.time_budget,
+        }
+        if options.cutoff is not None:
+            for name in "cutoff", "cutoff_penalty", "capping", "cutoff_digits":
+                settings[name] = getattr(options, name)
+        if options.out is not None or options.warm_start:
+            settings |= _describe_inputs(options.target, self._train, self._test)
+        if options.warm_start:
+            settings["warm_start"] = [os.path.basename(folder) for folder in options.warm_start]
+        return settings
+
+    def _warm_start(self) -> dict[str, Any]:
+        """A job keeps a copy of what it started from, and resumes whatever became of that."""
+        out = self._options.out
+        folders = self._options.warm_start
+        if out in folders:
+            raise InputError("warm_start must be another folder than out; a job resumes by itself")
+        if out is not None and os.path.isfile(os.path.join(out, FILE_NAME)):
+            with Store.read(out) as store:
+                if len(store) and (kept := store.get("warm start")):
+                    return kept
+        return read_earlier(folders, self._options.space, json.loads(to_json(self._settings)))
+
+    @contextmanager
+    def _open(self, progress: Callable[[int], object] | None = None) -> Iterator[Loop]:
+        options = self._options
+        work = Work(options.target, self._train | self._test)
+        isolate = isinstance(options.target, Program)
+        rules = Rules(options.cutoff, options.cutoff_penalty)
+        with (
+            signals_as_interrupts(),
+            Store.open(
+                options.out,
+                KIND,
+                self._settings,
+                may_grow=_BUDGETS,
+                forcible=_INPUTS,
+                force=options.force_resume,
+                derived=_DERIVED,
+            ) as store,
+        ):
+            last_row = store.last_row()
+            workers = open_backend(work, options.jobs, options.timeout, options.scheduler, isolate)
+            with Loop(workers, store, rules, progress) as loop:
+                yield loop
+            if store.folder and store.last_row() > last_row:  # a report was written on the way
+                remove_derived(store.folder, _DERIVED)
+
+    def _search(self, loop: Loop) -> TuneResult:
+        options = self._options
+        goal = Goal(
+            budget=self._budget or MOST_TIMED_RUNS,
+            time_budget=options.time_budget,
+            cutoff=options.cutoff,
+            maximize=options.maximize,
+            elites=max(options.test_elites, _ELITES),
+            cutoff_digits=options.cutoff_digits,
+            asynchronous=options.asynchronous,
+        )
+        result = resume_tuner(
+            loop,
+            self._new_tuner,
+            list(self._train),
+            goal,
+            Scoring(options.space),
+            free=earlier_runs(self._earlier),
+            note=None if options.out is None else partial(_note_progress, loop.store),
+        )
+        result = replace(result, tuner=tuner_name(options.tuner), default=self._default)
+        if options.out is not None:
+            save_result(loop.store, result)
+        return result
+
+    def _final_test(self, loop: Loop, result: TuneResult, test_default: bool) -> TuneResult:
+        configs = result.elites[: self._options.test_elites]
+        if test_default and self._default and self._default not in configs:
+            configs.append(self._default)
+        keys = list(self._test) * self._repeats
+        own, *others = run_unseen(loop, configs, keys, self._options.seed, result.history)
+        result = replace(result, test=own, other_tests=list(chain(*others)))
+        if self._options.out is not None:
+            save_result(loop.store, result)
+        return result
+
+    def _ablate(self, result: TuneResult, start: Config, repeats: int | None) -> list[Step]:
+        options = self._options
+        keys = list(self._test or self._train)
+        if repeats is not None:
+            keys *= whole_number("repeats", repeats, 1, MAX_TEST_RUNS)
+        elif not options.deterministic:
+            keys *= math.ceil(_ABLATION_RUNS / len(keys))
+        with self._open() as loop:
+            run = partial(run_unseen, loop, keys=keys, seed=options.seed, history=result.history)
+            steps = ablation(options.space, start, result.best, run, maximize=options.maximize)
+            loop.store.put("ablation", [step.describe() for step in steps])
         return steps
-
-    return result.attach(space, ablate)
-
-
-def plan_budget(
-    budget: Any, min_budget: Any, time_budget: Any, proposer: Tuner, tuner: str | type[Tuner]
-) -> int | None:
-    """The most runs of a search; None if only time limits it."""
-    if min_budget is not None:
-        given = 1 if budget is None else whole_number("budget", budget, 1)
-        return max(given, whole_number("min_budget", min_budget, 1), proposer.minimum_budget)
-    if budget is None and time_limit(time_budget, "time_budget") is not None:
-        return None
-    return check_budget(DEFAULT_BUDGET if budget is None else budget, proposer, tuner)
-
-
-def check_cutoff(
-    target: Target, cutoff: float | None, penalty: Any, capping: bool, maximize: bool
-) -> None:
-    """Refuse settings of a running time that do not go together, or with the target."""
-    if not isinstance(penalty, numbers.Real) or not 1 <= float(penalty) <= 1e12:
-        raise InputError(f"cutoff_penalty must be a number from 1 to 1e12, not {penalty!r}")
-    if cutoff is None:
-        if capping or penalty != 1:
-            raise InputError(f"{'capping' if capping else 'cutoff_penalty'} needs a cutoff")
-        return
-    if maximize:
-        raise InputError("with a cutoff the cost is a running time, so maximize must be False")
-    try:
-        inspect.signature(target).bind({}, None, 0, cutoff)
-    except TypeError:
-        message = "with a cutoff, the target must take (config, instance, seed, cutoff)"
-        raise InputError(message) from None
-    except ValueError:  # a compiled function may have no signature
-        pass
-
-
-def _warm_start(
-    folders: list[str], out: Any, space: Space, settings: dict[str, Any]
-) -> dict[str, Any]:
-    """A job keeps a copy of what it started from, so that it resumes whatever became of that."""
-    if out is not None and os.path.abspath(os.path.expanduser(out)) in folders:
-        raise InputError("warm_start must be another folder than out; a job resumes by itself")
-    if out is not None and os.path.isfile(os.path.join(os.path.expanduser(out), FILE_NAME)):
-        with Store.read(out) as store:
-            if len(store) and (kept := store.get("warm start")):
-                return kept
-    return read_earlier(folders, space, settings)
 
 
 def _storable(option: Any) -> Any:
@@ -295,67 +337,6 @@ def _note_progress(store: Store, result: TuneResult) -> None:
     trace = [step._asdict() for step in result.trace]
     data = {"best": result.best, "cost": result.cost, "elites": result.elites, "trace": trace}
     store.put("progress", data)
-
-
-def training_set(instances: Any) -> dict[str, Any]:
-    """The instances by key; a job without any has the one instance None."""
-    return {"": None} if instances is None else _keyed("instances", instances)
-
-
-def _keyed(what: str, instances: Any, prefix: str = "") -> dict[str, Any]:
-    """Instances under their keys in the store: their names if they have any, else their places."""
-    if isinstance(instances, str | bytes | set | frozenset) or not isinstance(instances, Iterable):
-        raise InputError(f"{what} must be a list or a dict, not a {type(instances).__name__}")
-    given = instances.values() if isinstance(instances, Mapping) else instances
-    if len(items := list(islice(given, MAX_INSTANCES + 1))) > MAX_INSTANCES:
-        raise InputError(f"{what} may have at most {MAX_INSTANCES:,} items")
-    if not items:
-        raise InputError(f"{what} is empty; leave it out if there are none")
-    labels = list(instances) if isinstance(instances, Mapping) else items
-    names = [
-        str(label)
-        if isinstance(label, str | int | float | np.number | os.PathLike)
-        else f"#{place}"
-        for place, label in enumerate(labels, 1)
-    ]
-    if len(set(names)) < len(names) or not all(n.isprintable() and len(n) < 500 for n in names):
-        names = [f"#{place}" for place in range(1, len(items) + 1)]
-    return {prefix + name: item for name, item in zip(names, items, strict=True)}
-
-
-def final_test(train: dict[str, Any], instances: Any, repeats: Any) -> tuple[dict[str, Any], int]:
-    """The instances of the final test by key, and the runs on each."""
-    if instances is None and repeats is None:
-        return {}, 0
-    count = 1 if repeats is None else whole_number("test_repeats", repeats, 1)
-    test = train if instances is None else _held_out(train, instances)
-    if count * len(test) > MAX_TEST_RUNS:
-        raise InputError(
-            f"the final test may have {MAX_TEST_RUNS:,} runs, not {len(test):,} × {count:,}"
-        )
-    return test, count
-
-
-def _held_out(train: dict[str, Any], instances: Any) -> dict[str, Any]:
-    prefix = "test:"
-    while any(key.startswith(prefix) for key in train):
-        prefix += ":"
-    test = _keyed("test_instances", instances, prefix)
-    seen = {_identity(item) for item in train.values()}
-    if shared := sum(_identity(item) in seen for item in test.values()):
-        message = f"{shared} of the {len(test)} test instances are also training instances"
-        warnings.warn(message, stacklevel=4)
-    return test
-
-
-def _identity(item: Any) -> Any:
-    if isinstance(item, Instance):
-        return item.words
-    try:
-        hash(item)
-    except TypeError:
-        return ("object", id(item))
-    return item
 
 
 def _describe_inputs(target: Target, train: dict[str, Any], test: dict[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """How busy a tuner keeps its workers, on a simulated clock.
 
-The job goes through the real loop and evaluator; only the workers are simulated. Run times are
+The job goes through the real loop; only the workers are simulated. Run times are
 log-normal with sigma = 1. The tuner's own time is not on the clock: see
 `python -m benchmarks.tuners.run time`.
 """
@@ -12,6 +12,7 @@ from random import Random
 from unittest.mock import patch
 
 from tuning import Categorical, Integer, Real, Space, tune
+from tuning.storage.records import run_key
 
 SPACE = Space({"x": Real(0, 1), "n": Integer(1, 100, log=True), "c": Categorical(list("abcd"))})
 
@@ -27,15 +28,18 @@ def target(config, instance, seed):
 class SimulatedWorkers:
     """Stands in for the pool of processes."""
 
+    runs_here = False
+
     def __init__(self, work, jobs, timeout):
-        self.work, self.jobs, self.running = work, jobs, []
+        self.work, self.capacity, self.running = work, jobs, []
         self.clock = self.busy = 0.0
 
     def collect(self, waiting, block):
-        while waiting and len(self.running) < self.jobs:
+        while waiting and len(self.running) < self.capacity:
             ticket = waiting.popleft()
-            seconds = Random(f"time {ticket.key}").lognormvariate(0, 1)
-            heapq.heappush(self.running, (self.clock + seconds, ticket.key, ticket))
+            key = run_key(*ticket.task[:3])
+            seconds = Random(f"time {key}").lognormvariate(0, 1)
+            heapq.heappush(self.running, (self.clock + seconds, key, ticket))
             self.busy += seconds
         if not block:
             return []

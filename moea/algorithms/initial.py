@@ -24,7 +24,7 @@ class Initial:
     def population(self, context: Context) -> Population:
         """All points, evaluated. The ``pop_size`` best come first."""
         points = Population(self.X, *context.evaluation.take(self.X, self.F, self.violation))
-        context.evaluation.model.worked |= bool((points.violation < np.inf).any())
+        context.evaluation.model.failures.worked |= bool((points.violation < np.inf).any())
         if len(self.pending):
             points += context.evaluate(self.pending)
         if len(points) <= context.pop_size:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moea.evaluation.calls import Failure
+from moea.evaluation.calls import Answers, Failure
 
 
 class Evaluated(NamedTuple):
@@ -16,6 +16,13 @@ class Evaluated(NamedTuple):
     violation: float
     failure: Failure | None = None
     seconds: float = 0.0
+
+    @classmethod
+    def of(cls, position: int, x: np.ndarray, answers: Answers, row: int) -> "Evaluated":
+        """A row of a call's answers."""
+        violation = float(answers.violation[row])
+        failure = answers.failures.get(row)
+        return cls(position, x, answers.F[row], violation, failure, answers.seconds_of(row))
 
 
 class Batch:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moea._kernels import generators
+from moea.evaluation.pace import SLOW, UntilSlow
 from moea.problems.problem import NoAnswer, Problem
 
 _LONGEST_CAUSE, _LONGEST_DETAILS = 200, 4000
@@ -32,6 +33,7 @@ class Call(NamedTuple):
     seeds: Sequence[int] = ()
     watch: bool = False  # find out whether the function draws from a global generator
     explain: bool = False  # give the first failure's traceback
+    until_slow: bool = False  # leave out the solutions after one that was slow
 
 
 class Answers(NamedTuple):
@@ -42,6 +44,21 @@ class Answers(NamedTuple):
     failures: dict[int, Failure]
     seconds: float
     drew: bool = False
+    slow_seconds: float = 0.0  # of the last row, if the call ended because that was slow
+
+    def seconds_of(self, row: int) -> float:
+        """A row's time. Rows that were not timed alone share theirs equally."""
+        if not self.slow_seconds:
+            return self.seconds / len(self.F)
+        if row == len(self.F) - 1:
+            return self.slow_seconds
+        return max(self.seconds - self.slow_seconds, 0.0) / (len(self.F) - 1)
+
+    def slow_rows(self) -> range:
+        """The rows that were slow."""
+        if self.slow_seconds:
+            return range(len(self.F) - 1, len(self.F))
+        return range(len(self.F) if self.seconds >= SLOW * len(self.F) else 0)
 
 
 def _quick_to_set(state: Any) -> Any:
@@ -98,10 +115,11 @@ def answer(problem: Problem, call: Call) -> Answers:
     """Make a call. Unless the problem counts failures as infeasible, the first is raised."""
     X, seeds = call.X, call.seeds
     errors: dict[int, BaseException] = {}
+    until_slow = UntilSlow() if call.until_slow and len(X) > 1 else None
     if len(seeds) > 1:
         parts = [
-            answer(problem, call._replace(X=X[i : i + 1], seeds=(seed,)))
-            for i, seed in enumerate(seeds)
+            answer(problem, call._replace(X=X[i : i + 1], seeds=(seed,), until_slow=False))
+            for i, seed in (until_slow or iter)(enumerate(seeds))
         ]
         return Answers(
             np.concatenate([part.F for part in parts]),
@@ -109,6 +127,7 @@ def answer(problem: Problem, call: Call) -> Answers:
             {i: part.failures[0] for i, part in enumerate(parts) if part.failures},
             sum(part.seconds for part in parts),
             any(part.drew for part in parts),
+            until_slow.slow_seconds if until_slow else 0.0,
         )
     if seeds:
         np.random.seed(seeds[0] % 2**32)
@@ -117,10 +136,12 @@ def answer(problem: Problem, call: Call) -> Answers:
     if call.watch:
         global_draws().watch()
     started = time.perf_counter()
-    F, violation = problem.assess(X, errors)
+    F, violation = problem.assess(X, errors, until_slow)
     seconds = time.perf_counter() - started
     failures = describe(errors, call.explain) if errors else {}
-    return Answers(F, violation, failures, seconds, call.watch and global_draws().happened())
+    drew = call.watch and global_draws().happened()
+    slow_seconds = until_slow.slow_seconds if until_slow else 0.0
+    return Answers(F, violation, failures, seconds, drew, slow_seconds)
 
 
 def describe(errors: dict[int, BaseException], explain: bool) -> dict[int, Failure]:

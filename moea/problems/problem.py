@@ -1,7 +1,7 @@
 """A multi-objective problem, as the user states it."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import compress
@@ -214,17 +214,21 @@ class Problem:
         return F[0] if points.ndim == 1 else F
 
     def assess(
-        self, X: np.ndarray, errors: dict[int, BaseException] | None = None
+        self,
+        X: np.ndarray,
+        errors: dict[int, BaseException] | None = None,
+        take: Callable[[Iterable[Any]], Iterable[Any]] | None = None,
     ) -> tuple[np.ndarray, np.ndarray]:
         """Each row's objectives and total violation. ``X`` holds the index of a category.
 
-        A row that failed is NaN, and its exception is put in ``errors``.
+        A row that failed is NaN, and its exception is put in ``errors``. A function that
+        is called row by row gets them through ``take``, which may end the call early.
         """
         given, whole = self.to_values(X), None
         if not self.vectorized and len(X) and (compiled := self._call_compiled(given)):
             return self._read(compiled, (len(X),))
         if not (self.vectorized or self.constraints or self.equalities):
-            return self._assess_unconstrained(X, given, errors)
+            return self._assess_unconstrained(X, (take or iter)(given.copy()), errors)
         if self.vectorized and len(X) > 1:
             try:
                 answer = self._call(given)
@@ -234,7 +238,9 @@ class Problem:
                 return self._read(answer, (len(X),))
         F, violation = np.empty((len(X), self.n_obj)), np.empty(len(X))
         rows = (1,) if self.vectorized else ()
-        for i, x in enumerate(given[:, None] if self.vectorized else given):
+        made = 0
+        for i, x in enumerate(given[:, None] if self.vectorized else (take or iter)(given)):
+            made += 1
             try:
                 answer = self._call(x)
             except (Exception, SystemExit) as error:
@@ -244,19 +250,19 @@ class Problem:
                 F[i : i + 1], violation[i : i + 1] = self._read(answer, rows)
         if whole and self.on_error == "raise":
             self._raise(whole, f"a batch of {len(X)} solutions")
-        return F, violation
+        return F[:made], violation[:made]
 
     def where(self, x: np.ndarray) -> str:
         """A solution, as a message names it."""
         return f"x = {self.to_values(x[None])[0].tolist()}"
 
     def _assess_unconstrained(
-        self, X: np.ndarray, given: np.ndarray, errors: dict[int, BaseException] | None
+        self, X: np.ndarray, given: Iterable[Any], errors: dict[int, BaseException] | None
     ) -> tuple[np.ndarray, np.ndarray]:
         """As `assess`, but the answers are converted together: one by one costs microseconds."""
         fn, n_obj, violation = self.fn, self.n_obj, np.zeros(len(X))
         values: list[Any] = []
-        for i, x in enumerate(given.copy()):
+        for i, x in enumerate(given):
             try:
                 if (answer := fn(x)) is None:
                     raise NoAnswer(_NONE)
@@ -269,6 +275,7 @@ class Problem:
                 values += answer.tolist()
             else:
                 values += self._read((answer,), ())[0].tolist()
+        violation = violation[: len(values) // n_obj]
         with suppress(TypeError, ValueError):
             if (F := np.array(values, dtype=float)).ndim == 1:
                 return F.reshape(-1, n_obj), violation

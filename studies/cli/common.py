@@ -49,6 +49,13 @@ Jobs = Annotated[
     int | None,
     typer.Option("--jobs", "-j", min=1, help="Runs at a time.", show_default="all cores"),
 ]
+Asynchronous = Annotated[
+    bool,
+    typer.Option(
+        "--async",
+        help="Keep all workers busy. The result then depends on timing, not only the seed.",
+    ),
+]
 Scheduler = Annotated[str | None, option("ADDRESS", "Send the runs to this Dask scheduler.")]
 
 

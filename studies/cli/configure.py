@@ -105,6 +105,7 @@ class TunerOptions:
         int | None, option("RUNS", "Runs on each test instance.", default="1")
     ] = None
     scheduler: common.Scheduler = None
+    asynchronous: common.Asynchronous = False
 
     @property
     def tuner_options(self) -> dict[str, int]:
@@ -186,6 +187,7 @@ def command(
                 deterministic=scenario.deterministic,
                 seed=scenario.seed,
                 jobs=scenario.jobs,
+                asynchronous=search.asynchronous,
                 timeout=scenario.timeout,
                 cutoff=scenario.cutoff,
                 cutoff_penalty=scenario.cutoff_penalty,
@@ -225,7 +227,7 @@ def _scenario(
     """The scenario of the file or of `--command`, with the overrides and a budget."""
     from tuning import InputError
     from tuning.checks import time_limit
-    from tuning.job import DEFAULT_BUDGET
+    from tuning.options import DEFAULT_BUDGET
 
     time_limit(overrides.time_budget, "--time-budget")
     time_limit(overrides.cutoff, "--cutoff")

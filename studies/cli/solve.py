@@ -52,6 +52,7 @@ class ModelOptions:
     jobs: Annotated[
         int, typer.Option("--jobs", "-j", min=1, help="Processes that evaluate a slow function.")
     ] = 1
+    asynchronous: common.Asynchronous = False
     scheduler: common.Scheduler = None
     force_resume: Annotated[
         bool, typer.Option("--force-resume", help="Go on although the model's code has changed.")
@@ -76,12 +77,14 @@ def command(
     as_json: common.Json = False,
 ) -> dict[str, Any]:
     """Run one optimiser once, and show its front's size and hypervolume."""
-    from studies.solving.study import execute, make_job
+    from studies.solving.options import SolveOptions, make_job
+    from studies.solving.study import execute
+    from tuning.jobs.signals import signals_as_interrupts
 
-    job = make_job(
+    given = SolveOptions(
         problem=_problem(problem, program, n_obj),
         algorithm=algorithm,
-        options=settings.keywords(),
+        algorithm_options=settings.keywords(),
         n_obj=n_obj,
         size=size,
         pop_size=run.pop_size,
@@ -98,21 +101,22 @@ def command(
         timeout=model.timeout,
         noisy=model.noisy,
         jobs=model.jobs,
+        asynchronous=model.asynchronous,
         scheduler=model.scheduler,
         force_resume=model.force_resume,
-        callback=None,
-        isolate=True,
         progress=True,
         command=common.command_line(),
     )
+    job = make_job(given)
     try:
-        _, summary = execute(job)
+        with signals_as_interrupts(die_afterwards=False):
+            _, summary, written = execute(job)
     except BaseException as error:
         if (summary := getattr(error, "summary", {})).get("feasible"):
             _show(summary | {"divisions": None, "archive_epsilon": None, "notes": ()})
         raise
     _show(summary)
-    if job.out is not None:
+    if job.out is not None and written:
         say(f"Wrote front.csv, solutions.csv, front.png and solve.json to {job.out}")
         if (job.out / "evaluations.csv").is_file():  # only a run that is stored gets a page
             say(f"Report: {job.out / 'report.html'}")

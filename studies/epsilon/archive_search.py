@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from statistics import fmean, median, variance
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -23,13 +23,10 @@ from moea.indicators import nondominated
 from studies.epsilon.space import SearchOptions, SearchResult
 from studies.problems.loading import LoadedProblem
 from studies.runs.experiment import Experiment
-from studies.runs.ownership import Claim
 from tuning import Real, Space
-from tuning.execution.evaluator import Evaluator
-from tuning.search import search as ask_run_tell
-from tuning.search.loop import Parted
-from tuning.search.reuse import resume
-from tuning.storage.records import Run, Task
+from tuning.search.driving import run_tuner
+from tuning.search.tuner_search import Goal, Scoring
+from tuning.storage.records import Config, Run, Task, Trial
 from tuning.tuners import make_tuner
 from tuning.tuners.base import SEED_LIMIT
 
@@ -48,14 +45,16 @@ _CLEAR = 2.0  # standard errors by which an ε must beat the rounded shared frac
 
 
 def search_archive_epsilon(
-    experiment: Experiment, instance: LoadedProblem, options: SearchOptions, own: Claim
+    experiment: Experiment, instance: LoadedProblem, options: SearchOptions, name: str
 ) -> SearchResult:
     """Search within the budget. The result's `baseline` is the best shared fraction."""
+    experiment.fixed_box(instance)  # its pilot runs are not the search's
 
-    def attempt(paid: Sequence[Run], rest: Sequence[Run]) -> SearchResult:
-        return _stages(_Search(experiment, instance, options, paid, rest))
+    def attempt(paid: list[Trial], _replayed: list[Trial]) -> SearchResult:
+        runs = [experiment.checked(trial.run) for trial in paid]
+        return _stages(_Search(experiment, instance, options, runs))
 
-    return resume(experiment.evaluator, own.name, own.runs[: options.budget], attempt)
+    return experiment.loop.resume(name, attempt)
 
 
 def _stages(search: "_Search") -> SearchResult:
@@ -95,7 +94,7 @@ def _stages(search: "_Search") -> SearchResult:
 class _Search:
     """Makes runs while the budget lasts, and keeps them by ε and seed.
 
-    The `paid` runs have used up part of the budget, and the `stored` ones are being replayed.
+    The `paid` runs have used up part of the budget.
     """
 
     def __init__(
@@ -104,7 +103,6 @@ class _Search:
         instance: LoadedProblem,
         options: SearchOptions,
         paid: Sequence[Run],
-        stored: Sequence[Run],
     ) -> None:
         self._experiment, self._instance, self._options = experiment, instance, options
         box = experiment.fixed_box(instance)
@@ -120,7 +118,6 @@ class _Search:
         self.runs: dict[Epsilon, dict[int, Run]] = {}
         self._trace: list[tuple[int, float]] = []
         self._paid = {_pair(run): run for run in paid}
-        self._unasked = set(map(_pair, stored))
         self.late = 2 * self.left < len(paid)  # too few runs are left to judge a new ε
 
     def recall(self) -> None:
@@ -186,39 +183,30 @@ class _Search:
 
     def tune(self, leader: Epsilon, budget: int) -> None:
         """Let the tuner move each objective's ε from the leader's."""
-        self._leader, options = np.array(leader), self._options
-        names = [f"factor_{m + 1}" for m in range(len(self._leader))]
-        space = Space({name: Real(1 / _REACH, _REACH, log=True) for name in names})
+        options = self._options
+        scoring = _Factors(self, leader)
         tuner = make_tuner(
-            options.tuner, space, n_instances=1, seed=0, options=options.tuner_options
+            options.tuner,
+            scoring.space,
+            n_instances=1,
+            seed=options.seed,
+            initial=[dict.fromkeys(scoring.space.names, 1.0)],
+            options=options.tuner_options,
         )
         if budget >= tuner.minimum_budget:
-            ask_run_tell(
-                cast(Evaluator, self),
-                space,
-                [self._instance.case.label],
-                tuner=options.tuner,
-                tuner_options=options.tuner_options,
-                budget=budget,
-                seed=options.seed,
-                maximize=True,
-                initial=[dict.fromkeys(names, 1.0)],
-            )
+            labels = [self._instance.case.label]
+            run_tuner(self._experiment.loop, tuner, labels, Goal(budget, maximize=True), scoring)
 
-    def run(self, tasks: Iterable[Task]) -> list[Run]:
-        """The evaluator as the tuner sees it. Steps are bent so that a box keeps its volume."""
-        asked, pairs = list(tasks), []
-        for point, _, seed in asked:
-            steps = np.log(list(point.values()))
-            pairs.append(
-                (_rounded(self._leader * np.exp(steps - 0.8 * steps.mean()), _DIGITS), seed)
-            )
-        self._make(pairs)
-        runs = [self.runs[epsilon][seed] for epsilon, seed in pairs]
-        return [
-            replace(run, config=point, cost=self._score([run]))
-            for run, (point, *_) in zip(runs, asked, strict=True)
-        ]
+    def scored_config(self, epsilon: Epsilon) -> Config:
+        """What a run with this ε is stored under."""
+        return self._config(epsilon) | {"score": self._score_box}
+
+    def count(self, run: Run) -> float:
+        """Pay for a run that the tuner has asked for, unless it is known, and return its score."""
+        epsilon, seed = _pair(run)
+        if seed not in self.runs.get(epsilon, ()):
+            self._take([self._experiment.checked(run)], new=1)
+        return self._score([self.runs[epsilon][seed]])
 
     def race(
         self, own: list[Epsilon], shared: list[Epsilon], reserve: int
@@ -300,15 +288,14 @@ class _Search:
         new = [pair for pair in dict.fromkeys(pairs) if pair[1] not in self.runs.get(pair[0], ())]
         wanted = [pair for pair in new if pair not in self._paid][: self.left]
         label = self._instance.case.label
-        tasks = [(self._config(e) | {"score": self._score_box}, label, seed) for e, seed in wanted]
-        self._unasked.difference_update(wanted)
-        if self._unasked and not all(map(self._experiment.evaluator.has, tasks)):
-            raise Parted(self._options.budget - self.left)
-        runs = [self._paid[pair] for pair in new if pair in self._paid]
-        runs += self._experiment.run(tasks)
+        tasks = [Task(self.scored_config(epsilon), label, seed) for epsilon, seed in wanted]
+        paid = [self._paid[pair] for pair in new if pair in self._paid]
+        self._take(paid + self._experiment.run(tasks), new=len(tasks))
+
+    def _take(self, runs: list[Run], new: int) -> None:
         for run in runs:
             self.runs.setdefault(_pair(run)[0], {})[run.seed] = run
-        self.left -= len(tasks)
+        self.left -= new
         if runs:
             best = max(self._score(own.values()) for own in self.runs.values())
             self._trace.append((self._options.budget - self.left, best))
@@ -328,6 +315,24 @@ class _Search:
             return -math.inf
         miss = size_error(median(run.info["size"] for run in made), self.size)
         return fmean(run.cost or 0.0 for run in made) - _PENALTY * max(abs(miss) - _TOLERANCE, 0)
+
+
+class _Factors(Scoring):
+    """The tuner's points are factors on a leader's ε, bent so that a box keeps its volume."""
+
+    def __init__(self, search: _Search, leader: Epsilon) -> None:
+        factor = Real(1 / _REACH, _REACH, log=True)
+        super().__init__(Space({f"factor_{m + 1}": factor for m in range(len(leader))}))
+        self._search = search
+        self._leader = np.array(leader)
+
+    def config(self, point: Config, instance: str) -> Config:
+        steps = np.log(list(point.values()))
+        epsilon = _rounded(self._leader * np.exp(steps - 0.8 * steps.mean()), _DIGITS)
+        return self._search.scored_config(epsilon)
+
+    def scored(self, run: Run, point: Config) -> Run:
+        return replace(run, config=point, cost=self._search.count(run))
 
 
 def _pair(run: Run) -> tuple[Epsilon, int]:

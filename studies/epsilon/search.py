@@ -1,22 +1,21 @@
 """One search for ε on an open experiment."""
 
-import time
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 from statistics import fmean
-from typing import Any, cast
+from typing import Any
 
 from studies.epsilon.archive_search import search_archive_epsilon
 from studies.epsilon.space import STATIC, SearchOptions, SearchResult, static_options
 from studies.problems.loading import LoadedProblem
 from studies.runs.experiment import Experiment
-from studies.runs.ownership import FINISHED, Claim, claim
+from studies.runs.ownership import FINISHED, search_name
 from tuning import InputError, Space
-from tuning.execution.evaluator import Evaluator
 from tuning.search import search as ask_run_tell
-from tuning.storage.records import Run, Task, config_key
+from tuning.search.tuner_search import Scoring
+from tuning.storage.records import Config, Run, config_key
 
 
 def stored_search(
@@ -33,38 +32,37 @@ def search_epsilon(
     """Search for one ε for all the instances. A finished search is not even replayed."""
     spent = 0
     if not (found := stored_search(experiment, instances, search)):
-        own = claim(experiment, _key(instances, search), search.optimiser, instances)
+        name = search_name(experiment.store, _key(instances, search))
         if search.optimiser == STATIC:
-            found = _search_static(experiment, instances, search, own)
+            found = _search_static(experiment, instances, search, name)
         else:
-            found = search_archive_epsilon(experiment, instances[0], search, own)
+            found = search_archive_epsilon(experiment, instances[0], search, name)
         experiment.store.put(_key(instances, search), vars(found))
         spent = found.runs
-    if experiment.evaluator.progress:
-        experiment.evaluator.progress(search.budget - spent)
+    if experiment.loop.progress:
+        experiment.loop.progress(search.budget - spent)
     return found
 
 
 def _search_static(
-    experiment: Experiment, instances: Sequence[LoadedProblem], search: SearchOptions, own: Claim
+    experiment: Experiment, instances: Sequence[LoadedProblem], search: SearchOptions, name: str
 ) -> SearchResult:
     n_obj = instances[0].case.n_obj
-    scorer = _Scorer(experiment, instances)
-    parameters = search.parameters(n_obj)
-    start = time.thread_time()
+    scoring = _StaticScoring(experiment, instances, search.parameters(n_obj))
+    thought = experiment.loop.search_seconds
     result = ask_run_tell(
-        cast(Evaluator, scorer),
-        parameters,
+        experiment.loop,
+        scoring.space,
         [instance.case.label for instance in instances],
         tuner=search.tuner,
         tuner_options=search.tuner_options,
         budget=search.budget,
         seed=search.seed,
         maximize=True,
-        stored=scorer.as_points(own.runs, parameters)[: search.budget],
-        name=own.name,
+        name=name,
+        scoring=scoring,
     )
-    own_seconds = time.thread_time() - start - scorer.waited
+    own_seconds = experiment.loop.search_seconds - thought
     scores: dict[tuple[Any, ...], list[float]] = defaultdict(list)
     for run in result.history:
         if run.cost is not None:
@@ -85,13 +83,13 @@ def _key(instances: Sequence[LoadedProblem], search: SearchOptions) -> str:
     return FINISHED + config_key([labels, search.settings(), *given])
 
 
-class _Scorer:
-    """The evaluator as a search sees it: points of its space become scored runs of `static`.
+class _StaticScoring(Scoring):
+    """Points become scored runs of `static`, so that searches in different spaces share runs."""
 
-    So searches in different spaces share their runs.
-    """
-
-    def __init__(self, experiment: Experiment, instances: Sequence[LoadedProblem]) -> None:
+    def __init__(
+        self, experiment: Experiment, instances: Sequence[LoadedProblem], space: Space
+    ) -> None:
+        super().__init__(space)
         self._experiment = experiment
         self._n_obj = instances[0].case.n_obj
         boxes = {instance.case.label: experiment.fixed_box(instance) for instance in instances}
@@ -99,34 +97,19 @@ class _Scorer:
             label: None if box.source == "nominal" else [box.ideal, box.nadir]
             for label, box in boxes.items()
         }
-        self.store, self.progress = experiment.store, experiment.evaluator.progress
-        self.waited = 0.0
 
-    def run(self, tasks: Iterable[Task]) -> list[Run]:
-        asked = list(tasks)
-        start = time.thread_time()
-        runs = self._experiment.run(
-            [(self._config(point, label), label, seed) for point, label, seed in asked]
-        )
-        self.waited += time.thread_time() - start
-        return [replace(run, config=point) for run, (point, *_) in zip(runs, asked, strict=True)]
-
-    def has(self, task: Task) -> bool:
-        point, label, seed = task
-        return self._experiment.evaluator.has((self._config(point, label), label, seed))
-
-    def as_points(self, runs: Iterable[Run], space: Space) -> list[Run]:
-        """Those of the stored runs that a search in this space could have made."""
-        points = []
-        for run in runs:
-            if "score" in run.config:
-                values = run.config.get("divisions") or run.config["epsilon"]
-                with suppress(InputError):  # a shared ε has one name
-                    point = space.validate(dict(zip(space.names, values, strict=False)))
-                    if config_key(self._config(point, run.instance)) == config_key(run.config):
-                        points.append(replace(run, config=point))
-        return points
-
-    def _config(self, point: dict[str, Any], label: str) -> dict[str, Any]:
+    def config(self, point: Config, instance: str) -> Config:
         options = static_options(point, self._n_obj)
-        return {"algorithm": "static", **options, "score": self._boxes[label]}
+        return {"algorithm": "static", **options, "score": self._boxes[instance]}
+
+    def scored(self, run: Run, point: Config) -> Run:
+        return replace(self._experiment.checked(run), config=point)
+
+    def point(self, run: Run) -> Config | None:
+        values = run.config.get("divisions") or run.config.get("epsilon")
+        if values and run.instance in self._boxes:
+            with suppress(InputError):  # a shared ε has one name
+                point = self.space.validate(dict(zip(self.space.names, values, strict=False)))
+                if config_key(self.config(point, run.instance)) == config_key(run.config):
+                    return point
+        return None

@@ -67,9 +67,7 @@ class Survey:
         for instance in instances:
             for method in self.methods:
                 contestant = Contestant(experiment, instance, method, self.budget)
-                point, case = contestant.tuned(), instance.case
-                scored = contestant.run((point, case.label, seed) for seed in seeds)
-                runs.setdefault(case, {})[method] = scored
+                runs.setdefault(instance.case, {})[method] = contestant.scored_runs(seeds)
         return {
             "ranks": {
                 group: self._ranks(rows)

@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -11,11 +11,11 @@ from moea.indicators import graded_hypervolume
 from studies.epsilon.space import ARCHIVING
 from studies.problems.loading import LoadedProblem
 from studies.runs.experiment import Experiment, Plan
-from studies.runs.ownership import claim
+from studies.runs.ownership import search_name
 from tuning import Categorical, Integer, Real, Space
-from tuning.execution.evaluator import Evaluator
 from tuning.search import search
-from tuning.storage.records import Run, Task, config_key
+from tuning.search.tuner_search import Scoring
+from tuning.storage.records import Config, Run, config_key
 from tuning.tuners import DEFAULT_TUNER
 
 _GRID = {"divisions": Integer(2, 200, log=True)}
@@ -57,7 +57,8 @@ class Contestant:
     method: str
     budget: int
 
-    def _plan(self, point: dict[str, Any], seeds: Iterable[int]) -> Plan:
+    def plan(self, point: dict[str, Any], seeds: Iterable[int]) -> Plan:
+        """The runs of a point of its space."""
         options, problem = dict(point), self.instance.problem
         if self.method in ARCHIVING:
             sides = np.ptp(np.array([problem.ideal, problem.nadir]), axis=0)
@@ -68,63 +69,72 @@ class Contestant:
     def draft(self, seeds: Iterable[int]) -> Plan:
         """The runs that are still ahead, or as many like them."""
         if (found := self._stored()) is not None:
-            return self._plan(found, seeds)
-        return self._plan(self._typical(), [*seeds, *range(self.budget)])
+            return self.plan(found, seeds)
+        return self.plan(self._typical(), [*seeds, *range(self.budget)])
 
     def tuned(self) -> dict[str, Any]:
         """The point that the default tuner finds, on seeds that no scored run has."""
         if (found := self._stored()) is None:
             label = self.instance.case.label
-            own = claim(self.experiment, self._key(), self.method, [self.instance])
+            scoring = _CutScoring(self)
             found = search(
-                cast(Evaluator, self),
-                Space(PARAMETERS[self.method]),
+                self.experiment.loop,
+                scoring.space,
                 [label],
                 budget=self.budget,
                 seed=zlib.crc32(f"{self.experiment.setup.seed} {label}".encode()),
                 maximize=True,
-                stored=[self._scored(run) for run in own.runs if "score" not in run.config],
-                name=own.name,
+                name=search_name(self.experiment.store, self._key()),
+                scoring=scoring,
             ).best
-            self.store.put(self._key(), found)
+            self.experiment.store.put(self._key(), found)
         return dict(found)
 
-    @property
-    def store(self) -> Any:
-        """With `run`, what a search needs of an evaluator."""
-        return self.experiment.store
-
-    def run(self, tasks: Iterable[Task]) -> list[Run]:
-        """Run points of the space."""
-        return list(map(self._scored, self.experiment.run(list(map(self._task, tasks)))))
-
-    def has(self, task: Task) -> bool:
-        """Whether the store holds this run of a point."""
-        return self.experiment.evaluator.has(self._task(task))
-
-    def _task(self, task: Task) -> Task:
-        point, label, seed = task
-        return self._plan(point, ()).key, label, seed
-
-    def _scored(self, run: Run) -> Run:
-        """A run with its point, and as cost the graded hypervolume of the answer, cut to N."""
-        problem, options = self.instance.problem, run.config
-        ideal, nadir = np.array([problem.ideal, problem.nadir]) * problem.signs
-        if self.method in ARCHIVING:
-            options = {"divisions": round((nadir - ideal)[0] / options["absolute_epsilon"][0])}
-        front = self.store.arrays(run)["F"] * problem.signs
-        answer = cut(front, self.experiment.setup.pop_size, run.seed)
-        point = {name: options[name] for name in PARAMETERS[self.method]}
-        volume = graded_hypervolume(answer, ideal, nadir)
-        return replace(run, config=point, cost=volume, info={"size": len(front)})
+    def scored_runs(self, seeds: Iterable[int]) -> list[Run]:
+        """The tuned method's runs, with their scores as costs."""
+        point = self.tuned()
+        runs = self.experiment.loop.run(self.plan(point, seeds).tasks(self.instance))
+        scoring = _CutScoring(self)
+        return [scoring.scored(run, point) for run in runs]
 
     def _typical(self) -> dict[str, Any]:
         return _TYPICAL if PARAMETERS[self.method] is _GRID else {}
 
     def _stored(self) -> dict[str, Any] | None:
-        return self.store.get(self._key()) if PARAMETERS[self.method] else {}
+        return self.experiment.store.get(self._key()) if PARAMETERS[self.method] else {}
 
     def _key(self) -> str:
-        revision = self._plan(self._typical(), ()).revision
+        revision = self.plan(self._typical(), ()).revision
         what = [self.instance.case.label, self.method, revision, DEFAULT_TUNER, self.budget]
         return "survey search " + config_key(what)
+
+
+class _CutScoring(Scoring):
+    """A point's cost is the graded hypervolume of the answer, cut to the population's size."""
+
+    def __init__(self, contestant: Contestant) -> None:
+        parameters = PARAMETERS[contestant.method]
+        super().__init__(Space(parameters or _GRID))  # a method with none is never searched
+        self._contestant = contestant
+        self._problem = problem = contestant.instance.problem
+        self._ideal, self._nadir = np.array([problem.ideal, problem.nadir]) * problem.signs
+
+    def config(self, point: Config, instance: str) -> Config:
+        return self._contestant.plan(point, ()).key
+
+    def scored(self, run: Run, point: Config) -> Run:
+        experiment = self._contestant.experiment
+        run = experiment.checked(run)
+        front = experiment.store.arrays(run)["F"] * self._problem.signs
+        answer = cut(front, experiment.setup.pop_size, run.seed)
+        volume = graded_hypervolume(answer, self._ideal, self._nadir)
+        return replace(run, config=point, cost=volume, info={"size": len(front)})
+
+    def point(self, run: Run) -> Config | None:
+        options = run.config
+        if "score" in options:  # a run of a search for ε
+            return None
+        if self._contestant.method in ARCHIVING:
+            side = (self._nadir - self._ideal)[0]
+            options = {"divisions": round(side / options["absolute_epsilon"][0])}
+        return {name: options[name] for name in self.space.names}

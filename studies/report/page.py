@@ -1,7 +1,6 @@
 """Write a page as one HTML file, with each table and figure as files beside it."""
 
 import base64
-import re
 from collections.abc import Iterator, Sequence
 from importlib.resources import files
 from pathlib import Path
@@ -13,8 +12,7 @@ from studies.files import write_file
 from studies.report import style, tables, text
 from studies.report.csv import write_csv
 from studies.report.parts import Figure, Page, Section, Table
-
-PAGE = "report.html"
+from tuning.storage.derived import PAGE, files_of_page
 
 
 def write_page(page: Page, folder: Path | str, data_files: Sequence[str] = ()) -> Path:
@@ -27,7 +25,7 @@ def write_page(page: Page, folder: Path | str, data_files: Sequence[str] = ()) -
     folder.mkdir(parents=True, exist_ok=True)
     parts = list(_leaves(page.sections))
     stems = _stems(parts)
-    earlier = _listed_files(folder)
+    earlier = files_of_page(folder)
     images = {}
     for part in parts:
         if isinstance(part, Table):
@@ -50,26 +48,9 @@ def write_page(page: Page, folder: Path | str, data_files: Sequence[str] = ()) -
     )
     write_file(folder / PAGE, html)
     # A table of an earlier result must not pass for one of this. Only now, as the disk may fill.
-    for path in earlier - _listed_files(folder):
+    for path in earlier - files_of_page(folder):
         path.unlink(missing_ok=True)
     return folder / PAGE
-
-
-def _listed_files(folder: Path) -> set[Path]:
-    """The files that the folder's page names as its own. A user's files are not among them."""
-    if not (folder / PAGE).is_file():
-        return set()
-    page = (folder / PAGE).read_text(encoding="utf-8", errors="replace")
-    listed = {
-        folder / kind / f"{stem}{suffix}"
-        for kind, stem in re.findall(r'class="file">(tables|figures)/([a-z0-9-]+)\.', page)
-        for suffix in ((".csv", ".tex", ".md") if kind == "tables" else (".pdf", ".svg"))
-    }
-    if any(path.suffix == ".tex" for path in listed):
-        listed.add(folder / "tables.tex")
-    if data_files := re.search(r'<meta name="data-files" content="([a-z. ]*)">', page):
-        listed.update(folder / name for name in re.findall(r"[a-z]+\.[a-z]+", data_files[1]))
-    return listed
 
 
 def _leaves(parts: Sequence[object]) -> Iterator[Table | Figure]:

@@ -1,40 +1,66 @@
-"""The store of one `solve`: a run for each evaluation, and notes. See docs/reference/store.md."""
+"""The store of one `solve`: a trial for each evaluation, and notes. See docs/reference/store.md."""
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from moea import Problem, Result
 from moea.epsilon.record import Record
+from moea.evaluation.batch import Evaluated
 from moea.evaluation.calls import Failure
-from moea.evaluation.model import Evaluated
 from moea.result import History
 from studies.json_output import plain
-from tuning.storage.records import Reply, run_key, to_json
+from tuning.storage.records import Reply, Task, Trial
 from tuning.storage.store import Store
 
 SOLVE = "solve"  # the kind of job
-ABOUT, STARTS, FRONTS, OUTCOME = "about", "starts", "fronts", "outcome"  # its notes
+SEARCH = "search"  # the name of its search
+# Its notes.
+ABOUT = "about"
+STARTS = "starts"
+FRONTS = "fronts"
+OUTCOME = "outcome"
+WRITTEN = "written"  # the evaluations behind the front in the folder's files
 _PLAIN = "evaluations invalid seconds size stopped failures first_failure repeats".split()  # noqa: SIM905
 
 
-def add_evaluation(store: Store, start: int, new: Evaluated) -> None:
-    """Store an evaluation of the search's start number `start`, under its place in the run."""
+def as_task(x: np.ndarray, unstored: dict[str, Any] | None = None) -> Task:
+    """The evaluation of a solution, in which a category is its index."""
+    return Task({"x": x.tolist()}, "", None, unstored=unstored)
+
+
+def as_reply(new: Evaluated) -> Reply:
+    """An evaluation's outcome as the store keeps it."""
     error = new.failure and "\n".join(new.failure).rstrip().encode(errors="replace").decode()
-    violation = new.violation if math.isfinite(new.violation) else None
-    reply = Reply(violation, error, new.seconds, new.seconds, to_json({"f": plain(new.f)}))
-    store.add(run_key({"x": new.x.tolist()}, str(start), new.position), reply)
+    return Reply(
+        cost=None,
+        error=error,
+        seconds=new.seconds,
+        cpu_seconds=new.seconds,
+        reported=new.seconds,
+        objectives=new.f.tolist(),
+        violation=new.violation if math.isfinite(new.violation) else None,
+    )
 
 
-def evaluations(store: Store) -> Iterator[tuple[int, Evaluated]]:
-    """Each stored evaluation with the number of its start, in the order of the run."""
-    for run in sorted(store.runs(), key=lambda run: (int(run.instance), run.seed)):
-        failure = None if run.error is None else Failure(*run.error.partition("\n")[::2])
-        x, f = np.array(run.config["x"], float), np.array(run.info["f"], float)
-        violation = math.nan if run.cost is None else run.cost
-        yield int(run.instance), Evaluated(run.seed, x, f, violation, failure, run.seconds)
+def as_evaluated(trial: Trial, n_obj: int) -> Evaluated:
+    """The evaluation in a finished trial. One that crashed or timed out has no objectives."""
+    reply = trial.result
+    return Evaluated(
+        position=trial.id,
+        x=np.array(trial.task.config["x"], float),
+        f=np.array(reply.objectives or [math.nan] * n_obj),
+        violation=math.nan if reply.violation is None else reply.violation,
+        failure=None if reply.error is None else Failure(*reply.error.partition("\n")[::2]),
+        seconds=reply.seconds,
+    )
+
+
+def evaluations(store: Store, n_obj: int) -> list[Evaluated]:
+    """The stored evaluations, in the order of the run."""
+    trials = sorted(store.trials(SEARCH), key=lambda trial: (trial.start, trial.id))
+    return [as_evaluated(trial, n_obj) for trial in trials]
 
 
 def pack_result(result: Result, problem: Problem) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""An open store and evaluator, on which a study makes its runs."""
+"""An open store and loop, on which a study makes its runs."""
 
 import os
 import platform
@@ -24,8 +24,11 @@ from studies.results.stored import save, stored_config
 from studies.runs.target import MISTAKE, Target
 from studies.terminal import COMPILING, note, progress_bar
 from tuning.checks import job_count
-from tuning.execution.evaluator import Evaluator
+from tuning.execution.backends import open_backend
 from tuning.execution.failures import Abort
+from tuning.execution.worker import Work
+from tuning.jobs.dispatch import Rules
+from tuning.jobs.loop import Loop
 from tuning.storage.records import Run, Task
 from tuning.storage.store import Store
 
@@ -113,8 +116,8 @@ class Plan:
         return stored_config(self.config, self.revision)
 
     def tasks(self, instance: LoadedProblem) -> list[Task]:
-        """The evaluator's tasks."""
-        return [(self.key, instance.case.label, seed) for seed in self.seeds]
+        """A task for each seed."""
+        return [Task(self.key, instance.case.label, seed) for seed in self.seeds]
 
 
 def fresh_seeds(seed: int, count: int) -> tuple[int, ...]:
@@ -139,26 +142,25 @@ class Experiment:
 
     setup: Setup
     store: Store
-    evaluator: Evaluator
+    loop: Loop
     instances: Mapping[str, LoadedProblem]
     target: Target
 
     def run(self, tasks: Sequence[Task]) -> list[Run]:
-        """Runs that must all succeed: scoring a crash as a poor front would bias a comparison."""
-        runs = self.evaluator.run(tasks)
-        if failed := [run for run in runs if run.error is not None]:
-            self.store.forget(failed)
-            raise EvaluationError(
-                f"a run of {failed[0].config['algorithm']} on {failed[0].instance} with seed "
-                f"{failed[0].seed} failed; repeat the command to try it again. {failed[0].error}"
-            )
-        return list(map(self.timed, runs))
+        """Runs that must all succeed."""
+        return list(map(self.checked, self.loop.run(tasks)))
 
-    def timed(self, run: Run) -> Run:
-        """A benchmark's time is CPU time, which other work on the machine does not inflate.
+    def checked(self, run: Run) -> Run:
+        """Refuse a failed run, since scoring a crash as a poor front would bias a comparison.
 
+        A benchmark's time becomes CPU time, which other work on the machine does not inflate.
         A user's problem may wait for a simulator, so it keeps the time on the clock.
         """
+        if run.error is not None:
+            raise EvaluationError(
+                f"a run of {run.config['algorithm']} on {run.instance} with seed {run.seed} "
+                f"failed; repeat the command to try it again. {run.error}"
+            )
         is_benchmark = self.instances[run.instance].is_benchmark
         return replace(run, seconds=run.cpu_seconds) if is_benchmark else run
 
@@ -168,7 +170,7 @@ class Experiment:
 
     def arrays(self, instance: LoadedProblem, plan: Plan) -> Iterator[dict[str, np.ndarray]]:
         """All that each of a plan's runs stored."""
-        return (self.store.arrays(Run(*task, cost=None)) for task in plan.tasks(instance))
+        return (self.store.arrays(task) for task in plan.tasks(instance))
 
     def pilots(self, instance: LoadedProblem) -> list[Plan]:
         """The runs that are still needed to fix the instance's box."""
@@ -203,11 +205,11 @@ class Experiment:
         if not self.setup.progress:
             yield
             return
-        with progress_bar(description, total) as self.evaluator.progress:
+        with progress_bar(description, total) as self.loop.progress:
             try:
                 yield
             finally:
-                self.evaluator.progress = None
+                self.loop.progress = None
 
     def publish(self, result: Comparison | EpsilonTuning) -> None:
         """Store a finished study, and write its report if there is a folder."""
@@ -245,23 +247,19 @@ def open_experiment(
     target = Target(setup.pop_size, setup.run_evaluations, own, setup.evaluations is not None)
     by_label = {instance.case.label: instance for instance in instances}
     warm_up = partial(_warm_up, instances, names)
+    work = Work(target, by_label, warm_up)
     with (
         Store.open(setup.out, kind, {**shared, **(settings or {})}) as store,
-        Evaluator(
-            target,
-            by_label,
-            store=store,
-            jobs=setup.jobs,
-            scheduler=setup.scheduler,
-            warm_up=warm_up,
-        ) as evaluator,
+        Loop(
+            open_backend(work, setup.jobs, None, setup.scheduler), store, Rules(strict=True)
+        ) as loop,
     ):
         warm_up(setup.progress)  # here first, so that workers need not each compile
         if setup.out is not None:
             for instance in instances:
                 check_unchanged(store, instance)
         try:
-            yield Experiment(setup, store, evaluator, by_label, target)
+            yield Experiment(setup, store, loop, by_label, target)
         except Abort as abort:
             error = InputError if abort.args[-1] == MISTAKE else EvaluationError
             raise error(abort.args[0]) from abort.__cause__

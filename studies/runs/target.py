@@ -1,4 +1,4 @@
-"""One run of an optimiser, as the evaluator makes it and the store keeps it.
+"""One run of an optimiser, as a worker makes it and the store keeps it.
 
 A configuration holds "algorithm" and that algorithm's options. One that also holds "score" is a
 tuning run, of which the score is kept, and the front only if it is an archive; the value is the

@@ -1,181 +1,222 @@
-"""What one `solve` keeps in its folder, and how it goes on from there."""
+"""What one `solve` keeps in its folder, and whether it can go on from there."""
 
-import statistics
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from moea import ALGORITHMS, Progress, Result
-from moea.algorithms.initial import Initial
-from moea.evaluation.model import SLOW, Evaluated, Model
+from moea.evaluation.batch import Evaluated
+from moea.evaluation.model import Model
+from moea.evaluation.pace import SLOW
+from moea.problems.benchmark import Benchmark
 from moea.problems.variables import Categorical
 from moea.solver import Arguments
 from studies.json_output import plain
 from studies.problems.fingerprint import describe, revision_of
-from studies.problems.loading import LoadedProblem
 from studies.results import evaluations as kept
+from studies.solving.options import Job
 from studies.terminal import note
+from tuning.storage.derived import remove_derived
 from tuning.storage.settings import describe_value
 from tuning.storage.store import FILE_NAME, Store
 
 _CODE = ("code", "program")  # the settings that force_resume lets change
 _FINISHED = ("generations", "evaluations", "patience", "exhausted")
-_FEW = 5000  # a budget of so few evaluations says that they are dear, however fast they seem
-_CHEAP_SECONDS = 10.0  # cheap evaluations that took less in all are not worth keeping
-_FRONT_STEP, _SAVE_SECONDS = 1.3, 2.0
+_DERIVED = (
+    "evaluations.csv",
+)  # beside the report; the front's files stay until there are new ones
+_SMALL_BUDGET = 5000  # evaluations
+_CHEAP_SECONDS = 10.0  # cheap evaluations that took less in all do not hold on to their folder
+_FRONT_STEP = 1.3  # the factor of evaluations between two fronts that are kept
+_SAVE_SECONDS = 2.0
 
 
-class Journal:
-    """A run's store. The search has a new *start* each time that a replay has parted from it."""
+def has_small_budget(args: Arguments) -> bool:
+    """Who counts so few evaluations finds each one costly, however fast they seem."""
+    return args.unit == "evaluations" and args.budget <= _SMALL_BUDGET
+
+
+class Folder:
+    """A run's notes in its store. The loop stores the evaluations."""
 
     def __init__(self, store: Store, args: Arguments) -> None:
-        self.store, self._args = store, args
-        self._starts: list[dict[str, Any]] = store.get(kept.STARTS, [])
+        self.store = store
+        self._args = args
         self._goal = {"budget": args.budget, "size": args.size or 100, "patience": args.patience}
+        self._outcome: dict[str, Any] | None = store.get(kept.OUTCOME)
+        reached = self._outcome["result"]["evaluations"] if self._outcome else 0
+        #: The evaluations behind the front in the folder's files.
+        self.written: int = store.get(kept.WRITTEN, reached)
+        self._starts: list[dict[str, Any]] = store.get(kept.STARTS, [])
         self._fronts: list[tuple[int, Any]] = []
         self._saved = time.monotonic()
         self._model: Model | None = None
+        if args.problem.on_error == "raise" and self._has_failures():
+            self._drop_outcome()  # the failures are evaluated again
+            self._set_written(0)
 
     def finished(self) -> Result | None:
         """The stored result, if this job has been run to its end and its evaluations were kept."""
-        outcome = self.store.get(kept.OUTCOME)
+        outcome, problem = self._outcome, self._args.problem
         if not outcome or outcome["goal"] != self._goal or not len(self.store):
             return None
         if outcome["result"]["stopped"] not in _FINISHED:
             return None
-        made = [each for _, each in kept.evaluations(self.store)]
+        made = kept.evaluations(self.store, problem.n_obj)
         if initial := self._args.initial:
             made += map(Evaluated, [0] * len(initial.X), initial.X, initial.F, initial.violation)
-        return kept.unpack_result(outcome["result"], self._args.problem, made)
+        return kept.unpack_result(outcome["result"], problem, made)
 
-    def resume(self, model: Model, *, parted: bool = False) -> tuple[Arguments, int]:
-        """Give a fresh model the stored evaluations. Return its arguments, and the budget spent."""
-        args, algorithm, self._model = self._args, self._args.algorithm, model
-        if args.problem.on_error == "raise":
-            self.store.forget([run for run in self.store.runs() if run.error is not None])
-        if parted or not self._starts:
-            built_in = algorithm.name in ALGORITHMS
-            self._starts.append(
-                {"revision": algorithm.revision if built_in else revision_of(algorithm)}
-            )
-            self.store.put(kept.STARTS, self._starts)
-        self.store.put(kept.OUTCOME, None)
+    def begin(self, start: int, model: Model) -> None:
+        """Note a start of the search, and tell its model what an earlier run found out."""
+        algorithm = self._args.algorithm
+        revision = algorithm.revision if algorithm.name in ALGORITHMS else revision_of(algorithm)
+        self._starts = self._starts[:start]
+        while len(self._starts) < start:
+            self._starts.append({"revision": revision})
+        self.store.put(kept.STARTS, self._starts)
+        self._model = model
         self._fronts = []
-        stored = list(kept.evaluations(self.store))
-        earlier = [each for start, each in stored if start < len(self._starts)]
-        model.recall(earlier, replay=False)
-        model.recall([each for start, each in stored if start == len(self._starts)], replay=True)
         model.draws = self._starts[-1].get("draws", False)
-        if args.unit == "evaluations" and args.budget <= _FEW:
-            model.threshold = 0.0
-        if not earlier:
-            return args, 0
-        X = np.array([each.x for each in earlier])
-        model.tally(X, {i: each.failure for i, each in enumerate(earlier) if each.failure})
-        F, violation = np.array([e.f for e in earlier]), np.array([e.violation for e in earlier])
-        pending = X[:0]
-        if given := args.initial:
-            done = {x.tobytes() for x in X}
-            pending = given.pending[[x.tobytes() not in done for x in given.pending]]
-            X, F = np.concatenate([given.X, X]), np.concatenate([given.F, F])
-            violation = np.concatenate([given.violation, violation])
-        return replace(args, initial=Initial(X, F, violation, pending)), len(earlier)
 
-    def keep(self, new: Evaluated) -> None:
-        """Store an evaluation."""
-        start, model = self._starts[-1], self._model
-        if model and model.draws and not start.get("draws"):
-            start["draws"] = True
+    def evaluated(self, new: Evaluated) -> None:
+        """Take note of a new evaluation."""
+        if self._model and self._model.draws and not self._starts[-1].get("draws"):
+            self._starts[-1]["draws"] = True
             self.store.put(kept.STARTS, self._starts)
-        kept.add_evaluation(self.store, len(self._starts), new)
+        if new.position >= self.written:
+            self._drop_outcome()
 
     def generation(self, progress: Progress) -> None:
         """Keep some fronts along the way, which stand for evaluations that are not stored."""
         if not self._fronts or progress.evaluations >= _FRONT_STEP * self._fronts[-1][0]:
             self._fronts.append((progress.evaluations, progress.F))
-        if time.monotonic() - self._saved > _SAVE_SECONDS and not (self._model and self.is_slow):
+        is_due = time.monotonic() - self._saved > _SAVE_SECONDS
+        if is_due and progress.evaluations > self.written and self._is_cheap():
+            self._drop_outcome()
             self.store.put(kept.FRONTS, [*self._fronts, (progress.evaluations, progress.F)])
             self._saved = time.monotonic()
 
-    @property
-    def is_slow(self) -> bool:
-        """Whether the evaluations are being stored."""
-        model = self._model
-        return model is None or (not model.cheap and model.seconds_each is not None)
+    def is_behind(self, result: Result) -> bool:
+        """Whether the folder's files are of a run that got further than this one."""
+        if result.evaluations < self.written:
+            return True
+        return result.stopped in ("interrupted", "error") and not result.feasible
 
     def end(self, result: Result, summary: dict[str, Any]) -> None:
-        """Store the outcome. A cheap run's few stored evaluations go, and leave the folder free."""
-        runs = [] if self.is_slow else list(self.store.runs())
-        if sum(run.seconds for run in runs) < _CHEAP_SECONDS:
-            self.store.forget(runs)
+        """Store the outcome. A finished cheap run leaves the folder free for any other."""
         if self._model:
-            fronts = [] if self.is_slow else [*self._fronts, (result.evaluations, result.F)]
+            fronts = [*self._fronts, (result.evaluations, result.F)] if self._is_cheap() else []
             self.store.put(kept.FRONTS, fronts)
+            if result.stopped not in ("interrupted", "error") and _is_worthless(self.store):
+                self.store.void(self.store.trials(kept.SEARCH))
         packed = kept.pack_result(result, self._args.problem)
         if not len(self.store):
             packed["history"] = None  # it may be long, and this result is never given again
-        outcome = {"goal": self._goal, "result": packed, "summary": plain(summary)}
-        self.store.put(kept.OUTCOME, outcome)
+        self._outcome = {"goal": self._goal, "result": packed, "summary": plain(summary)}
+        self.store.put(kept.OUTCOME, self._outcome)
+        self._set_written(result.evaluations)
+        if self.store.folder:
+            remove_derived(self.store.folder, _DERIVED)
+
+    def _is_cheap(self) -> bool:
+        """Whether most evaluations go unstored, as all of a compiled benchmark's do."""
+        is_benchmark = isinstance(self._args.problem, Benchmark)
+        return is_benchmark or (self._model is not None and self._model.pace.cheap)
+
+    def _has_failures(self) -> bool:
+        return any(run.error is not None for run in self.store.runs())
+
+    def _drop_outcome(self) -> None:
+        """The run has gone on, so a report must show it as under way."""
+        if self._outcome:
+            self._outcome = None
+            self._set_written(self.written)
+            self.store.put(kept.OUTCOME, None)
+
+    def _set_written(self, evaluations: int) -> None:
+        self.written = evaluations
+        self.store.put(kept.WRITTEN, evaluations)
 
 
 @contextmanager
-def open_journal(
-    folder: Path, instance: LoadedProblem, args: Arguments, force: bool, command: str | None
-) -> Iterator[Journal | None]:
+def open_folder(path: Path, job: Job) -> Iterator[Folder | None]:
     """Lock the folder, and refuse it if it holds slow evaluations of a job with other settings."""
-    problem, worthless = args.problem, False
-    if (folder / FILE_NAME).is_file():
-        with Store.read(folder) as old:
+    settings = _settings(job)
+    replaceable = False
+    forcible = {*_CODE}
+    if (path / FILE_NAME).is_file():
+        with Store.read(path) as old:
             if old.kind != kept.SOLVE and len(old):
-                note(f"{folder} holds another kind of job, so this run cannot be stored there.")
+                note(f"{path} holds another kind of job, so this run cannot be stored there.")
                 yield None
                 return
-            worthless = _worthless(old)
-    settings = describe(instance, values=False)
+            if replaceable := _is_worthless(old):
+                forcible = {*settings, *old.settings}
+            only_failures = all(run.error is not None for run in old.runs())
+    force = job.options.force_resume or replaceable
+    with Store.open(
+        path, kept.SOLVE, settings, may_grow=(), forcible=forcible, force=force, derived=_DERIVED
+    ) as store:
+        is_other_job = replaceable and store.settings != store.previous_settings
+        if is_other_job or (replaceable and only_failures and len(store)):
+            store.void(store.trials(kept.SEARCH))
+            store.put(kept.OUTCOME, None)
+            store.put(kept.WRITTEN, 0)
+            store.put(kept.FRONTS, [])
+        if not len(store):
+            store.put(kept.STARTS, [])
+        store.name_results(job.args.problem.objective_names)
+        store.put(kept.ABOUT, _about(job))
+        yield Folder(store, job.args)
+
+
+def _settings(job: Job) -> dict[str, Any]:
+    """What the store recognises this job by."""
+    args = job.args
+    settings = describe(job.instance, values=False)
     for name in "values", "on_error", "ideal", "nadir":
         settings.pop(name, None)
     settings |= {name: describe_value(value) for name, value in args.algorithm.options.items()}
-    settings |= {"algorithm": args.algorithm.name, "seed": args.seed, "pop_size": args.pop_size}
-    settings |= {"n_obj": problem.n_obj, "initial": args.initial and describe_value(args.initial)}
-    forcible = {*settings, *old.settings} if worthless else _CODE
-    with Store.open(
-        folder, kept.SOLVE, settings, may_grow=(), forcible=forcible, force=force or worthless
-    ) as store:
-        if worthless:
-            store.forget(list(store.runs()))
-        if not len(store):
-            for key in kept.STARTS, kept.FRONTS:
-                store.put(key, [])
-        about = {
-            "problem": instance.case.name,
-            "algorithm": args.algorithm.name,
-            "objectives": problem.objective_names,
-            "maximize": problem.maximize,
-            "variables": problem.variable_names,
-            "integer": problem.integer,
-            "categories": {
-                v: list(map(str, kind.values))
-                for v, kind in problem.kinds.items()
-                if isinstance(kind, Categorical)
-            },
-            "box": instance.box and vars(instance.box),
-            "budget": None if args.unit == "time_limit" else args.budget,
-            "dear": args.unit == "evaluations" and args.budget <= _FEW,
-            "command": command,
-        }
-        store.put(kept.ABOUT, about)
-        yield Journal(store, args)
+    return settings | {
+        "algorithm": args.algorithm.name,
+        "seed": args.seed,
+        "pop_size": args.pop_size,
+        "n_obj": args.problem.n_obj,
+        "initial": args.initial and describe_value(args.initial),
+    }
 
 
-def _worthless(store: Store) -> bool:
-    """Whether it holds only failures, or the first few evaluations of a cheap function."""
+def _about(job: Job) -> dict[str, Any]:
+    """What a report needs to know of the problem."""
+    problem, instance, args = job.args.problem, job.instance, job.args
+    return {
+        "problem": instance.case.name,
+        "algorithm": args.algorithm.name,
+        "objectives": problem.objective_names,
+        "maximize": problem.maximize,
+        "variables": problem.variable_names,
+        "integer": problem.integer,
+        "categories": {
+            v: list(map(str, kind.values))
+            for v, kind in problem.kinds.items()
+            if isinstance(kind, Categorical)
+        },
+        "box": instance.box and vars(instance.box),
+        "budget": None if args.unit == "time_limit" else args.budget,
+        "small_budget": has_small_budget(args),
+        "command": job.options.command,
+    }
+
+
+def _is_worthless(store: Store) -> bool:
+    """Whether it holds only failures, or a few seconds' evaluations of a cheap function."""
     seconds = [run.seconds for run in store.runs() if run.error is None]
     if not seconds:
         return True
-    cheap = statistics.median(seconds) < SLOW and sum(seconds) < _CHEAP_SECONDS
-    return cheap and not store.get(kept.ABOUT, {}).get("dear")
+    if store.get(kept.ABOUT, {}).get("small_budget") or sum(seconds) >= _CHEAP_SECONDS:
+        return False
+    seconds.remove(max(seconds))  # the first call may load data or compile
+    return sum(seconds) < SLOW * len(seconds)

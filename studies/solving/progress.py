@@ -2,8 +2,10 @@
 
 import time
 
-from moea import Progress
-from moea.evaluation.model import SLOW, Evaluated, Model
+from moea import Progress, Result
+from moea.evaluation.batch import Evaluated
+from moea.evaluation.model import Model
+from moea.evaluation.pace import SLOW
 from moea.solver import Arguments
 from studies.terminal import Status, duration, note
 
@@ -20,25 +22,19 @@ class Meter:
         self._status = Status(self._total)
         self._since: tuple[float, int] | None = None  # the time and count at the end of a replay
         self._latest: Progress | None = None
-        self._announced = self._advised = False
-        self.showed_failure = False
+        self._announced = False
+        self._showed_failure = False
 
     def generation(self, progress: Progress) -> None:
         """Take a finished generation."""
-        size, jobs = self._model.batch_size, self._jobs or 1
-        if self._latest and 0 < size < jobs and not self._advised and self._model.made > 2 * jobs:
-            self._advised = progress.evaluations < self._args.budget
-            if self._advised:
-                name, batched = self._args.algorithm.name, "batch" in self._args.algorithm.options
-                advice = " A larger batch (--batch) keeps them busy." * batched
-                self._say(f"{name} offers {size} at a time, so some of {jobs} jobs idle.{advice}")
         self._latest = progress
         self.count(progress.evaluations)
 
     def evaluated(self, new: Evaluated) -> None:
         """Show the first failure at once, if the end of the run is far away."""
-        if new.failure and not self.showed_failure and self._announced and self._model.worked:
-            self.showed_failure = True
+        worked = self._model.failures.worked
+        if new.failure and not self._showed_failure and self._announced and worked:
+            self._showed_failure = True
             where = self._args.problem.where(new.x)
             self._say(
                 f"First failure: {new.failure.cause}, at {where}\n{new.failure.details}".strip()
@@ -46,16 +42,30 @@ class Meter:
 
     def count(self, done: int) -> None:
         """Take the number of evaluations so far."""
-        now, model = time.monotonic(), self._model
-        if self._since is None or model.replaying:
+        now, pace = time.monotonic(), self._model.pace
+        if self._since is None or self._model.replaying:
             self._since = now, done
             return
-        slow = model.made > 1 and (model.seconds_each or 0) >= SLOW and not model.cheap
+        slow = pace.made > 1 and (pace.seconds_each or 0) >= SLOW and not pace.cheap
         if not self._announced and done > self._since[1]:
             if slow or now - self._since[0] >= _QUIET_SECONDS:
                 self._announce(done, now)
         elif self._status.due:
             self._status.show(done, self._line(done, now))
+
+    def advise(self, message: str) -> None:
+        """Show a remark of the loop's."""
+        self._say(f"{message[0].upper()}{message[1:]}.")
+
+    def conclude(self, result: Result) -> None:
+        """Say what the run has found out about the model."""
+        if result.first_failure and self._model.failures.worked and not self._showed_failure:
+            note(f"First failure: {result.first_failure}")
+        if self._model.draws and result.repeats:
+            note(
+                "The model draws random numbers. With --noisy a repeated solution is evaluated "
+                "afresh."
+            )
 
     def close(self) -> None:
         """End the display."""
@@ -75,7 +85,7 @@ class Meter:
         return min(ends, default=None)
 
     def _announce(self, done: int, now: float) -> None:
-        self._announced, each, jobs = True, self._model.seconds_each, self._jobs
+        self._announced, each, jobs = True, self._model.pace.seconds_each, self._jobs
         shared = each / (jobs or 1) if each and each >= SLOW else None
         left = self._left(done, now, shared) or 0.0
         text = f"Estimated time: {duration(left)}"

@@ -1,34 +1,21 @@
 """One run on a model that may be slow, crash or hang: watched, stored and resumable."""
 
-import copy
 import os
-import signal
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import moea
 from moea._kernels.jit import on_compile
-from moea.algorithms.registry import default_algorithm
-from moea.errors import EvaluationError, InputError
-from moea.evaluation.model import Evaluated, Model, Parted
-from moea.problems.benchmark import Benchmark
-from moea.solver import Arguments, run
 from studies.problems.box import front_box, front_hypervolume
-from studies.problems.file import load_object, names_a_file
-from studies.problems.loading import LoadedProblem, as_instances, with_box
-from studies.solving.progress import Meter
-from studies.terminal import COMPILING, note
-
-if TYPE_CHECKING:
-    from studies.solving.folder import Journal
-    from studies.solving.workers import EvaluatorWorkers
+from studies.solving.folder import Folder, open_folder
+from studies.solving.options import Job, SolveOptions, make_job
+from studies.solving.running import run_job
+from studies.terminal import note
+from tuning.jobs.signals import signals_as_interrupts
 
 _PREPARING = "Preparing the optimisers that try the ε to paste. This happens once."
-_TRUSTED = 1000  # evaluations after which a cheap function no longer pays for a worker
 
 
 def solve(
@@ -48,6 +35,7 @@ def solve(
     on_error: str | None = None,
     noisy: bool = False,
     jobs: int | None = 1,
+    asynchronous: bool = False,
     timeout: float | None = None,
     scheduler: str | None = None,
     isolate: bool = True,
@@ -70,6 +58,8 @@ def solve(
             evaluation. With "raise" it ends the run. By default the problem says.
         noisy: Evaluate a repeated solution afresh, whatever the problem says.
         jobs: How many processes evaluate; None for one per core.
+        asynchronous: Give a worker its next solution as soon as it is free, with "frugal" or
+            "eps-moea". That keeps many workers busy, but the result then depends on timing.
         timeout: The seconds that an evaluation may take.
         scheduler: The address of a Dask scheduler, whose workers then evaluate.
         isolate: Whether even one job evaluates in another process, so that a crash is survived.
@@ -79,184 +69,90 @@ def solve(
         force_resume: Keep the stored evaluations although the model's code has changed.
         progress: Show an estimate and the progress on standard error.
     """
-    arguments = dict(locals())
-    try:
-        return execute(make_job(**arguments))[0]
-    except Terminated as stop:
-        signal.raise_signal(stop.number)  # what it would have done, now that nothing is lost
-        raise
+    given = SolveOptions(
+        problem=problem,
+        algorithm=algorithm,
+        algorithm_options=options,
+        n_obj=n_obj,
+        seed=seed,
+        pop_size=pop_size,
+        generations=generations,
+        evaluations=evaluations,
+        time_limit=time_limit,
+        patience=patience,
+        callback=callback,
+        initial=initial,
+        size=size,
+        on_error=on_error,
+        noisy=noisy,
+        jobs=jobs,
+        asynchronous=asynchronous,
+        timeout=timeout,
+        scheduler=scheduler,
+        isolate=isolate,
+        ideal=ideal,
+        nadir=nadir,
+        out=out,
+        force_resume=force_resume,
+        progress=progress,
+    )
+    job = make_job(given)
+    with signals_as_interrupts():
+        return execute(job).result
 
 
-@dataclass(frozen=True, eq=False)
-class Job:
-    """A run, where it is made, and where it is kept."""
+class Solved(NamedTuple):
+    """A run's result, its JSON summary, and whether the folder's files are now this run's."""
 
-    instance: LoadedProblem
-    args: Arguments
-    jobs: int | None
-    timeout: float | None
-    scheduler: str | None
-    isolate: bool
-    out: Path | None
-    force_resume: bool
-    progress: bool
-    command: str | None = None
+    result: moea.Result
+    summary: dict[str, Any]
+    written: bool
 
 
-def make_job(*, problem: Any, algorithm: Any, options: dict[str, Any], **given: Any) -> Job:
-    """Load and check all the arguments of `solve`."""
-    out, initial = given.pop("out"), given.pop("initial")
-    given["out"] = None if out is None else Path(out).expanduser().absolute()
-    if isinstance(initial, str | os.PathLike):  # loading the problem may change the folder
-        initial = Path(initial).expanduser().absolute()
-    instances = as_instances(problem, given.pop("n_obj"), on_error=given.pop("on_error"))
-    if len(instances) > 1:
-        raise InputError(f"solve takes one problem, but {problem} names {len(instances)}")
-    [instance] = with_box(instances, given.pop("ideal"), given.pop("nadir"))
-    if given.pop("noisy") and not instance.is_benchmark:
-        instance = replace(instance, problem=copy.copy(instance.problem))
-        instance.problem.noisy = True
-    if isinstance(initial, Path):
-        from studies.problems.initial import read_initial
-
-        initial, notes = read_initial(initial, instance.problem)
-        for remark in notes if given["progress"] else ():
-            note(remark)
-    budget = {name: given.pop(name) for name in ("generations", "evaluations", "time_limit")}
-    if algorithm is None:
-        named = {name for name, value in options.items() if value is not None}
-        names = [default_algorithm(options, **budget), *moea.ALGORITHMS]
-        algorithm = max(names, key=lambda name: len(named & {*moea.ALGORITHMS[name]}))
-    if isinstance(algorithm, str):
-        is_own = names_a_file(algorithm)
-        algorithm = load_object(algorithm, "algorithm") if is_own else algorithm.lower()
-    rest = {name: given.pop(name) for name in ("seed", "pop_size", "patience", "callback", "size")}
-    optimiser = moea.as_algorithm(algorithm, **options)
-    args = Arguments.checked(instance.problem, optimiser, initial=initial, **budget, **rest)
-    return Job(instance, args, **given)
-
-
-def execute(job: Job) -> tuple[moea.Result, dict[str, Any]]:
+def execute(job: Job) -> Solved:
     """Run a job and write its files. An exception that ends it has a `result` and a `summary`."""
-    with _signals_as_interrupts(), ExitStack() as stack:
-        journal = None
-        if job.out is not None:
-            from studies.solving.folder import open_journal
-
-            arguments = job.out, job.instance, job.args, job.force_resume, job.command
-            journal = stack.enter_context(open_journal(*arguments))
-        if result := journal.finished() if journal else None:
-            error, is_latest = None, True
-            if job.progress:
+    progress = job.options.progress
+    with nullcontext() if job.out is None else open_folder(job.out, job) as folder:
+        error = None
+        if result := folder.finished() if folder else None:
+            if progress:
                 note(f"{job.out} holds this run, finished. A larger budget extends it.")
         else:
-            result, error, is_latest = _search(job, journal)
-        with on_compile(lambda: note(_PREPARING)) if job.progress else nullcontext():
-            summary = _summary(job, result)
-        if job.out is not None and is_latest:
-            try:
-                _write(job, job.out, journal, result, summary, error)
-            except (ValueError, OSError) as failure:  # such as a full disk
-                if error is not None and str(failure) != str(error):
-                    error.add_note(f"The front so far was not written: {failure}")
-                error = error or failure
+            result, error = run_job(job, folder)
+        out = job.out
+        if folder and folder.is_behind(result):
+            out = None
+            if error is None:
+                note(
+                    f"{job.out} keeps the front of an earlier run with {folder.written:,} "
+                    f"evaluations. That of this run, with {result.evaluations:,}, was not written."
+                )
+        summary: dict[str, Any] = {}
+        try:
+            if out is not None:  # first, so that no fault or signal later on can cost the front
+                _write_front(job, out, result)
+            with on_compile(lambda: note(_PREPARING)) if progress else nullcontext():
+                summary = _summary(job, result)
+            if out is not None:
+                _write_rest(job, out, folder, result, summary, with_report=error is None)
+        except (ValueError, OSError) as failure:  # such as a full disk
+            if error is not None and str(failure) != str(error):
+                error.add_note(f"The front so far was not written: {failure}")
+            error = error or failure
+            summary = summary or _summary(job, result)
     if error is not None:
         vars(error).update(result=result, summary=summary)
         raise error
-    return result, summary
-
-
-def _search(job: Job, journal: "Journal | None") -> tuple[moea.Result, BaseException | None, bool]:
-    """The result, what cut it short, and whether it got further than the folder's earlier one."""
-    args, name = job.args, job.args.algorithm.name
-    if name in moea.ALGORITHMS:  # so that neither the time limit nor the estimate counts this
-        moea.warm_up(args.problem, [name], (lambda: note(COMPILING)) if job.progress else None)
-    if journal and job.progress and (count := len(journal.store)):
-        note(f"Going on from the {count:,} evaluations in {job.out}.")
-    with _workers(job) as workers:
-        parted = False
-        while True:
-            model = Model(args.problem, args.seed, args.budget, workers)
-            start, spent = journal.resume(model, parted=parted) if journal else (args, 0)
-            result, error = _watched_run(job, start, spent, model, journal, workers)
-            if not (parted := isinstance(error, Parted)):
-                return result, error, not error or (len(result.F) > 0 and not model.replaying)
-            if job.progress:
-                note("The search took another path than before. It starts again from those points.")
-
-
-def _watched_run(
-    job: Job,
-    args: Arguments,
-    spent: int,
-    model: Model,
-    journal: "Journal | None",
-    workers: "EvaluatorWorkers | None",
-) -> tuple[moea.Result, BaseException | None]:
-    jobs = None if job.scheduler else workers.count if workers else 1
-    meter = Meter(args, model, jobs, journal is not None) if job.progress else None
-    spare = workers if workers and workers.optional and args.problem.on_error == "raise" else None
-
-    def keep(new: Evaluated) -> None:
-        if journal:
-            journal.keep(new)
-        if meter:
-            meter.evaluated(new)
-
-    def after_generation(progress: moea.Progress) -> object:
-        if spare and model.workers and model.cheap and model.made >= _TRUSTED:
-            model.workers = None
-            spare.close()
-        if journal:
-            journal.generation(progress)
-        if meter:
-            meter.generation(progress)
-        return args.callback and args.callback(progress)
-
-    model.keep = keep
-    try:
-        watched = replace(args, callback=after_generation)
-        result, error = run(watched, model, spent, meter.count if meter else None)
-    finally:
-        if meter:
-            meter.close()
-    if error is None:
-        try:
-            model.check_start(ended=True)
-        except EvaluationError as nothing_worked:
-            result, error = replace(result, stopped="error"), nothing_worked
-    unshown = meter and not meter.showed_failure and not isinstance(error, Parted)
-    if unshown and result.first_failure and model.worked:
-        note(f"First failure: {result.first_failure}")
-    if meter and model.draws and result.repeats:
-        note(
-            "The model draws random numbers. With --noisy a repeated solution is evaluated afresh."
-        )
-    return result, error
-
-
-@contextmanager
-def _workers(job: Job) -> Iterator["EvaluatorWorkers | None"]:
-    problem = job.args.problem
-    # A program is a process of its own already, but only a worker can be cut off.
-    isolate = job.isolate and not (problem.program and job.args.time_limit is None)
-    plain = job.jobs == 1 and job.timeout is None and job.scheduler is None
-    if isinstance(problem, Benchmark) or (plain and not isolate):
-        yield None
-        return
-    from studies.solving.workers import EvaluatorWorkers
-    from tuning.storage.store import Store
-
-    with Store.open(None, "", {}) as unused:
-        workers = EvaluatorWorkers(job.instance, unused, job.jobs, job.timeout, job.scheduler)
-        try:
-            yield workers
-        finally:
-            workers.close()
+    return Solved(result, summary, out is not None)
 
 
 def _summary(job: Job, result: moea.Result) -> dict[str, Any]:
     case, box = job.instance.case, front_box(job.instance, result.F)
+    try:
+        archive_epsilon, notes = result.archive_epsilon, result.notes
+    except Exception as error:  # whatever goes wrong there, the front stands
+        archive_epsilon = None
+        notes = (f"No ε to paste was found ({type(error).__name__}: {error}).",)
     return {
         "problem": case.name,
         "n_obj": case.n_obj,
@@ -264,6 +160,7 @@ def _summary(job: Job, result: moea.Result) -> dict[str, Any]:
         "maximize": case.maximize,
         "algorithm": job.args.algorithm.name,
         "seed": job.args.seed,
+        "asynchronous": job.options.asynchronous,
         "hypervolume": front_hypervolume(job.instance, result.F, box),
         "box": box and vars(box),
         "size": len(result.F),
@@ -280,57 +177,33 @@ def _summary(job: Job, result: moea.Result) -> dict[str, Any]:
         "divisions": result.divisions,
         "epsilon": result.epsilon,
         "absolute_epsilon": result.absolute_epsilon,
-        "archive_epsilon": result.archive_epsilon,
+        "archive_epsilon": archive_epsilon,
         "archive_size": result.size,
-        "notes": result.notes,
+        "notes": notes,
     }
 
 
-def _write(
-    job: Job,
-    folder: Path,
-    journal: "Journal | None",
-    result: moea.Result,
-    summary: dict[str, Any],
-    error: BaseException | None,
-) -> None:
+def _write_front(job: Job, out: Path, result: moea.Result) -> None:
     from studies.report.solve.files import write_front
 
-    write_front(folder, job.args.problem, result, summary)
-    if journal:
-        journal.end(result, summary)
-        if error is None and len(journal.store):  # a cheap run does not wait for the plots
+    write_front(out, job.args.problem, result)
+
+
+def _write_rest(
+    job: Job,
+    out: Path,
+    folder: Folder | None,
+    result: moea.Result,
+    summary: dict[str, Any],
+    *,
+    with_report: bool,
+) -> None:
+    from studies.report.solve.files import write_summary
+
+    write_summary(out, job.args.problem, result, summary)
+    if folder:
+        folder.end(result, summary)
+        if with_report and len(folder.store):  # a cheap run does not wait for the plots
             from studies.report.solve.page import write_solve_report
 
-            write_solve_report(folder)
-
-
-class Terminated(KeyboardInterrupt):
-    """The signal `number` asked this process to end, as batch systems and closed terminals do."""
-
-    number: int = signal.SIGTERM
-
-
-@contextmanager
-def _signals_as_interrupts() -> Iterator[None]:
-    owner = os.getpid()
-
-    def interrupt(number: int, _frame: object) -> None:
-        if os.getpid() != owner:  # a forked worker
-            signal.signal(number, signal.SIG_DFL)
-            signal.raise_signal(number)
-        signal.signal(number, signal.SIG_IGN)  # a second must not cut the writing short
-        stop = Terminated()
-        stop.number = number
-        raise stop
-
-    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    is_main = threading.current_thread() is threading.main_thread()
-    ours = [number for number in numbers if is_main and signal.getsignal(number) == signal.SIG_DFL]
-    for number in ours:
-        signal.signal(number, interrupt)
-    try:
-        yield
-    finally:
-        for number in ours:
-            signal.signal(number, signal.SIG_DFL)
+            write_solve_report(out)

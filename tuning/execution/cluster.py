@@ -18,17 +18,21 @@ from typing import Any
 from tuning.errors import InputError
 from tuning.execution.pool import WorkerPool
 from tuning.execution.worker import Stop, Ticket, Work
-from tuning.storage.records import AnyTask, Reply, run_key
+from tuning.storage.records import Reply, Task
 
 CONNECT_SECONDS = 5
 GRACE_SECONDS = 30  # without any worker, before the job says so; a restarted one is back sooner
 REMINDER_SECONDS = 900  # between two such warnings
 _IDLE_SECONDS = 60  # a child that gets no run for this long is ended; its job may be dead
 _MOST_PENDING = 4096
+_POLL_SECONDS = 0.25
+_LOOK_SECONDS = 1.0  # between two questions about the workers
 
 
 class Cluster:
     """A connection to a scheduler. Workers may join and leave while a job runs."""
+
+    runs_here = False
 
     def __init__(self, work: Work, address: str, timeout: float | None) -> None:
         if not isinstance(address, str) or not address.strip():
@@ -52,6 +56,12 @@ class Cluster:
         self._sent: dict[int, Ticket] = {}
         self._numbers = count()
 
+    @property
+    def capacity(self) -> int:
+        """The threads of all workers, as the scheduler counted them a moment ago."""
+        self._watch.count_threads()
+        return max(self._watch.threads, 1)
+
     def collect(self, waiting: deque[Ticket], block: bool) -> list[tuple[Ticket, Reply | Stop]]:
         """Start waiting runs and return finished ones. Dask repeats the runs of a lost worker."""
         from joblib.parallel import BatchedCalls
@@ -66,10 +76,16 @@ class Cluster:
             call = _Call(self._job, self._timeout, number, ticket.task)
             batch = BatchedCalls([(call, (self._work,), {})], backend)
             backend.submit(batch, callback=lambda _: None).add_done_callback(self._done.put)
-        if not block:
-            return []
-        number, message = self._next(self._done, backend)
-        return [(self._sent.pop(number), message)]
+        if block and self._done.empty():
+            self._watch.look()
+        ended = []
+        patience = _POLL_SECONDS if block else 0.0
+        while answer := self._next(backend, patience):
+            ended.append((self._sent.pop(answer[0]), answer[1]))
+            if self._done.empty():
+                break
+            patience = 0.0
+        return ended
 
     def cancel(self) -> None:
         """Drop the runs that the scheduler has."""
@@ -98,26 +114,25 @@ class Cluster:
         with contextlib.suppress(OSError):
             self._client.close(timeout=CONNECT_SECONDS)
 
-    def _next(self, done: queue.SimpleQueue[Any], backend: Any) -> tuple[int, Reply | Stop]:
-        while self._client.status == "running":
-            try:
-                result = done.get(timeout=0.5).result()
-                if isinstance(result, list):
-                    self._watch.saw_worker()
-                    return backend.retrieve_result_callback(result)[0]
+    def _next(self, backend: Any, patience: float) -> tuple[int, Reply | Stop] | None:
+        """The next run to end, with its number, if one does within `patience` seconds."""
+        try:
+            result = self._done.get(timeout=patience).result()
+            if isinstance(result, list):
+                self._watch.saw_worker()
+                return backend.retrieve_result_callback(result)[0]
+            if getattr(result, "reason", "") != "scheduler-connection-lost":
                 if isinstance(result, BaseException):  # the task was cancelled
-                    if getattr(result, "reason", "") == "scheduler-connection-lost":
-                        break
                     raise RuntimeError(str(result))
                 backend.retrieve_result_callback(result)  # raises what the task raised
-            except queue.Empty:
-                self._watch.look()
-            except Exception as error:
-                raise InputError(
-                    f"the cluster at {self._address} could not make a run "
-                    f"({type(error).__name__}: {error}). "
-                    "The scheduler and each worker need this version of epstune."
-                ) from None
+        except queue.Empty:
+            return None
+        except Exception as error:
+            raise InputError(
+                f"the cluster at {self._address} could not make a run "
+                f"({type(error).__name__}: {error}). "
+                "The scheduler and each worker need this version of epstune."
+            ) from None
         raise self._lost()
 
     def _lost(self) -> InputError:
@@ -130,6 +145,8 @@ class _WorkerWatch:
     def __init__(self, client: Any, address: str) -> None:
         self._client = client
         self._address = address
+        self.threads = 0
+        self._looked = -_LOOK_SECONDS
         self._had_worker = False
         self._since = time.monotonic()  # when a worker was last seen, or else the job began
         self._next_warning = self._since
@@ -139,14 +156,19 @@ class _WorkerWatch:
         self._since = time.monotonic()
         self._next_warning = self._since + GRACE_SECONDS
 
+    def count_threads(self) -> None:
+        """Ask the scheduler for its workers, unless it has just been asked."""
+        if time.monotonic() >= self._looked + _LOOK_SECONDS:
+            with contextlib.suppress(Exception):  # it is busy, or lost, as the client will tell
+                workers = self._client.nthreads(callback_timeout=CONNECT_SECONDS)
+                self.threads = sum(workers.values())
+            self._looked = time.monotonic()
+
     def look(self) -> None:
-        """Ask the scheduler for its workers, and warn if there are none and a warning is due."""
-        try:
-            workers = self._client.nthreads(callback_timeout=CONNECT_SECONDS)
-        except Exception:  # the scheduler is busy, or lost, which the client's status will tell
-            return
+        """Warn if there is no worker and a warning is due."""
+        self.count_threads()
         now = time.monotonic()
-        if workers:
+        if self.threads:
             self.saw_worker()
         elif now >= self._next_warning:
             self._next_warning = now + REMINDER_SECONDS
@@ -166,13 +188,13 @@ class _WorkerWatch:
 class _Call:
     """One run, as a function of the packed work."""
 
-    def __init__(self, job: str, timeout: float | None, index: int, task: AnyTask) -> None:
+    def __init__(self, job: str, timeout: float | None, index: int, task: Task) -> None:
         self.__name__ = "epstune-run"
         self._job, self._timeout, self._index, self._task = job, timeout, index, task
 
     def __call__(self, packed: bytes) -> tuple[int, Reply | Stop]:
         pool = _children.take(self._job) or WorkerPool(packed, 1, self._timeout)
-        waiting = deque([Ticket(self._task, run_key(*self._task[:3]))])
+        waiting = deque([Ticket(self._task)])
         try:
             while not (answers := pool.collect(waiting, True)):
                 pass

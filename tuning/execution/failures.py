@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import reprlib
 import time
 import traceback
@@ -15,6 +16,9 @@ from tuning.storage.records import Config, Outcome, Reply, Target, to_json
 MAX_ERROR_LENGTH = 4000
 TIMEOUT = "timeout: the run took more than"
 SHORTEST_SLEEP = 0.5  # seconds
+
+# How a process ends when it is told to from outside, also as a shell reports it.
+_SIGNALLED = re.compile(r"[^\n]* with (signal SIG(HUP|INT|KILL|TERM)|exit status 1(29|30|37|43))\b")
 
 
 class Abort(Exception):
@@ -33,7 +37,9 @@ class Outage(InputError):
     """Configurations that worked have stopped working."""
 
 
-def attempt(target: Target, config: Config, instance: Any, seed: int, *cutoff: float) -> Reply:
+def attempt(
+    target: Target, config: Config, instance: Any, seed: int | None, *cutoff: float
+) -> Reply:
     """Run the target once. Only `Abort` and Ctrl-C get out; all else becomes a failed run."""
     start, cpu_start, date = time.perf_counter(), _cpu_time(), time.time()
     try:
@@ -48,7 +54,7 @@ def attempt(target: Target, config: Config, instance: Any, seed: int, *cutoff: f
         reply = failed(f"{type(error).__name__}: {error}\n{details}")
     seconds, cpu_seconds = time.perf_counter() - start, _cpu_time() - cpu_start
     slept = time.time() - date > seconds + SHORTEST_SLEEP  # only the date moves on in a sleep
-    return Reply(reply.cost, reply.error, seconds, cpu_seconds, *reply[4:7], slept)
+    return reply._replace(seconds=seconds, cpu_seconds=cpu_seconds, slept=slept)
 
 
 def _cpu_time() -> float:
@@ -65,7 +71,14 @@ def failed(cause: str, seconds: float = 0.0) -> Reply:
     return Reply(None, cause, seconds, seconds)  # a killed run cannot report its processor time
 
 
+def is_signalled(error: str | None) -> bool:
+    """Whether a run failed because something outside told its process to end."""
+    return error is not None and _SIGNALLED.match(error) is not None
+
+
 def _reply(value: Any) -> Reply:
+    if isinstance(value, Reply):  # from one of our own targets
+        return value
     if not isinstance(value, Outcome):
         return Reply(_cost(value), None, 0.0, 0.0)
     arrays = tuple(_pack(name, np.asarray(array)) for name, array in value.arrays.items())

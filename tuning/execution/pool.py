@@ -5,6 +5,7 @@ executor breaks as a whole when one worker dies. So each worker has a pipe of it
 """
 
 import contextlib
+import math
 import pickle
 import select
 import time
@@ -42,11 +43,14 @@ class _Worker:
 class WorkerPool:
     """Up to `jobs` workers, started when first needed and replaced when they die."""
 
+    runs_here = False
+
     def __init__(self, work: Work | bytes, jobs: int, timeout: float | None) -> None:
         self._launcher = Launcher(work)
-        self._jobs = jobs
+        self.capacity = jobs
         self._timeout = timeout
         self._workers: list[_Worker] = []
+        self._paused = -math.inf
         self._date_lead = 0.0  # over the monotonic clock, which stands still in a sleep
 
     def collect(self, waiting: deque[Ticket], block: bool) -> list[_Answer]:
@@ -54,7 +58,7 @@ class WorkerPool:
         busy = sum(len(worker.tickets) for worker in self._workers)
         if not busy:
             self._date_lead = time.time() - time.monotonic()
-        self._hire(min(self._jobs, busy + len(waiting)))
+        self._hire(min(self.capacity, busy + len(waiting)))
         self._dispatch(waiting)
         answers = self._poll(waiting, _POLL_EVERY if block else 0.0)
         if not any(isinstance(message, Stop) for _, message in answers):
@@ -161,10 +165,11 @@ class WorkerPool:
     def _timed_out(self, seconds: float) -> Reply:
         return failed(f"{TIMEOUT} {self._timeout:g} s", seconds)
 
-    @staticmethod
-    def _crash(worker: _Worker, seconds: float) -> Reply:
+    def _crash(self, worker: _Worker, seconds: float) -> Reply:
         worker.process.join(_CHECK_EVERY)
-        pause_if_killed(worker.process.exitcode)
+        if time.monotonic() > self._paused + _CHECK_EVERY:  # one pause for all that died together
+            pause_if_killed(worker.process.exitcode)
+            self._paused = time.monotonic()
         return failed(f"the worker crashed with {describe_exit(worker.process.exitcode)}", seconds)
 
 

@@ -13,7 +13,7 @@ from typing import Any, Self
 
 from tuning.errors import InputError
 from tuning.execution.failures import Abort, attempt
-from tuning.storage.records import AnyTask, Reply, Run, RunKey, Target
+from tuning.storage.records import Reply, Target, Task
 
 READY = "ready"
 
@@ -30,13 +30,9 @@ _THREAD_VARIABLES = (
 
 @dataclass(eq=False, slots=True)
 class Ticket:
-    """A run that has been asked for, `claims` times. `run` is set when it is done."""
+    """A task on its way through the workers. They hand it back with its reply."""
 
-    task: AnyTask
-    key: RunKey
-    run: Run | None = None
-    claims: int = 1
-    repeated: bool = False
+    task: Task
 
 
 @dataclass(frozen=True)
@@ -47,9 +43,11 @@ class Work:
     instances: Mapping[str, Any]
     warm_up: Callable[[], object] | None = None
 
-    def run(self, task: AnyTask) -> Reply:
+    def run(self, task: Task) -> Reply:
         """Make one run in this process."""
-        return attempt(self.target, task[0], self.instances[task[1]], *task[2:])
+        config = task.config | task.unstored if task.unstored else task.config
+        cutoff = () if task.cutoff is None else (task.cutoff,)
+        return attempt(self.target, config, self.instances[task.instance], task.seed, *cutoff)
 
     def pack(self) -> bytes:
         """Pickle for another process.
@@ -147,6 +145,9 @@ def _detach(connection: Connection, inherited: Iterable[Any]) -> None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # drops a Ctrl-C that came while starting
         signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
         signal.signal(signal.SIGINT, signal.default_int_handler)
+        for number in signal.SIGTERM, signal.SIGHUP:
+            if callable(signal.getsignal(number)):  # a fork has the coordinator's handler
+                signal.signal(number, signal.SIG_DFL)
     os.dup2(2, 1)
     sys.stdout = sys.stderr = open(2, "w", buffering=1, errors="replace", closefd=False)  # noqa: SIM115
     os.environ.update(single_thread_environment())

@@ -1,26 +1,33 @@
-"""Running a tuner on an open evaluator."""
+"""Running a tuner on the loop."""
 
+from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 from tuning.checks import whole_number
 from tuning.errors import InputError
-from tuning.execution.evaluator import Evaluator
+from tuning.execution.backends import Ended
 from tuning.execution.worker import Ticket
-from tuning.search.loop import Goal
-from tuning.search.outage import explain_failures
+from tuning.jobs.loop import Loop
+from tuning.jobs.outages import explain_failures
+from tuning.search.driving import resume_tuner
 from tuning.search.result import Incumbent, TuneResult, read_result
-from tuning.search.reuse import drive
+from tuning.search.tuner_search import Goal, Scoring
 from tuning.space import Space
-from tuning.storage.records import AnyTask, Config, Run, run_key
+from tuning.storage.records import Config, Run, Trial
+from tuning.storage.store import Store
 from tuning.tuners import DEFAULT_TUNER, Tuner, make_tuner, tuner_name
 
 __all__ = ["Incumbent", "TuneResult", "check_budget", "explain_failures", "read_result", "search"]
 
+# Programs name `outage`, which a release had here.
+__path__.append(f"{__path__[0]}/../_moved/search")
+
 
 def search(
-    evaluator: Evaluator,
+    evaluator: Any,
     space: Space,
     instance_keys: Sequence[str],
     *,
@@ -33,12 +40,13 @@ def search(
     deterministic: bool = False,
     stored: Sequence[Run] = (),
     name: str = "search",
+    scoring: Scoring | None = None,
 ) -> TuneResult:
-    """Tune on an open evaluator, or on anything with its `run` and `store`.
+    """Tune on an open loop, or on any object whose `run(tasks)` returns a `Run` for each task.
 
-    Stored runs answer at once, so repeating a call resumes it. `stored` lists this search's runs
-    in the store's order, with configurations of `space`. If the replay parts from them, they start
-    the search and count towards the budget, which the store notes under `name`.
+    On a loop, repeating a call resumes the search with this `name`. For another object, `stored`
+    lists the runs that the search has made before. If the replay diverges from them, they start
+    the search and count towards the budget.
     """
     given = list(initial)
 
@@ -54,10 +62,16 @@ def search(
         )
 
     goal = Goal(check_budget(budget, new_tuner(), tuner), maximize=maximize)
-    if not isinstance(evaluator, Evaluator):
-        evaluator = cast(Evaluator, _InBatches(evaluator))
-    stored = [replace(run, config=space.validate(run.config)) for run in stored]
-    result = drive(new_tuner, evaluator, instance_keys, goal, stored=stored, name=name)
+    scoring = scoring or Scoring(space)
+    with ExitStack() as stack:
+        loop, trials = evaluator, None
+        if not isinstance(loop, Loop):
+            store = stack.enter_context(Store.open(None, "tuning", {}))
+            loop = Loop(_UsersRunner(evaluator), store)
+            trials = list(map(Trial.of, stored))
+        result = resume_tuner(
+            loop, new_tuner, instance_keys, goal, scoring, name=name, stored=trials
+        )
     return replace(result, tuner=tuner_name(tuner)).attach(space)
 
 
@@ -72,20 +86,24 @@ def check_budget(budget: Any, proposer: Tuner, name: str | type[Tuner]) -> int:
     return runs
 
 
-class _InBatches:
-    """An evaluator's queue, on top of something that only runs whole batches."""
+class _UsersRunner:
+    """A user's object with `run(tasks)`, as the loop's workers."""
+
+    capacity = 1
+    runs_here = True
 
     def __init__(self, runner: Any) -> None:
-        self._runner, self.store = runner, runner.store
-        self.progress = getattr(runner, "progress", None)
-        self.has = getattr(runner, "has", lambda task: self.store.find(*task[:3]) is not None)
+        self._runner = runner
 
-    def submit(self, tasks: Sequence[AnyTask], *, urgent: bool = False) -> list[Ticket]:
-        runs = zip(tasks, self._runner.run(tasks), strict=True)
-        return [Ticket(task, run_key(*task[:3]), run) for task, run in runs]
-
-    def wait(self, ticket: Ticket) -> Run | None:
-        return ticket.run
+    def collect(self, waiting: deque[Ticket], block: bool) -> Ended:
+        if not (block and waiting):
+            return []
+        tickets = list(waiting)
+        waiting.clear()
+        runs = self._runner.run([ticket.task[:3] for ticket in tickets])
+        return [(ticket, Trial.of(run).result) for ticket, run in zip(tickets, runs, strict=True)]
 
     def cancel(self) -> None:
         pass
+
+    close = cancel

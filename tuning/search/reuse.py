@@ -1,83 +1,27 @@
-"""Starting a search from runs that it did not ask for: an earlier job's, or its own store's."""
+"""Starting a search from runs that it did not ask for, such as an earlier job's."""
 
 import math
 import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from tuning.errors import InputError
-from tuning.execution.evaluator import Evaluator
-from tuning.search.loop import Goal, Loop, Parted
-from tuning.search.result import TuneResult, read_result
+from tuning.search.result import read_result
 from tuning.space import Space
 from tuning.space.parameters import Choice, Parameter
 from tuning.storage.records import Config, Run
 from tuning.storage.store import Store
-from tuning.tuners import Tuner
 from tuning.tuners.base import SEED_LIMIT, key_of
 
 KIND = "tuning"
 _SAME_COSTS = ("target", "maximize", "cutoff", "cutoff_penalty")
 _FILLS = 20
 
-Found = TypeVar("Found")
 
-
-def resume(
-    evaluator: Evaluator,
-    name: str,
-    stored: Sequence[Run],
-    attempt: Callable[[Sequence[Run], Sequence[Run]], Found],
-) -> Found:
-    """Replay a search over its `stored` runs, and go on.
-
-    `attempt(paid, rest)` is a search that starts from the `paid` runs, which count towards its
-    budget, and is expected to ask for the `rest` again. If it raises `Parted`, all become paid.
-    The store notes how many are, so that the new search can be replayed in turn.
-    """
-    key, shown = f"restart of {name}", 0
-    count = evaluator.store.get(key, {"runs": 0})["runs"]
-    while True:
-        if evaluator.progress and count > shown:
-            evaluator.progress(count - shown)
-        try:
-            return attempt(stored[:count], stored[count:])
-        except Parted as parted:
-            if count >= len(stored):  # this search is a stage of the one that has parted
-                raise
-            shown, count = parted.runs, len(stored)
-            evaluator.store.put(key, {"runs": count})
-            warnings.warn(
-                f"the {name} takes another course than its {count:,} stored runs did. They start "
-                "it anew and count towards the budget, so its result is not an unbroken job's",
-                stacklevel=2,
-            )
-
-
-def drive(
-    new_tuner: Callable[[Sequence[Config]], Tuner],
-    evaluator: Evaluator,
-    instances: Sequence[str],
-    goal: Goal,
-    *,
-    stored: Sequence[Run] = (),
-    free: Sequence[Run] = (),
-    name: str = "search",
-    note: Callable[[TuneResult], object] | None = None,
-) -> TuneResult:
-    """Run or resume a tuner. `new_tuner` gets further configurations to try first."""
-
-    def attempt(paid: Sequence[Run], rest: Sequence[Run]) -> TuneResult:
-        tuner = new_tuner(_most_promising(paid, goal.maximize))
-        return Loop(tuner, evaluator, instances, goal, free=free, paid=paid, stored=rest).run(note)
-
-    return resume(evaluator, name, stored, attempt)
-
-
-def _most_promising(runs: Sequence[Run], maximize: bool, count: int = 4) -> list[Config]:
+def most_promising(runs: Sequence[Run], maximize: bool, count: int = 4) -> list[Config]:
     """Of the configurations that were run most often, those with the best means."""
     costs: dict[Any, list[float]] = {}
     for run in runs:
@@ -121,9 +65,7 @@ def read_earlier(
         if old["maximize"] != settings["maximize"]:
             raise InputError(f"warm_start: the job in {folder} has maximize={old['maximize']}")
         # The best comes several times, with other values for any new parameter.
-        starts = (
-            [result.best] * 4 + result.elites + _most_promising(result.history, old["maximize"])
-        )
+        starts = [result.best] * 4 + result.elites + most_promising(result.history, old["maximize"])
         fitted = (
             _fit(each, space, {} if turn else default, rng) for turn, each in enumerate(starts)
         )

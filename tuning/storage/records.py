@@ -1,8 +1,9 @@
-"""What a target returns, and what is remembered of a run."""
+"""What a worker is asked, what a target returns, and what is remembered of a trial."""
 
 import json
+import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -10,9 +11,21 @@ import numpy as np
 
 Config = dict[str, Any]
 Target = Callable[..., Any]  # of configuration, instance, seed and, if the job has one, cutoff
-Task = tuple[Config, str, int]  # configuration, key of the instance, seed
-AnyTask = Task | tuple[Config, str, int, float]  # the fourth item is a cutoff
 RunKey = tuple[str, str, int]  # configuration as JSON, key of the instance, seed
+
+
+class Task(NamedTuple):
+    """One call of a target.
+
+    A task with a `seed` has one result, whichever search asks for it. One without is known by its
+    position in its search, since a noisy model may be asked for the same solution twice.
+    """
+
+    config: Config
+    instance: str
+    seed: int | None
+    cutoff: float | None = None  # in a job whose cost is a running time
+    unstored: Config | None = None  # the target gets these items with `config`
 
 
 @dataclass(frozen=True)
@@ -63,16 +76,72 @@ class Run:
 
 
 class Reply(NamedTuple):
-    """A finished run as plain values, ready to cross a pipe and to be stored."""
+    """A finished task as plain values, ready to cross a pipe and to be stored.
+
+    It has one `cost`, or several `objectives`, or else an `error`. The job names the objectives
+    and the constraints.
+    """
 
     cost: float | None
     error: str | None
     seconds: float
     cpu_seconds: float
-    info: str = "{}"
+    info: str = "{}"  # extra outputs, as JSON
     arrays: tuple[tuple[str, str, str, bytes], ...] = ()  # name, dtype, shape, data
     reported: float | None = None  # seconds, by the target's own account
     slept: bool = False  # the machine slept, or the job was suspended, during the run
+    objectives: Sequence[float] | None = None
+    constraints: Sequence[float] | None = None
+    violation: float | None = None
+    unstored: Any = None  # for the search that asked
+
+    @property
+    def worked(self) -> bool:
+        """Whether it has a result, and that is finite."""
+        if self.objectives is None:
+            return self.cost is not None
+        return self.error is None and all(map(math.isfinite, self.objectives))
+
+
+@dataclass(eq=False, slots=True)
+class Trial:
+    """A task that a search has asked for, and its `reply` once it has ended.
+
+    Attributes:
+        id: Its position in the search. Format 1 did not keep that of a tuner's runs, which have 0.
+        kept: Whether the store is to keep it.
+        start: Which start of the search asked for it. A search starts anew if its replay diverges.
+        row: Its `id` in the store's table, once it is there.
+        recalled: Whether the reply came from the store.
+    """
+
+    id: int
+    task: Task
+    reply: Reply | None = None
+    kept: bool = True
+    start: int = 1
+    row: int | None = None
+    recalled: bool = False
+    _run: Run | None = field(default=None, repr=False)
+
+    @classmethod
+    def of(cls, run: Run) -> "Trial":
+        """A run from elsewhere, such as an earlier job, as a trial that has ended."""
+        reply = Reply(run.cost, run.error, run.seconds, run.cpu_seconds, to_json(run.info))
+        return cls(0, Task(run.config, run.instance, run.seed), reply, _run=run)
+
+    @property
+    def result(self) -> Reply:
+        """The reply of a trial that has ended."""
+        assert self.reply is not None
+        return self.reply
+
+    @property
+    def run(self) -> Run:
+        """A trial that has ended, as users see it."""
+        if self._run is None:
+            self._run = make_run(self.task, self.result)
+        return self._run
 
 
 def _plain(value: Any) -> Any:
@@ -96,7 +165,8 @@ def run_key(config: Config, instance: str, seed: int) -> RunKey:
     return config_key(config), instance, int(seed)
 
 
-def make_run(task: AnyTask, reply: Reply) -> Run:
+def make_run(task: Task, reply: Reply) -> Run:
     """The record of a task that has been answered."""
     info = {} if reply.info == "{}" else json.loads(reply.info)
-    return Run(*task[:3], reply.cost, reply.error, reply.seconds, reply.cpu_seconds, info)
+    outcome = reply.cost, reply.error, reply.seconds, reply.cpu_seconds, info
+    return Run(task.config, task.instance, task.seed or 0, *outcome)

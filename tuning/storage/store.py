@@ -1,50 +1,32 @@
-"""The SQLite file that remembers a job's settings and runs. See docs/reference/store.md."""
+"""The SQLite file that remembers a job's settings and trials. See docs/reference/store.md."""
 
 import contextlib
 import json
 import os
 import sqlite3
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
 from tuning.errors import InputError
+from tuning.storage import connection, schema
+from tuning.storage.derived import remove_derived
 from tuning.storage.lock import locked
-from tuning.storage.records import Config, Reply, Run, RunKey, make_run, run_key, to_json
+from tuning.storage.migration import migrate
+from tuning.storage.records import Config, Reply, Run, Task, Trial, make_run, run_key, to_json
+from tuning.storage.schema import FORMAT_VERSION as FORMAT_VERSION
+from tuning.storage.schema import LIVE
 from tuning.storage.settings import changes
 
 FILE_NAME = "store.sqlite"
-FORMAT_VERSION = 1
-_APPLICATION_ID = int.from_bytes(b"epst")
 
-_SCHEMA = f"""
-BEGIN;
-PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {FORMAT_VERSION};
-CREATE TABLE job (kind TEXT NOT NULL, settings TEXT NOT NULL);
-CREATE TABLE notes (key TEXT PRIMARY KEY, value TEXT NOT NULL);
-CREATE TABLE runs (
-    id INTEGER PRIMARY KEY, config TEXT NOT NULL, instance TEXT NOT NULL, seed INTEGER NOT NULL,
-    cost REAL, error TEXT, seconds REAL NOT NULL, cpu_seconds REAL NOT NULL,
-    info TEXT NOT NULL, UNIQUE (config, instance, seed)
-);
-CREATE TABLE arrays (
-    run INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE,
-    name TEXT NOT NULL, dtype TEXT NOT NULL, shape TEXT NOT NULL, data BLOB NOT NULL,
-    PRIMARY KEY (run, name)
-);
-INSERT INTO job VALUES ('', '{{}}');
-COMMIT;
-"""
-_THE_RUN = "config = ? AND instance = ? AND seed = ?"
-_INSERT = "INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)"
-_OUTCOME = "cost, error, seconds, cpu_seconds, info"
+_THE_RUN = f"config = ? AND instance = ? AND seed = ? AND {LIVE}"
 
 
 class Store:
-    """A job's runs, each kept once. Get one from `Store.open` or `Store.read`."""
+    """A job's trials, each kept once. Get one from `Store.open` or `Store.read`."""
 
     kind: str
     settings: dict[str, Any]
@@ -55,6 +37,7 @@ class Store:
         self.folder = folder
         self._path = folder / FILE_NAME if folder else None
         self._closing = contextlib.ExitStack()
+        self._derived: Collection[str] = ()
 
     @classmethod
     def open(
@@ -66,34 +49,46 @@ class Store:
         may_grow: Collection[str] = ("budget",),
         forcible: Collection[str] = (),
         force: bool = False,
+        derived: Collection[str] = (),
     ) -> Self:
         """Lock `folder` and start or resume its job; with no folder, keep a temporary store.
 
         Once a store holds runs, a changed setting is refused, except that the numbers
         named in `may_grow` may grow, and with `force` the settings in `forcible` may change.
+        If `derived` names files, a new trial removes them and the report, since they are stale.
         """
         store = cls(None if folder is None else Path(folder).expanduser())
+        store._derived = derived
+        new = json.loads(to_json(settings))
         with store._opening():
-            if store.folder:
-                store._closing.enter_context(locked(store.folder))
-            # SQLite keeps a database with an empty name in memory until it grows large.
-            store._connect(str(store._path or ""), writable=True)
-            store._adopt(kind, json.loads(to_json(settings)), may_grow, forcible, force)
-            if store.folder:
-                # A commit to the write-ahead log survives a killed process without an fsync.
-                store._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
-                store._closing.callback(store._fold_log)
+            has_locks = not store.folder or store._closing.enter_context(locked(store.folder))
+            store._db = store._closing.enter_context(connection.writer(store._path, has_locks))
+            if not store._db.execute("SELECT 1 FROM sqlite_master").fetchall():
+                schema.create(store._db)
+            version = store._check_file()
+            changed = store._check_settings(kind, new, may_grow, forcible, force)
+            if version < FORMAT_VERSION:  # only now, so that a refused job leaves the file alone
+                migrate(store._db)
+            store._adopt(kind, new, drop_notes=changed)
+            if store.folder and has_locks:
+                store._closing.enter_context(connection.write_ahead_log(store._db))
         return store
 
     @classmethod
     def read(cls, folder: str | os.PathLike[str]) -> Self:
-        """Open a store for reading, even while its job is running."""
+        """Open a store for reading, even while its job is running. The file does not change."""
         store = cls(Path(folder).expanduser())
         path = Path(folder).expanduser() / FILE_NAME
         if not os.path.isfile(path):
             raise InputError(f"{folder} holds no job: there is no {FILE_NAME} in it")
         with store._opening():
-            store._connect(f"{path.resolve().as_uri()}?mode=ro", writable=False)
+            store._db = store._closing.enter_context(connection.reader(path))
+            if store._check_file() < FORMAT_VERSION:
+                copy = store._closing.enter_context(connection.writer(None))
+                store._db.backup(copy)
+                store._db.close()
+                store._db = copy
+                migrate(copy)
         return store
 
     def __enter__(self) -> Self:
@@ -107,7 +102,7 @@ class Store:
         self._closing.close()
 
     def __len__(self) -> int:
-        """The number of stored runs."""
+        """The number of stored trials that count."""
         with self._explained():
             return int(self._db.execute("SELECT count(*) FROM runs").fetchone()[0])
 
@@ -128,59 +123,101 @@ class Store:
         with self._explained():
             return [key for (key,) in self._db.execute("SELECT key FROM notes")]
 
-    def add(self, key: RunKey, reply: Reply) -> None:
-        """Store a finished run at once."""
-        row = (*key, *reply[:5])
-        try:  # this runs after every run, on cold caches, so it is kept short
-            if not reply.arrays:
-                self._db.execute(_INSERT, row)
+    def name_results(self, objectives: Sequence[str], constraints: Sequence[str] = ()) -> None:
+        """Keep the names of the trials' objectives and constraints."""
+        names = to_json(list(objectives)), to_json(list(constraints))
+        with self._explained():
+            self._db.execute("UPDATE job SET objectives = ?, constraints = ?", names)
+
+    def add(self, trial: Trial, search: str, *, void: bool = False) -> None:
+        """Store a finished trial of a search at once."""
+        if self._derived and self.folder:
+            remove_derived(self.folder, self._derived)
+            self._derived = ()
+        values = schema.row_of(trial, search, void)
+        try:  # this runs after every trial, on cold caches, so it is kept short
+            if not trial.result.arrays:
+                trial.row = self._db.execute(schema.INSERT, values).lastrowid
                 return
             with self._transaction():
-                run = self._db.execute(_INSERT, row).lastrowid
-                arrays = [(run, *array) for array in reply.arrays]
+                trial.row = self._db.execute(schema.INSERT, values).lastrowid
+                arrays = [(trial.row, *array) for array in trial.result.arrays]
                 self._db.executemany("INSERT INTO arrays VALUES (?, ?, ?, ?, ?)", arrays)
         except sqlite3.Error:
             with self._explained():
                 raise
 
+    def lookup(self, task: Task) -> tuple[int, Reply] | None:
+        """The row and the reply of a task that has a seed, if it is stored."""
+        assert task.seed is not None
+        query = f"SELECT id, {schema.REPLY} FROM trials WHERE {_THE_RUN}"
+        key = run_key(task.config, task.instance, task.seed)
+        with self._explained():
+            row = self._db.execute(query, key).fetchone()
+            return None if row is None else (row[0], schema.reply_of(row[1:]))
+
     def find(self, config: Config, instance: str, seed: int) -> Run | None:
         """Return the stored run, if there is one."""
-        query = f"SELECT {_OUTCOME} FROM runs WHERE {_THE_RUN}"
-        key = run_key(config, instance, seed)
-        with self._explained():
-            if (row := self._db.execute(query, key).fetchone()) is None:
-                return None
-            return make_run((config, instance, seed), Reply(*row))
+        task = Task(config, instance, seed)
+        found = self.lookup(task)
+        return None if found is None else make_run(task, found[1])
 
-    def arrays(self, run: Run) -> dict[str, np.ndarray]:
+    def arrays(self, run: Run | Task) -> dict[str, np.ndarray]:
         """Load the arrays that the target returned with `run`."""
-        query = f"SELECT name, dtype, shape, data FROM arrays, runs WHERE run = id AND {_THE_RUN}"
+        query = f"SELECT name, dtype, shape, data FROM arrays, trials WHERE run = id AND {_THE_RUN}"
+        key = run_key(run.config, run.instance, run.seed or 0)
         with self._explained():
             return {
                 name: np.frombuffer(data, dtype).reshape(json.loads(shape)).copy()
-                for name, dtype, shape, data in self._db.execute(query, _key(run))
+                for name, dtype, shape, data in self._db.execute(query, key)
             }
 
     def runs(self, start: int = 0, stop: int | None = None) -> Iterator[Run]:
         """Yield the runs in the order in which they finished: all, or a slice of them."""
-        query = f"SELECT config, instance, seed, {_OUTCOME} FROM runs ORDER BY id LIMIT ? OFFSET ?"
+        columns = "config, instance, seed, cost, error, seconds, cpu_seconds, info"
+        query = f"SELECT {columns} FROM runs ORDER BY id LIMIT ? OFFSET ?"
         count = -1 if stop is None else max(stop - start, 0)
         with self._explained():
             for config, instance, seed, *row in self._db.execute(query, (count, start)):
-                yield make_run((json.loads(config), instance, seed), Reply(*row))
+                yield make_run(Task(json.loads(config), instance, seed), Reply(*row))
+
+    def trials(self, search: str | None, after: int = 0) -> list[Trial]:
+        """A search's trials past a row, in the order in which they finished.
+
+        None gives those that version 0.1.0 left without a search.
+        """
+        wanted = f"search IS ? AND id > ? AND {LIVE}"
+        query = f"SELECT {schema.TRIAL} FROM trials WHERE {wanted} ORDER BY id"
+        with self._explained():
+            return list(map(schema.trial_of, self._db.execute(query, (search, after))))
+
+    def last_row(self) -> int:
+        """The row of the latest trial, or 0."""
+        with self._explained():
+            return int(self._db.execute("SELECT max(id) FROM trials").fetchone()[0] or 0)
+
+    def assign(self, trials: Iterable[Trial], search: str) -> None:
+        """Make stored trials belong to a search."""
+        rows = [(search, trial.row) for trial in trials]
+        with self._explained(), self._transaction():
+            self._db.executemany("UPDATE trials SET search = ? WHERE id = ?", rows)
+
+    def void(self, trials: Iterable[Trial]) -> None:
+        """Mark trials as no results, so that they are run again when next asked for."""
+        rows = [(trial.row,) for trial in trials]
+        with self._explained(), self._transaction():
+            self._db.executemany("UPDATE trials SET status = 'void' WHERE id = ?", rows)
 
     def forget(self, runs: Iterable[Run]) -> None:
-        """Remove runs, so that they are made again when next asked for."""
+        """`void`, for the trials of these runs."""
+        keys = [run_key(run.config, run.instance, run.seed) for run in runs]
         with self._explained(), self._transaction():
-            self._db.executemany(f"DELETE FROM runs WHERE {_THE_RUN}", map(_key, runs))
+            self._db.executemany(f"UPDATE trials SET status = 'void' WHERE {_THE_RUN}", keys)
 
-    def _connect(self, name: str, *, writable: bool) -> None:
-        db = self._db = sqlite3.connect(name, uri=not writable, isolation_level=None)
-        self._closing.callback(db.close)
-        db.executescript("PRAGMA cache_size = -1000; PRAGMA foreign_keys = ON")
-        if writable and not db.execute("SELECT 1 FROM sqlite_master").fetchall():
-            db.executescript(_SCHEMA)
-        if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+    def _check_file(self) -> int:
+        """Refuse a file that is not a sound store. Read its job, and return its format."""
+        db = self._db
+        if db.execute("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID:
             raise InputError(f"{self._path} is damaged, or is not an epstune store")
         if (version := db.execute("PRAGMA user_version").fetchone()[0]) > FORMAT_VERSION:
             raise InputError(
@@ -193,15 +230,17 @@ class Store:
         self.settings = self.previous_settings = json.loads(settings)
         if not isinstance(self.settings, dict):
             raise sqlite3.DatabaseError("its settings are not a JSON object")
+        return int(version)
 
-    def _adopt(
+    def _check_settings(
         self,
         kind: str,
         new: dict[str, Any],
         may_grow: Collection[str],
         forcible: Collection[str],
         force: bool,
-    ) -> None:
+    ) -> bool:
+        """Whether this is another job than the stored one. Refuse it if that one has trials."""
         firm = list(changes(self.settings | {key: new.get(key) for key in forcible}, new, may_grow))
         found = firm if force else list(changes(self.settings, new, may_grow))
         if kind != self.kind:
@@ -214,21 +253,20 @@ class Store:
                 "Repeat the settings to go on with it, or use another folder."
                 + ("" if firm else hint)
             )
+        return bool(found)
+
+    def _adopt(self, kind: str, settings: dict[str, Any], *, drop_notes: bool) -> None:
         with self._transaction():
-            if found:
+            if drop_notes:
                 self._db.execute("DELETE FROM notes")
-            self._db.execute("UPDATE job SET kind = ?, settings = ?", (kind, to_json(new)))
-        self.kind, self.settings = kind, new
+            self._db.execute("UPDATE job SET kind = ?, settings = ?", (kind, to_json(settings)))
+        self.kind = kind
+        self.settings = settings
 
     def _transaction(self) -> sqlite3.Connection:
         """Begin one, for a `with`. Outside of one, each statement commits by itself."""
         self._db.execute("BEGIN")
         return self._db
-
-    def _fold_log(self) -> None:
-        """Leave one file, which can be copied, and read from a read-only folder."""
-        with contextlib.suppress(sqlite3.Error):  # a reader is attached: the log stays, and works
-            self._db.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE")
 
     @contextlib.contextmanager
     def _opening(self) -> Iterator[None]:
@@ -254,7 +292,3 @@ class Store:
             raise InputError(
                 f"{name} is damaged ({error}). Restore it from a copy, or use another folder."
             ) from None
-
-
-def _key(run: Run) -> RunKey:
-    return run_key(run.config, run.instance, run.seed)

@@ -4,9 +4,9 @@ from collections.abc import Generator
 from dataclasses import dataclass
 from typing import Any
 
+from tuning.jobs.seeds import SEED_LIMIT as SEED_LIMIT
+from tuning.jobs.seeds import next_seed as next_seed
 from tuning.space import Config
-
-SEED_LIMIT = 2**30  # seeds from here on are kept for final tests
 
 Key = tuple[tuple[str, Any], ...]  # of a configuration
 Pair = tuple[int, int]  # (instance, seed)
@@ -37,11 +37,6 @@ def key_of(config: Config) -> Key:
 def run_key(request: Request) -> RunKey:
     """What identifies a run, whatever its cutoff."""
     return key_of(request.config), (request.instance, request.seed)
-
-
-def next_seed(seed: int) -> int:
-    """The seed with which a failed run is retried."""
-    return (seed * 1_103_515_245 + 12_345) % SEED_LIMIT
 
 
 def round_up(seconds: float, digits: int | None) -> float:

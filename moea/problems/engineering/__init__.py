@@ -13,12 +13,12 @@ import numpy as np
 from moea.problems.engineering import models
 from moea.problems.problem import Problem
 
-Model = Callable[..., models.Values]
+Formulas = Callable[..., models.Values]
 
 _CAR = [(0.5, 1.5), (0.45, 1.35), (0.5, 1.5), (0.5, 1.5), (0.875, 2.625), (0.4, 1.2), (0.4, 1.2)]
 # fmt: off
 # Each model's bounds, and which of its variables are whole numbers.
-_VARIABLES: dict[Model, tuple[list[tuple[float, float]], tuple[int, ...]]] = {
+_VARIABLES: dict[Formulas, tuple[list[tuple[float, float]], tuple[int, ...]]] = {
     models.four_bar_truss: ([(1, 3), (2**0.5, 3), (2**0.5, 3), (1, 3)], ()),
     models.concrete_beam: ([(0.2, 15), (0, 20), (0, 40)], ()),
     models.pressure_vessel: ([(1, 100), (1, 100), (10, 200), (10, 240)], (0, 1)),
@@ -39,7 +39,7 @@ _VARIABLES: dict[Model, tuple[list[tuple[float, float]], tuple[int, ...]]] = {
     models.storm_drainage: ([(0.01, 0.45), (0.01, 0.1), (0.01, 0.1)], ()),
 }
 # The model, ideal and nadir. docs/reference/frugal.md says where these points come from.
-_PROBLEMS: dict[str, tuple[Model, tuple[float, ...], tuple[float, ...]]] = {
+_PROBLEMS: dict[str, tuple[Formulas, tuple[float, ...], tuple[float, ...]]] = {
     "re21": (models.four_bar_truss, (1237.84, 0.00276142), (2886.37, 0.04)),
     "re22": (models.concrete_beam, (5.88, 0), (361.263, 180.015)),
     "re23": (models.pressure_vessel, (15.9018, 0), (5852.06, 1288670)),
@@ -95,7 +95,7 @@ def engineering(name: str) -> Problem:
     )
 
 
-def _evaluate(model: Model, integer: np.ndarray, constrained: bool, X: np.ndarray) -> Any:
+def _evaluate(model: Formulas, integer: np.ndarray, constrained: bool, X: np.ndarray) -> Any:
     with np.errstate(all="ignore"):  # a beam without width has no value, and counts as failed
         objectives, limits = model(*np.where(integer, np.rint(X), X).T)
     if constrained:

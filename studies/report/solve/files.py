@@ -9,8 +9,8 @@ from studies.json_output import write_json
 from studies.report.csv import write_csv
 
 
-def write_front(folder: Path, problem: Problem, result: Result, summary: dict[str, Any]) -> None:
-    """Write solutions.csv, front.csv, solve.json and front.png, the dearest first."""
+def write_front(folder: Path, problem: Problem, result: Result) -> None:
+    """Write solutions.csv and front.csv."""
     folder.mkdir(parents=True, exist_ok=True)
     kinds = problem.kinds.items()
     categories = {v: kind.values for v, kind in kinds if isinstance(kind, Categorical)}
@@ -22,6 +22,10 @@ def write_front(folder: Path, problem: Problem, result: Result, summary: dict[st
     )
     # The objectives stand alone in front.csv, so that `epstune epsilon` reads it as it is.
     write_csv(folder / "front.csv", problem.objective_names, result.F.tolist())
+
+
+def write_summary(folder: Path, problem: Problem, result: Result, summary: dict[str, Any]) -> None:
+    """Write solve.json and front.png."""
     write_json(folder / "solve.json", summary)
 
     from studies.report.plots import save_front

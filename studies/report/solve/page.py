@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from moea.evaluation.model import Evaluated, cause_kind
+from moea.evaluation.batch import Evaluated
+from moea.evaluation.failures import cause_kind
 from moea.indicators import MAX_OBJECTIVES, hypervolume, nondominated, shared_box
 from studies.report.csv import write_csv
 from studies.report.epsilon_formats import epsilon_for_optimisers
@@ -19,7 +20,8 @@ from studies.report.solve.files import shown
 from studies.report.style import GREY, colour
 from studies.report.text import shorten
 from studies.results import evaluations as kept
-from tuning.storage.store import Store
+from tuning.errors import InputError
+from tuning.storage.store import FILE_NAME, Store
 
 STOPS = {
     "generations": "it had made its generations",
@@ -43,7 +45,12 @@ def write_solve_report(folder: str | os.PathLike[str], out: Path | None = None) 
     """
     with Store.read(folder) as store:
         about, outcome = store.get(kept.ABOUT), store.get(kept.OUTCOME)
-        made, fronts = [each for _, each in kept.evaluations(store)], store.get(kept.FRONTS)
+        if about is None:
+            raise InputError(
+                f"{folder} holds no evaluations yet. If it is a copy of a running job's folder, it "
+                f"lacks {FILE_NAME}-wal, which has the latest ones: copy the whole folder"
+            )
+        made, fronts = kept.evaluations(store, len(about["objectives"])), store.get(kept.FRONTS)
     path = out or Path(folder).expanduser()
     n_obj = len(about["objectives"])
     signs = np.where(about["maximize"], -1.0, 1.0)

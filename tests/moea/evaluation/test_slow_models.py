@@ -166,13 +166,13 @@ def test_noise_follows_from_the_seed_alone(fn, options, monkeypatch):
     assert len(set(noise)) > 1
     np.random.random()
     assert np.array_equal(solve(problem, jobs=2, **size).F, first.F)
-    monkeypatch.setattr("moea.evaluation.model.SLOW", 0)
+    monkeypatch.setattr("moea.evaluation.pace.SLOW", 0)
     assert np.array_equal(solve(problem, **size).F, first.F)
 
 
 def test_a_cheap_model_that_draws_nothing_is_not_seeded(monkeypatch):
     seeds = []
-    monkeypatch.setattr("moea.evaluation.model.SLOW", 60)
+    monkeypatch.setattr("moea.evaluation.pace.SLOW", 60)
     monkeypatch.setattr("numpy.random.seed", seeds.append)
     solve(counted()[0], pop_size=20, generations=20)
     assert len(seeds) < 10

@@ -128,23 +128,24 @@ def test_a_finished_run_is_given_again_and_a_larger_budget_extends_it(epstune, w
     assert epstune(RUN + " --force-resume").code == 0
 
 
-def test_a_replay_that_parts_starts_from_what_was_paid_for(epstune, write):
+def test_a_replay_that_diverges_starts_from_what_was_paid_for(epstune, write):
     write("model.py", MODEL)
     epstune(RUN)
     with sqlite3.connect("out/store.sqlite") as db:
         db.execute(
-            "UPDATE runs SET config = '{\"x\":[0.5,0.0]}', info = '{\"f\":[-9,9]}' WHERE seed = 3"
+            "UPDATE trials SET config = '{\"x\":[0.5,0.0]}', objectives = '[-9,9]' "
+            "WHERE position = 3"
         )
     db.close()
     done = epstune(RUN.replace("40", "50"))
-    assert "another path" in done.err and done.json["evaluations"] == 50
+    assert "another course" in done.err and done.json["evaluations"] == 50
     assert (done.json["lowest"], done.json["size"]) == ([-9, 9], 1)
     assert len(calls()) == len(set(calls())) <= 50
-    assert "another path" not in epstune(RUN.replace("40", "60")).err
+    assert "another course" not in epstune(RUN.replace("40", "60")).err
 
 
 def test_a_cheap_run_leaves_its_folder_free(epstune, write, monkeypatch):
-    monkeypatch.setattr("moea.evaluation.model.SLOW", 60)
+    monkeypatch.setattr("moea.evaluation.pace.SLOW", 60)
     write("model.py", MODEL)
     for seed in 1, 2:
         assert epstune(f"solve model.py --generations 2 --out out --seed {seed}").code == 0
@@ -154,18 +155,16 @@ def test_the_report_of_a_run_that_is_under_way(write):
     def report(progress):
         if progress.evaluations == 20:
             pages.append(write_solve_report("out").read_text(encoding="utf-8"))
+            figures.update(path.stem for path in Path("out/figures").iterdir())
+            with open("out/evaluations.csv") as file:
+                rows.extend(csv.DictReader(file))
 
-    pages = []
+    pages, figures, rows = [], set(), []
     studies.solve(write("model.py", MODEL), evaluations=30, out="out", callback=report, **SMALL)
     assert "under way" in pages[0]
-    assert {path.stem for path in Path("out/figures").iterdir()} == {
-        "front",
-        "parallel",
-        "hypervolume",
-    }
-    with open("out/evaluations.csv") as file:
-        rows = list(csv.DictReader(file))
+    assert figures == {"front", "parallel", "hypervolume"}
     assert [f"[{row['x1']}, '{row['x2']}']" for row in rows] == calls()[: len(rows)] and rows
+    assert not Path("out/evaluations.csv").exists()  # it has gone stale, and this test writes none
 
 
 def test_an_earlier_folder_gives_initial_points_for_free(epstune, write):

@@ -11,7 +11,9 @@ import psutil
 import pytest
 
 from tuning import TUNERS, Abort, Categorical, InputError, Integer, Space, tune
-from tuning.execution.evaluator import Evaluator
+from tuning.execution.backends import open_backend
+from tuning.execution.worker import Work
+from tuning.jobs.loop import Loop
 from tuning.storage.store import Store
 
 SPACE = Space({"x": Integer(0, 999)})
@@ -21,9 +23,11 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs signals")
 def run_each(target, instances, **options):
     with (
         Store.open(None, "test", {}) as store,
-        Evaluator(target, {name: name for name in instances}, store=store, **options) as evaluator,
+        Loop(
+            open_backend(Work(target, {name: name for name in instances}), **options), store
+        ) as loop,
     ):
-        runs = evaluator.run([({}, name, seed) for seed, name in enumerate(instances)])
+        runs = loop.run([({}, name, seed) for seed, name in enumerate(instances)])
         assert sorted(store.runs(), key=lambda run: run.seed) == runs
     return runs
 

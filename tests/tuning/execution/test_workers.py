@@ -13,7 +13,9 @@ import psutil
 import pytest
 
 from tuning import InputError, Real, Space, tune
-from tuning.execution.evaluator import Evaluator
+from tuning.execution.backends import open_backend
+from tuning.execution.worker import Work
+from tuning.jobs.loop import Loop
 from tuning.storage.store import Store
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals")
@@ -112,13 +114,13 @@ def test_a_fresh_worker_warms_up_before_its_first_run():
     def target(config, instance, seed):
         return float(os.environ["WARM"])
 
-    options = {"isolate": True, "warm_up": lambda: os.environ.update(WARM="3")}
+    work = Work(target, {"": None}, warm_up=lambda: os.environ.update(WARM="3"))
     with (
         another_thread(),
         Store.open(None, "test", {}) as store,
-        Evaluator(target, {"": None}, store=store, **options) as evaluator,
+        Loop(open_backend(work, isolate=True), store) as loop,
     ):
-        assert evaluator.run([({}, "", 1)])[0].cost == 3
+        assert loop.run([({}, "", 1)])[0].cost == 3
 
 
 def test_a_target_that_cannot_be_sent_is_explained():

@@ -11,7 +11,9 @@ import numpy as np
 import pytest
 
 from tuning import TUNERS, Categorical, InputError, Integer, Real, Space, tune
-from tuning.execution.evaluator import Evaluator
+from tuning.execution.backends import open_backend
+from tuning.execution.worker import Work
+from tuning.jobs.loop import Loop
 from tuning.storage.store import Store
 from tuning.tuners.flakiness import flaky
 
@@ -145,6 +147,6 @@ def test_a_run_that_was_signalled_or_slept_is_made_again(event, tmp_path, monkey
         monkeypatch.setattr(time, "time", lambda: clock() + 3600 * (tmp_path / "second").exists())
     with (
         Store.open(None, "test", {}) as store,
-        Evaluator(target, {"": None}, store=store, timeout=1) as evaluator,
+        Loop(open_backend(Work(target, {"": None}), timeout=1), store) as loop,
     ):
-        assert [run.cost for run in evaluator.run([({}, "", 1)])] == [1]
+        assert [run.cost for run in loop.run([({}, "", 1)])] == [1]

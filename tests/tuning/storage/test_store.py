@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 from tuning import InputError, Integer, Outcome, Space, tune
-from tuning.execution.evaluator import Evaluator
-from tuning.storage.records import Reply
+from tuning.execution.backends import open_backend
+from tuning.execution.worker import Work
+from tuning.jobs.loop import Loop
+from tuning.storage.records import Reply, Task, Trial
 from tuning.storage.store import Store
 
 GOOD = Reply(1.5, None, 0.25, 0.125)
@@ -16,7 +18,7 @@ GOOD = Reply(1.5, None, 0.25, 0.125)
 def fill(folder, count=1, settings=None):
     with Store.open(folder, "test", settings or {}) as store:
         for seed in range(count):
-            store.add(('{"x":1}', "a", seed), GOOD)
+            store.add(Trial(seed, Task({"x": 1}, "a", seed), GOOD), "search")
     return folder / "store.sqlite"
 
 
@@ -27,16 +29,16 @@ def sql(path, script):
 
 def test_a_run_comes_back_whole_whatever_the_order_of_its_parameters(tmp_path):
     front = np.arange(6, dtype=np.float32).reshape(2, 3).T
-    text = "'); DROP TABLE runs; -- ε"
+    text = "'); DROP TABLE trials; -- ε"
 
     def target(config, instance, seed):
         return Outcome(0.1 + 0.2, {"F": front}, {"note": text})
 
     with (
         Store.open(tmp_path, "test", {}) as store,
-        Evaluator(target, {text: None}, store=store) as evaluator,
+        Loop(open_backend(Work(target, {text: None})), store) as loop,
     ):
-        [made] = evaluator.run([({"a": text, "b": 1 / 3}, text, 7)])
+        [made] = loop.run([({"a": text, "b": 1 / 3}, text, 7)])
     with Store.read(tmp_path) as store:
         found = store.find({"b": 1 / 3, "a": text}, text, 7)
         assert list(store.runs()) == [found] == [made]
@@ -53,7 +55,7 @@ def test_a_finished_job_leaves_one_file(tmp_path):
 
 def test_a_running_job_can_be_read_but_not_joined(tmp_path):
     with Store.open(tmp_path, "test", {}) as store:
-        store.add(("{}", "", 1), GOOD)
+        store.add(Trial(0, Task({}, "", 1), GOOD), "search")
         with Store.read(tmp_path) as reader:
             assert len(reader) == 1
         with pytest.raises(InputError, match="in use"):
@@ -90,12 +92,12 @@ def test_a_damaged_store_is_named_and_left_as_it_is(tmp_path, damage):
 @pytest.mark.parametrize(
     ("script", "message"),
     [
-        ("PRAGMA user_version = 2", r"newer version of epstune \(format 2"),
+        ("PRAGMA user_version = 3", r"newer version of epstune \(format 3"),
         ("PRAGMA application_id = 0", "not an epstune store"),
         ("UPDATE job SET settings = '{'", "damaged"),
         ("UPDATE job SET settings = '3'", "damaged"),
         ("DELETE FROM job", "damaged"),
-        ("DROP TABLE runs", "damaged"),
+        ("DROP TABLE trials", "damaged"),
     ],
 )
 def test_a_foreign_store_is_refused(tmp_path, script, message):
@@ -113,10 +115,11 @@ def test_a_folder_that_cannot_be_written(tmp_path, name):
 
 def test_a_full_disk_is_reported_and_loses_no_stored_run(tmp_path):
     fill(tmp_path, 3)
+    large = GOOD._replace(arrays=(("F", "|u1", "[99999]", bytes(99999)),))
     with Store.open(tmp_path, "test", {}) as store:
         store._db.execute("PRAGMA max_page_count = 1")
         with pytest.raises(InputError, match=r"cannot write.*full"):
-            store.add(("{}", "", 1), GOOD._replace(arrays=(("F", "|u1", "[99999]", bytes(99999)),)))
+            store.add(Trial(0, Task({}, "", 1), large), "search")
     with Store.read(tmp_path) as store:
         assert len(store) == 3
 

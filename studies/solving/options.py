@@ -1,0 +1,116 @@
+"""The options of `solve`, and the job that they describe."""
+
+import copy
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import moea
+from moea.algorithms.registry import default_algorithm
+from moea.errors import InputError
+from moea.solver import Arguments
+from studies.problems.file import load_object, names_a_file
+from studies.problems.loading import LoadedProblem, as_instances, with_box
+from studies.terminal import note
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SolveOptions:
+    """The arguments of `studies.solve`, which describes them, and the command that gave them."""
+
+    problem: Any
+    algorithm: Any = None
+    algorithm_options: Mapping[str, Any] = field(default_factory=dict)
+    n_obj: int | None = None
+    seed: int = 1
+    pop_size: int = 100
+    generations: int | None = None
+    evaluations: int | None = None
+    time_limit: float | None = None
+    patience: int | None = None
+    callback: Callable[[moea.Progress], object] | None = None
+    initial: Any = None
+    size: int | None = None
+    on_error: str | None = None
+    noisy: bool = False
+    jobs: int | None = 1
+    asynchronous: bool = False
+    timeout: float | None = None
+    scheduler: str | None = None
+    isolate: bool = True
+    ideal: Any = None
+    nadir: Any = None
+    out: str | os.PathLike[str] | None = None
+    force_resume: bool = False
+    progress: bool = False
+    command: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """The options, with the problem loaded and the run's arguments checked."""
+
+    options: SolveOptions
+    instance: LoadedProblem
+    args: Arguments
+    out: Path | None
+
+
+def make_job(options: SolveOptions) -> Job:
+    """Load and check everything that the options name."""
+    if not isinstance(options.asynchronous, bool):
+        raise InputError(f"asynchronous must be True or False, not {options.asynchronous!r}")
+    # Loading the problem may change the working directory, so the paths are fixed first.
+    out = None if options.out is None else Path(options.out).expanduser().absolute()
+    initial = options.initial
+    if isinstance(initial, str | os.PathLike):
+        initial = Path(initial).expanduser().absolute()
+    instance = _load_problem(options)
+    if isinstance(initial, Path):
+        from studies.problems.initial import read_initial
+
+        initial, remarks = read_initial(initial, instance.problem)
+        for remark in remarks if options.progress else ():
+            note(remark)
+    args = Arguments.checked(
+        instance.problem,
+        _load_algorithm(options),
+        seed=options.seed,
+        pop_size=options.pop_size,
+        generations=options.generations,
+        evaluations=options.evaluations,
+        time_limit=options.time_limit,
+        patience=options.patience,
+        callback=options.callback,
+        initial=initial,
+        size=options.size,
+    )
+    return Job(options, instance, args, out)
+
+
+def _load_problem(options: SolveOptions) -> LoadedProblem:
+    instances = as_instances(options.problem, options.n_obj, on_error=options.on_error)
+    if len(instances) > 1:
+        raise InputError(f"solve takes one problem, but {options.problem} names {len(instances)}")
+    [instance] = with_box(instances, options.ideal, options.nadir)
+    if options.noisy and not instance.is_benchmark:
+        instance = replace(instance, problem=copy.copy(instance.problem))
+        instance.problem.noisy = True
+    return instance
+
+
+def _load_algorithm(options: SolveOptions) -> moea.Algorithm:
+    """With none named, take the one that has most of the given options, the default first."""
+    algorithm = options.algorithm
+    given = dict(options.algorithm_options)
+    if algorithm is None:
+        named = {name for name, value in given.items() if value is not None}
+        budget = options.generations, options.evaluations, options.time_limit
+        names = [default_algorithm(given, *budget), *moea.ALGORITHMS]
+        algorithm = max(names, key=lambda name: len(named & {*moea.ALGORITHMS[name]}))
+    if isinstance(algorithm, str):
+        is_own = names_a_file(algorithm)
+        algorithm = load_object(algorithm, "algorithm") if is_own else algorithm.lower()
+    return moea.as_algorithm(algorithm, **given)

@@ -1,0 +1,181 @@
+"""One run on the loop: its workers, its start from stored evaluations, and its end."""
+
+import math
+import os
+from contextlib import nullcontext
+from dataclasses import replace
+
+import numpy as np
+
+import moea
+from moea.algorithms.initial import Initial
+from moea.errors import EvaluationError
+from moea.evaluation.batch import Evaluated
+from moea.evaluation.calls import generators_restored
+from moea.evaluation.model import Model
+from moea.problems.benchmark import Benchmark
+from moea.solver import Arguments
+from studies.results import evaluations as kept
+from studies.solving.folder import Folder, has_small_budget
+from studies.solving.options import Job
+from studies.solving.progress import Meter
+from studies.solving.search import PROBATION, OptimiserSearch
+from studies.solving.target import Evaluate, error_of
+from studies.terminal import COMPILING, note
+from tuning.execution.backends import Backend, open_backend
+from tuning.execution.failures import Abort, Outage
+from tuning.execution.worker import Work
+from tuning.jobs.dispatch import Rules
+from tuning.jobs.loop import Loop
+from tuning.jobs.replay import Diverged
+from tuning.storage.records import Trial
+from tuning.storage.store import Store
+
+Ending = tuple[moea.Result, BaseException | None]  # a result, and what cut it short
+
+
+def run_job(job: Job, folder: Folder | None) -> Ending:
+    """Run or resume the search."""
+    options, args = job.options, job.args
+    if args.algorithm.name in moea.ALGORITHMS:  # so that no time limit or estimate counts this
+        notify = (lambda: note(COMPILING)) if options.progress else None
+        moea.warm_up(args.problem, [args.algorithm.name], notify)
+    rules = Rules(strict=args.problem.on_error == "raise")
+    with (
+        nullcontext(folder.store) if folder else Store.open(None, kept.SOLVE, {}) as store,
+        Loop(_workers(job), store, rules) as loop,
+        generators_restored(),
+    ):
+        if options.progress and (count := len(store)):
+            note(f"Going on from the {count:,} evaluations in {job.out}.")
+
+        def attempt(paid: list[Trial], replayed: list[Trial]) -> Ending:
+            return _Start(job, loop, folder, paid, replayed).run()
+
+        loop.advise = lambda message: None  # unless the progress is shown
+        return loop.resume(kept.SEARCH, attempt, asynchronous=options.asynchronous)
+
+
+def _workers(job: Job) -> Backend:
+    options, problem = job.options, job.args.problem
+    work = Work(Evaluate(os.getpid()), {"": job.instance})
+    if isinstance(problem, Benchmark):
+        return open_backend(work)
+    # A program is a process of its own already, but only a worker can be cut off.
+    isolate = options.isolate and not (problem.program and job.args.time_limit is None)
+    return open_backend(
+        work, options.jobs, options.timeout, options.scheduler, "if possible" if isolate else False
+    )
+
+
+class _Start:
+    """One start of the search, from the `paid` evaluations, with a replay of the `replayed`."""
+
+    def __init__(
+        self, job: Job, loop: Loop, folder: Folder | None, paid: list[Trial], replayed: list[Trial]
+    ) -> None:
+        self._job = job
+        self._loop = loop
+        self._folder = folder
+        options, args = job.options, job.args
+        self._model = model = Model(args.problem, args.seed, args.budget)
+        model.fast_from = self._fast_from()
+        model.stored = {trial.id for trial in replayed}
+        if has_small_budget(args):
+            model.pace.allowance = 0.0
+        paid = sorted(paid, key=lambda trial: (trial.start, trial.id))
+        earlier = [kept.as_evaluated(trial, args.problem.n_obj) for trial in paid]
+        if earlier:
+            args = replace(args, initial=_start_from(earlier, args, model))
+        if folder:
+            folder.begin(loop.start, model)
+        self._search = search = OptimiserSearch(
+            loop,
+            replace(args, callback=self._after_generation),
+            model,
+            spent=len(earlier),
+            asynchronous=options.asynchronous,
+        )
+        search.earlier = paid
+        search.on_evaluation = self._after_evaluation
+        self._meter = None
+        if options.progress:
+            jobs = None if options.scheduler else loop.backend.capacity
+            self._meter = Meter(args, model, jobs, folder is not None)
+            search.on_count = self._meter.count
+            loop.advise = self._meter.advise
+            if options.asynchronous and not search.run.overlaps:
+                note(f"{args.algorithm.name} waits for whole generations here, also with --async.")
+            elif options.asynchronous:
+                note("With --async the result depends on timing, and not on the seed alone.")
+
+    def run(self) -> Ending:
+        search, failures = self._search, self._model.failures
+        try:
+            self._loop.drive(search)
+        except Diverged:
+            search.run.close()
+            raise
+        except Abort as abort:
+            search.run.fail(error_of(abort))
+        except Outage as outage:
+            search.run.fail(EvaluationError(str(outage)))
+        except (Exception, KeyboardInterrupt) as error:
+            search.run.fail(error)
+        finally:
+            if self._meter:
+                self._meter.close()
+        search.close_batches()
+        result, stop = search.run.finish()
+        if stop is None:
+            try:
+                failures.check(ended=True)
+            except EvaluationError as nothing_worked:
+                result, stop = replace(result, stopped="error"), nothing_worked
+        if self._meter:
+            self._meter.conclude(result)
+        return result, stop
+
+    def _fast_from(self) -> float:
+        """The position from which a cheap model is called in this process."""
+        options, backend = self._job.options, self._loop.backend
+        if backend.runs_here:
+            return PROBATION if self._folder else 0
+        only_isolates = backend.capacity == 1 and not (options.timeout or options.scheduler)
+        return PROBATION if only_isolates and self._model.problem.on_error == "raise" else math.inf
+
+    def _after_evaluation(self, new: Evaluated) -> None:
+        if self._folder:
+            self._folder.evaluated(new)
+        if self._meter:
+            self._meter.evaluated(new)
+
+    def _after_generation(self, progress: moea.Progress) -> object:
+        model = self._model
+        if model.pace.cheap and progress.evaluations >= model.fast_from:
+            self._loop.rest()
+        if self._folder:
+            self._folder.generation(progress)
+        if self._meter:
+            self._meter.generation(progress)
+        callback = self._job.args.callback
+        return callback and callback(progress)
+
+
+def _start_from(earlier: list[Evaluated], args: Arguments, model: Model) -> Initial:
+    """The user's starting points, together with the evaluations of earlier starts."""
+    X = np.array([each.x for each in earlier])
+    F = np.array([each.f for each in earlier])
+    violation = np.array([each.violation for each in earlier])
+    for each in earlier:
+        model.remember(each)
+    model.failures.add(X, {row: each.failure for row, each in enumerate(earlier) if each.failure})
+    if not (given := args.initial):
+        return Initial(X, F, violation, X[:0])
+    done = {x.tobytes() for x in X}
+    return Initial(
+        np.concatenate([given.X, X]),
+        np.concatenate([given.F, F]),
+        np.concatenate([given.violation, violation]),
+        given.pending[[x.tobytes() not in done for x in given.pending]],
+    )
