@@ -2,7 +2,7 @@
 
 Both have 16 workers and 500 runs. Run times are log-normal with sigma = 1. In "runtime-timed" a
 run takes as long as its cost says, so good configurations come back first, and "runtime-capped"
-adds a cutoff and capping. The tuner's own time is not on the clock.
+adds a cutoff and capping. The tuner's own time is measured, but is not on the clock.
 
 `--cases` picks tasks, and `--seeds` is the number of jobs of each kind on a task.
 """
@@ -10,22 +10,28 @@ adds a cutoff and capping. The tuner's own time is not on the clock.
 import argparse
 import heapq
 import math
+import time
 from random import Random
 from statistics import fmean, stdev
 from typing import NamedTuple
 
-from scipy.stats import mannwhitneyu
+from scipy.stats import combine_pvalues, mannwhitneyu
 
 from benchmarks.tuners.tasks import DEVELOPMENT
 from tuning.tuners import make_tuner
 
 WORKERS = 16
+OUTSTANDING = 20  # runs; a job keeps a quarter more than workers, so that none waits for the tuner
 RUNS = 500
-FIRST_SEED = 1000  # lower seeds are for development
+FIRST_SEED = 2000  # lower seeds are for development
 CUTOFF = 60  # seconds; few runs of a good configuration take longer
 CASES = (
     *("branches", "runtime", "wells", "gains-1", "gains-2", "lengths", "disasters"),
     *("runtime-timed", "runtime-capped"),
+)
+COLUMNS = (
+    *("task", "busy, batch", "busy, async", "speed-up"),
+    *("cost, batch", "cost, async", "p", "ms, batch", "ms, async"),
 )
 
 
@@ -61,6 +67,7 @@ class Job(NamedTuple):
 
     cost: float
     spans: list[tuple[float, float]]
+    tuner_seconds: float  # of processor time
 
     @property
     def seconds(self):
@@ -74,59 +81,97 @@ class Job(NamedTuple):
         return worked / (WORKERS * last_start)
 
 
+class Stopwatch:
+    """Adds up the processor time of the calls made through it."""
+
+    def __init__(self):
+        self.seconds = 0.0
+
+    def call(self, function, *arguments):
+        start = time.process_time()
+        result = function(*arguments)
+        self.seconds += time.process_time() - start
+        return result
+
+
 def synchronous(case, seed):
     """The runs of a batch go to whichever worker is free, and the next batch waits for them all."""
     tuner = case.tuner(seed, batch=WORKERS)
+    watch = Stopwatch()
     clock = 0.0
     spans = []
     while len(spans) < RUNS:
-        results = [case.run(request) for request in tuner.ask()[: RUNS - len(spans)]]
+        results = [case.run(request) for request in watch.call(tuner.ask)[: RUNS - len(spans)]]
         free_at = [clock] * WORKERS
         for _, seconds in results:
             start = heapq.heapreplace(free_at, free_at[0] + seconds)
             spans.append((start, start + seconds))
         clock = max(free_at)
-        tuner.tell([cost for cost, _ in results])
-    return Job(case.task.score(tuner.best()), spans)
+        watch.call(tuner.tell, [cost for cost, _ in results])
+    return Job(case.task.score(watch.call(tuner.best)), spans, watch.seconds)
 
 
 def asynchronous(case, seed):
-    """Whenever a run ends, its cost is settled and the free workers take new runs."""
+    """Whenever a run ends, its worker starts the oldest spare run, and the tuner gives another."""
     tuner = case.tuner(seed)
+    watch = Stopwatch()
     clock = 0.0
     spans = []
-    running = []
+    free_at = [clock] * WORKERS
+    outstanding = []
     while True:
-        for request in tuner.driver.take(min(WORKERS - len(running), RUNS - len(spans))):
+        wanted = min(OUTSTANDING - len(outstanding), RUNS - len(spans))
+        for request in watch.call(tuner.driver.take, wanted):
             cost, seconds = case.run(request)
-            heapq.heappush(running, (clock + seconds, len(spans), request, cost))
-            spans.append((clock, clock + seconds))
-        if not running:
-            return Job(case.task.score(tuner.best()), spans)
-        clock, _, request, cost = heapq.heappop(running)
-        tuner.driver.settle(request, cost)
+            start = max(clock, free_at[0])
+            heapq.heapreplace(free_at, start + seconds)
+            heapq.heappush(outstanding, (start + seconds, len(spans), request, cost))
+            spans.append((start, start + seconds))
+        if not outstanding:
+            return Job(case.task.score(watch.call(tuner.best)), spans, watch.seconds)
+        clock, _, request, cost = heapq.heappop(outstanding)
+        watch.call(tuner.driver.settle, request, cost)
 
 
 def mean_and_error(costs):
     return f"{fmean(costs):.4g} ± {stdev(costs) / math.sqrt(len(costs)):.2g}"
 
 
+def milliseconds_per_run(jobs):
+    return f"{1000 * fmean(job.tuner_seconds for job in jobs) / RUNS:.1f}"
+
+
 def compare(case, seeds):
-    """The cells of a task's row."""
+    """The cells of a task's row, and the test of whether the asynchronous costs are higher."""
     batch_jobs = [synchronous(case, seed) for seed in seeds]
     async_jobs = [asynchronous(case, seed) for seed in seeds]
     batch_costs = [job.cost for job in batch_jobs]
     async_costs = [job.cost for job in async_jobs]
-    p_worse = mannwhitneyu(async_costs, batch_costs, alternative="greater").pvalue
+    test = mannwhitneyu(async_costs, batch_costs, alternative="greater")
     speed_up = sum(job.seconds for job in batch_jobs) / sum(job.seconds for job in async_jobs)
-    return [
+    cells = [
         f"{fmean(job.busy for job in batch_jobs):.0%}",
         f"{min(job.busy for job in async_jobs):.0%}",
         f"{speed_up:.1f}",
         mean_and_error(batch_costs),
         mean_and_error(async_costs),
-        f"{p_worse:.2f}",
+        f"{test.pvalue:.2f}",
+        milliseconds_per_run(batch_jobs),
+        milliseconds_per_run(async_jobs),
     ]
+    return cells, test
+
+
+def pooled(tests, n_seeds):
+    """The tasks' tests together, and how often an asynchronous job loses to a synchronous one."""
+    p_worse = combine_pvalues([test.pvalue for test in tests], method="stouffer").pvalue
+    share = fmean(test.statistic for test in tests) / n_seeds**2
+    # The standard error of that share, from the variance of Mann-Whitney's U between equal samples.
+    error = math.sqrt((2 * n_seeds + 1) / (12 * n_seeds**2 * len(tests)))
+    return (
+        f"Over {len(tests)} tasks, p = {p_worse:.2f}. "
+        f"The asynchronous job is worse in {share:.1%} ± {error:.1%} of the pairs of jobs."
+    )
 
 
 def main():
@@ -135,10 +180,17 @@ def main():
     parser.add_argument("--seeds", type=int, default=20)
     given = parser.parse_args()
     seeds = range(FIRST_SEED, FIRST_SEED + given.seeds)
-    print("| task | busy, batch | busy, async | speed-up | cost, batch | cost, async | p |")
-    print("| --- " * 7 + "|")
+    print("| " + " | ".join(COLUMNS) + " |")
+    print("| --- " * len(COLUMNS) + "|")
+    independent_tests = []
     for name in given.cases:
-        print("| " + " | ".join([name, *compare(Case(name), seeds)]) + " |", flush=True)
+        case = Case(name)
+        cells, test = compare(case, seeds)
+        print("| " + " | ".join([name, *cells]) + " |", flush=True)
+        if not case.timed:  # the timed cases repeat the task "runtime"
+            independent_tests.append(test)
+    if independent_tests:
+        print("\n" + pooled(independent_tests, given.seeds))
 
 
 if __name__ == "__main__":

@@ -107,6 +107,11 @@ class Driver:
         self._settled[number] = taken, float(cost)
 
     @property
+    def n_under_way(self) -> int:
+        """How many runs are taken and not yet settled; none in a synchronous job."""
+        return sum(map(len, self._under_way.values()))
+
+    @property
     def up_to_date(self) -> bool:
         """Whether the tuner has seen all settled runs, so that its `best` is cheap to call."""
         return not self._settled

@@ -10,7 +10,7 @@ import pytest
 
 from tuning import Categorical, Integer, Real, Space, Tuner
 from tuning.tuners import TUNERS, make_tuner
-from tuning.tuners.request import next_seed, run_key
+from tuning.tuners.request import Request, next_seed, run_key
 
 SPACE = Space({"x": Real(0, 1), "n": Integer(1, 100, log=True), "c": Categorical(list("abcd"))})
 WORKERS = 16
@@ -82,6 +82,20 @@ def test_evoca_race_finds_a_configuration_among_the_best_hundredth(target, secon
         assert simulate(tuner, target, 500, seconds)[1] == 0
         regrets.append(regret(tuner.best()))
     assert fmean(regrets) < 0.16  # the ellipse of lower regrets is 1% of the space
+
+
+@pytest.mark.parametrize(("n_under_way", "batch"), [(0, 24), (10, 14), (20, 8)])
+def test_runs_under_way_count_towards_a_grown_batch_of_evoca_race(n_under_way, batch):
+    tuner = make_tuner("evoca-race", SPACE, n_instances=1, seed=1)
+    earlier = [Request(tuner.untried(), 0, seed) for seed in range(252)]
+    tuner.recall(earlier, [noisy(request) for request in earlier])  # batches have grown to 24
+    first_batch = tuner.driver.take(16)
+    second_batch = tuner.driver.take(24)
+    for request in (first_batch + second_batch)[n_under_way:]:
+        tuner.driver.settle(request, noisy(request))
+    assert tuner.driver.n_under_way == n_under_way
+    tuner.driver.take(1)
+    assert sum(map(len, tuner.asked.values())) == 252 + 16 + 24 + batch
 
 
 @pytest.mark.parametrize("target", [noisy, flaky])

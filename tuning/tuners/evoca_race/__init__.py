@@ -48,7 +48,7 @@ class EvocaRace(Tuner):
 
     Options: `batch` is the fewest runs per batch (they grow to 64 by themselves), `repeats` the
     pairs on which each block is run, and `lag` the runs that may be under way when the next batch
-    is chosen.
+    is chosen. In an asynchronous job, the runs under way count towards a grown batch.
     """
 
     OPTIONS: ClassVar[dict[str, int]] = {"batch": BATCH_RUNS, "repeats": 1, "lag": 0}
@@ -133,7 +133,8 @@ class EvocaRace(Tuner):
     def _next_batch(self) -> list[Entry]:
         runs = max(self._runs_asked, self._runs_seen)
         grown = min(round(runs / _GROWTH / _BLOCK) * _BLOCK, _GROWN_BATCH)
-        places = self._places(max(self.options["batch"], grown))
+        # An asynchronous job's runs under way count towards the batch: their costs are unknown too.
+        places = self._places(max(self.options["batch"], grown - self.driver.n_under_way))
         n_blocks = math.ceil(places / _BLOCK)
         racers = self._unfinished(self._pool.racers())[: max(_RACERS, n_blocks // 2)]
         turns = cycle(racers)
