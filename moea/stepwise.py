@@ -17,6 +17,11 @@ from moea.result import Result
 from moea.solver import Arguments, Run
 
 
+def can_overlap(args: Arguments) -> bool:
+    """Whether an asynchronous run would hand out solutions without waiting for earlier ones."""
+    return has_proposer(args.algorithm) and not isinstance(args.problem, Benchmark)
+
+
 class Stepwise:
     """A run whose caller evaluates. Use it in one thread, and end it with `finish` or `close`.
 
@@ -35,8 +40,7 @@ class Stepwise:
     def __init__(
         self, args: Arguments, model: Model, *, spent: int = 0, asynchronous: bool = False
     ) -> None:
-        compiled = isinstance(args.problem, Benchmark)
-        self.overlaps = asynchronous and not compiled and has_proposer(args.algorithm)
+        self.overlaps = asynchronous and can_overlap(args)
         self._run = Run(args, model, spent)
         self._driver = _Overlapping(self._run) if self.overlaps else _Pausing(self._run)
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from rich.console import Console
     from rich.progress import Progress
 
+DEPENDS_ON_TIMING = "With --async the result depends on timing, and not on the seed alone."
 COMPILING = "Compiling the kernels. This happens once; later runs load them from disk."
 _REDRAW_SECONDS = 0.25
 _LINE_SECONDS = 3.0, 600.0  # the first and the longest pause between lines in a log

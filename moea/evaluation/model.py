@@ -40,7 +40,7 @@ class Model:
         tick: Is told between calls how many evaluations the run has made. True ends the batch.
         keep: If set, a cheap call ends after any slow evaluation, and `at_once` passes that here.
         fast_from: The position from which `at_once` may call the function in this process.
-        stored: The positions whose outcomes the caller has from an earlier run.
+        to_replay: The positions whose outcomes the caller has stored, and has yet to `replay`.
         draws: Whether the function has been seen to draw from a global generator.
         repeats: How many solutions were answered from memory.
     """
@@ -54,7 +54,7 @@ class Model:
         self.tick: Callable[[int], bool] = _go_on
         self.keep: Callable[[Evaluated], object] | None = None
         self.fast_from = math.inf if workers else 0
-        self.stored: set[int] = set()
+        self.to_replay: set[int] = set()
         self.draws = False
         self.repeats = 0
         self._workers = workers
@@ -64,7 +64,7 @@ class Model:
     @property
     def replaying(self) -> bool:
         """Whether stored evaluations are yet to be asked for."""
-        return bool(self.stored)
+        return bool(self.to_replay)
 
     def at_once(self, X: np.ndarray, position: int) -> tuple[np.ndarray, np.ndarray] | None:
         """The fast path, for a function that is cheap and not random: objectives and violations.
@@ -73,7 +73,7 @@ class Model:
         """
         if not self.pace.cheap or self.draws or position < self.fast_from:
             return None
-        if self.stored and not self.stored.isdisjoint(range(position, position + len(X))):
+        if self.to_replay and not self.to_replay.isdisjoint(range(position, position + len(X))):
             return None
         if (draws := global_draws()).happened():  # but not in the function
             draws.watch()
@@ -109,13 +109,13 @@ class Model:
     def open_rows(self, batch: Batch) -> list[int]:
         """Fill in the solutions that are remembered, and return the rows to evaluate."""
         rows = np.flatnonzero(~batch.done).tolist()
-        if self._by_position or (self.pace.cheap and not self.stored):
+        if self._by_position or (self.pace.cheap and not self.to_replay):
             return rows
         first: dict[bytes, int] = {}
         new = []
         for row in rows:
             key = self._key(batch.X[row])
-            if batch.position + row in self.stored:
+            if batch.position + row in self.to_replay:
                 first.setdefault(key, row)
                 new.append(row)
             elif known := self._known.get(key):
@@ -183,7 +183,7 @@ class Model:
 
     def replay(self, batch: Batch, known: Evaluated) -> None:
         """Fill in a stored evaluation."""
-        self.stored.discard(known.position)
+        self.to_replay.discard(known.position)
         self.remember(known)
         self.pace.time(1, known.seconds, known.failure is not None)
         batch.fill(known.position - batch.position, known)

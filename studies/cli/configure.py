@@ -9,7 +9,7 @@ import typer
 from studies.cli import common
 from studies.cli.common import option
 from studies.json_output import write_json
-from studies.terminal import note, progress_bar, say
+from studies.terminal import DEPENDS_ON_TIMING, note, progress_bar, say
 
 if TYPE_CHECKING:
     from tuning.formats.irace import Scenario
@@ -172,6 +172,8 @@ def command(
         )
         return configuring.show_trial(run, arguments)
 
+    if search.asynchronous:
+        note(DEPENDS_ON_TIMING)
     total = configuring.most_runs(scenario, search.test_repeats)
     try:
         with progress_bar("Tuning", total) as advance:

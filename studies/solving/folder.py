@@ -18,6 +18,7 @@ from studies.problems.fingerprint import describe, revision_of
 from studies.results import evaluations as kept
 from studies.solving.options import Job
 from studies.terminal import note
+from tuning.jobs.loop import ASYNCHRONOUS
 from tuning.storage.derived import remove_derived
 from tuning.storage.settings import describe_value
 from tuning.storage.store import FILE_NAME, Store
@@ -55,7 +56,6 @@ class Folder:
         self._model: Model | None = None
         if args.problem.on_error == "raise" and self._has_failures():
             self._drop_outcome()  # the failures are evaluated again
-            self._set_written(0)
 
     def finished(self) -> Result | None:
         """The stored result, if this job has been run to its end and its evaluations were kept."""
@@ -167,6 +167,7 @@ def open_folder(path: Path, job: Job) -> Iterator[Folder | None]:
             store.put(kept.WRITTEN, 0)
             store.put(kept.FRONTS, [])
         if not len(store):
+            store.put(ASYNCHRONOUS, False)
             store.put(kept.STARTS, [])
         store.name_results(job.args.problem.objective_names)
         store.put(kept.ABOUT, _about(job))

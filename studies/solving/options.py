@@ -11,6 +11,7 @@ import moea
 from moea.algorithms.registry import default_algorithm
 from moea.errors import InputError
 from moea.solver import Arguments
+from moea.stepwise import can_overlap
 from studies.problems.file import load_object, names_a_file
 from studies.problems.loading import LoadedProblem, as_instances, with_box
 from studies.terminal import note
@@ -56,6 +57,11 @@ class Job:
     instance: LoadedProblem
     args: Arguments
     out: Path | None
+
+    @property
+    def asynchronous(self) -> bool:
+        """Whether the user has asked for that, and the algorithm can do it."""
+        return self.options.asynchronous and can_overlap(self.args)
 
 
 def make_job(options: SolveOptions) -> Job:

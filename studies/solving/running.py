@@ -21,7 +21,7 @@ from studies.solving.options import Job
 from studies.solving.progress import Meter
 from studies.solving.search import PROBATION, OptimiserSearch
 from studies.solving.target import Evaluate, error_of
-from studies.terminal import COMPILING, note
+from studies.terminal import COMPILING, DEPENDS_ON_TIMING, note
 from tuning.execution.backends import Backend, open_backend
 from tuning.execution.failures import Abort, Outage
 from tuning.execution.worker import Work
@@ -53,7 +53,7 @@ def run_job(job: Job, folder: Folder | None) -> Ending:
             return _Start(job, loop, folder, paid, replayed).run()
 
         loop.advise = lambda message: None  # unless the progress is shown
-        return loop.resume(kept.SEARCH, attempt, asynchronous=options.asynchronous)
+        return loop.resume(kept.SEARCH, attempt, asynchronous=job.asynchronous)
 
 
 def _workers(job: Job) -> Backend:
@@ -80,7 +80,7 @@ class _Start:
         options, args = job.options, job.args
         self._model = model = Model(args.problem, args.seed, args.budget)
         model.fast_from = self._fast_from()
-        model.stored = {trial.id for trial in replayed}
+        model.to_replay = {trial.id for trial in replayed}
         if has_small_budget(args):
             model.pace.allowance = 0.0
         paid = sorted(paid, key=lambda trial: (trial.start, trial.id))
@@ -94,7 +94,7 @@ class _Start:
             replace(args, callback=self._after_generation),
             model,
             spent=len(earlier),
-            asynchronous=options.asynchronous,
+            asynchronous=job.asynchronous,
         )
         search.earlier = paid
         search.on_evaluation = self._after_evaluation
@@ -104,10 +104,10 @@ class _Start:
             self._meter = Meter(args, model, jobs, folder is not None)
             search.on_count = self._meter.count
             loop.advise = self._meter.advise
-            if options.asynchronous and not search.run.overlaps:
+            if options.asynchronous and not job.asynchronous:
                 note(f"{args.algorithm.name} waits for whole generations here, also with --async.")
             elif options.asynchronous:
-                note("With --async the result depends on timing, and not on the seed alone.")
+                note(DEPENDS_ON_TIMING)
 
     def run(self) -> Ending:
         search, failures = self._search, self._model.failures

@@ -4,17 +4,17 @@ A slow model has a trial for each evaluation. For a cheap or vectorized one, a t
 of evaluations, and those that are worth keeping are stored when it has ended.
 """
 
+from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from moea.algorithms.base import has_proposer
 from moea.evaluation.batch import Batch, Evaluated
 from moea.evaluation.calls import Answers, Call, Failure, answer
 from moea.evaluation.model import Model
 from moea.solver import Arguments
-from moea.stepwise import Stepwise
+from moea.stepwise import Stepwise, can_overlap
 from studies.results.evaluations import as_evaluated, as_reply, as_task
 from tuning.execution.failures import is_signalled
 from tuning.jobs.loop import Loop
@@ -25,14 +25,21 @@ from tuning.storage.records import Task, Trial
 PROBATION = 1000
 
 
-@dataclass(eq=False)
 class _OpenBatch:
-    """A batch that is not done. Its `waiting` rows are in no call yet."""
+    """A batch that is not done. The rows that are in no call yet wait in one of three queues."""
 
-    batch: Batch
-    waiting: list[int]
-    singly: set[int] = field(default_factory=set)  # rows of a bundle that crashed or hung
-    calls: int = 0  # under way
+    def __init__(self, batch: Batch, model: Model) -> None:
+        self.batch = batch
+        rows = model.open_rows(batch)
+        self.stored = [row for row in rows if batch.position + row in model.to_replay]
+        self.waiting = deque(row for row in rows if batch.position + row not in model.to_replay)
+        self.singly: deque[int] = deque()  # rows of a bundle that crashed or hung
+        self.calls = 0  # under way
+
+    def take_waiting(self) -> list[int]:
+        rows = sorted(row for row in self.waiting if not self.batch.done[row])
+        self.waiting.clear()
+        return rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +61,7 @@ class OptimiserSearch(Search):
         self, loop: Loop, args: Arguments, model: Model, *, spent: int, asynchronous: bool
     ) -> None:
         self.run = Stepwise(args, model, spent=spent, asynchronous=asynchronous)
-        self.could_overlap = not asynchronous and has_proposer(args.algorithm)
+        self.could_overlap = not asynchronous and can_overlap(args)
         self.on_evaluation: Callable[[Evaluated], object] = lambda new: None
         self.on_count: Callable[[int], object] = lambda count: None
         self._loop = loop
@@ -71,7 +78,7 @@ class OptimiserSearch(Search):
         while True:
             for owner in list(self._open):
                 trials += self._trials(owner)
-                if not owner.waiting and not owner.calls:
+                if not (owner.waiting or owner.singly or owner.calls):
                     self._close(owner)
             if self._model.failures.hopeless:
                 self.close_batches()
@@ -83,7 +90,7 @@ class OptimiserSearch(Search):
                 return trials
             if not (batches := self.run.ask(room)):
                 return trials
-            self._open += [_OpenBatch(batch, self._model.open_rows(batch)) for batch in batches]
+            self._open += [_OpenBatch(batch, self._model) for batch in batches]
 
     def tell(self, trial: Trial) -> None:
         """Fill a trial's outcomes into their batch."""
@@ -94,11 +101,12 @@ class OptimiserSearch(Search):
         if trial.kept:
             self._take_evaluation(request, trial, answers)
         elif answers is None or any(is_signalled(each.cause) for each in answers.failures.values()):
-            owner.singly.update(request.rows)  # that finds the solution at fault
-            owner.waiting += request.rows
+            # That finds the solution at fault.
+            owner.singly += (row for row in request.rows if not owner.batch.done[row])
         else:
             self._take_bundle(request, answers)
-        self.on_count(self._count + sum(int(each.batch.done.sum()) for each in self._open))
+        done = sum(np.count_nonzero(each.batch.done) for each in self._open)
+        self.on_count(self._count + int(done))
 
     def close_batches(self) -> None:
         """Give the algorithm its open batches, as far as they are done."""
@@ -115,49 +123,41 @@ class OptimiserSearch(Search):
     def _trials(self, owner: _OpenBatch) -> list[Trial]:
         """The calls of a batch that can begin now."""
         model, batch = self._model, owner.batch
-        if stored := [row for row in owner.waiting if batch.position + row in model.stored]:
-            return self._hand_out(owner, [[row] for row in stored], bundled=False)
-        while owner.waiting and self._may_call_here(owner) and not self.run.must_stop():
-            [block] = model.blocks(batch, owner.waiting, 1)
+        if owner.stored:
+            rows, owner.stored = owner.stored, []
+            return [self._trial(owner, [row], bundled=False) for row in rows]
+        while self._may_call_here(owner) and (rows := owner.take_waiting()):
+            [block] = model.blocks(batch, rows, 1)
             request = _Request(owner, block, model.call(batch, block))
-            owner.waiting = []
             self._take_bundle(request, answer(model.problem, request.call))
-        rows = [row for row in owner.waiting if not batch.done[row]]
-        owner.waiting = rows
         workers = self._loop.backend.capacity
-        if not rows or (workers == 1 and owner.calls):  # one worker's pace decides its next call
+        if workers == 1 and owner.calls:  # each call's time decides what the next one is
             return []
-        singly = rows if model.calls_singly else [row for row in rows if row in owner.singly]
-        if singly:
-            blocks = [[row] for row in (singly[:1] if workers == 1 else singly)]
-            return self._hand_out(owner, blocks, bundled=False)
-        if owner.calls:  # what a bundle has left over waits for the other bundles
+        if queue := owner.singly or (owner.waiting if model.calls_singly else None):
+            rows = [queue.popleft() for _ in range(1 if workers == 1 else len(queue))]
+            return [self._trial(owner, [row], bundled=False) for row in rows]
+        # What a bundle has left over waits for the other bundles.
+        if owner.calls or not (rows := owner.take_waiting()):
             return []
-        return self._hand_out(owner, model.blocks(batch, rows, workers), bundled=True)
+        blocks = model.blocks(batch, rows, workers)
+        return [self._trial(owner, block, bundled=True) for block in blocks]
 
     def _may_call_here(self, owner: _OpenBatch) -> bool:
         """Whether the model is cheap and trusted, so that a worker would only slow it down."""
         is_trusted = owner.batch.position >= self._model.fast_from
-        return self._model.pace.cheap and is_trusted and not owner.calls
+        return self._model.pace.cheap and is_trusted and not (owner.calls or self.run.must_stop())
 
-    def _hand_out(
-        self, owner: _OpenBatch, blocks: list[list[int]], *, bundled: bool
-    ) -> list[Trial]:
+    def _trial(self, owner: _OpenBatch, rows: list[int], *, bundled: bool) -> Trial:
         batch = owner.batch
-        taken = {row for block in blocks for row in block}
-        owner.waiting = [row for row in owner.waiting if row not in taken]
-        owner.calls += len(blocks)
-        trials = []
-        for block in blocks:
-            call = self._model.call(batch, block, seeded=not bundled)
-            position = batch.position + block[0]
-            if bundled:
-                trial = Trial(position, Task({}, "", None, unstored={"call": call}), kept=False)
-            else:
-                trial = Trial(position, as_task(batch.X[block[0]], {"call": call}))
-            self._requests[trial] = _Request(owner, block, call)
-            trials.append(trial)
-        return trials
+        call = self._model.call(batch, rows, seeded=not bundled)
+        if bundled:
+            task = Task({}, "", None, unstored={"call": call})
+        else:
+            task = as_task(batch.X[rows[0]], {"call": call})
+        trial = Trial(batch.position + rows[0], task, kept=not bundled)
+        self._requests[trial] = _Request(owner, rows, call)
+        owner.calls += 1
+        return trial
 
     def _take_evaluation(self, request: _Request, trial: Trial, answers: Answers | None) -> None:
         model, batch = self._model, request.owner.batch
@@ -182,7 +182,6 @@ class OptimiserSearch(Search):
                     row = rows[index]
                     self._keep(Evaluated.of(batch.position + row, batch.X[row], answers, index))
         request.owner.waiting += [row for row in request.rows if not batch.done[row]]
-        request.owner.waiting.sort()
 
     def _keep(self, new: Evaluated) -> None:
         self._loop.record(Trial(new.position, as_task(new.x), as_reply(new)))

@@ -13,6 +13,7 @@ from studies.solving.folder import Folder, open_folder
 from studies.solving.options import Job, SolveOptions, make_job
 from studies.solving.running import run_job
 from studies.terminal import note
+from tuning.jobs.loop import ASYNCHRONOUS
 from tuning.jobs.signals import signals_as_interrupts
 
 _PREPARING = "Preparing the optimisers that try the ε to paste. This happens once."
@@ -127,26 +128,27 @@ def execute(job: Job) -> Solved:
                     f"{job.out} keeps the front of an earlier run with {folder.written:,} "
                     f"evaluations. That of this run, with {result.evaluations:,}, was not written."
                 )
+        asynchronous = bool(folder.store.get(ASYNCHRONOUS)) if folder else job.asynchronous
         summary: dict[str, Any] = {}
         try:
             if out is not None:  # first, so that no fault or signal later on can cost the front
                 _write_front(job, out, result)
             with on_compile(lambda: note(_PREPARING)) if progress else nullcontext():
-                summary = _summary(job, result)
+                summary = _summary(job, result, asynchronous)
             if out is not None:
                 _write_rest(job, out, folder, result, summary, with_report=error is None)
         except (ValueError, OSError) as failure:  # such as a full disk
             if error is not None and str(failure) != str(error):
                 error.add_note(f"The front so far was not written: {failure}")
             error = error or failure
-            summary = summary or _summary(job, result)
+            summary = summary or _summary(job, result, asynchronous)
     if error is not None:
         vars(error).update(result=result, summary=summary)
         raise error
     return Solved(result, summary, out is not None)
 
 
-def _summary(job: Job, result: moea.Result) -> dict[str, Any]:
+def _summary(job: Job, result: moea.Result, asynchronous: bool) -> dict[str, Any]:
     case, box = job.instance.case, front_box(job.instance, result.F)
     try:
         archive_epsilon, notes = result.archive_epsilon, result.notes
@@ -160,7 +162,7 @@ def _summary(job: Job, result: moea.Result) -> dict[str, Any]:
         "maximize": case.maximize,
         "algorithm": job.args.algorithm.name,
         "seed": job.args.seed,
-        "asynchronous": job.options.asynchronous,
+        "asynchronous": asynchronous,
         "hypervolume": front_hypervolume(job.instance, result.F, box),
         "box": box and vars(box),
         "size": len(result.F),

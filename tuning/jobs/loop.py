@@ -20,6 +20,9 @@ from tuning.storage.store import Store
 
 Found = TypeVar("Found")
 
+#: The store's note that the result depends on timing. It stays if the job goes on without that.
+ASYNCHRONOUS = "asynchronous"
+
 _SPARE_SHARE = 4  # for this many workers, one more trial waits, so that none waits for the search
 
 
@@ -97,8 +100,9 @@ class Loop:
             self.store.void(trial for trial in trials if trial.result.error is not None)
             trials = [trial for trial in trials if trial.result.error is None]
         start = max((trial.start for trial in trials), default=1)
-        if asynchronous and trials:
-            start += 1
+        if asynchronous:
+            start += bool(trials)
+            self.store.put(ASYNCHRONOUS, True)
         last_row = self.store.last_row()
         self._shown = set()
         try:
@@ -138,6 +142,7 @@ class Loop:
         except (Outage, NoGoodRun):
             self._dispatcher.cancel()
             ended = [trial for trial in self._untold if trial.reply is not None]
+            ended += self._recorded
             self.store.void(t for t in ended if not t.result.worked or t.run.censored)
             raise
         except BaseException:

@@ -36,7 +36,9 @@ class Watch:
         self._streak: list[Trial] = []  # the failures since the last trial that worked
         good = [trial for trial in earlier if trial.result.worked]
         self._good = deque(good, _CONTROLS)
-        self._worked = [trial.task.config for trial in good]
+        self._successes = len(good)
+        # Only tasks with seeds share configurations, and so take little memory here.
+        self._worked = [trial.task.config for trial in good if trial.task.seed is not None]
         self._failures = len(earlier) - len(good)
         self._recent: deque[Trial] = deque(maxlen=_OVERLAP)
         self._hanging = _HangingWatch(earlier)
@@ -48,7 +50,9 @@ class Watch:
             self._rule_out_hanging(unfinished)
         if trial.result.worked:
             self._good.append(trial)
-            self._worked.append(trial.task.config)
+            self._successes += 1
+            if trial.task.seed is not None:
+                self._worked.append(trial.task.config)
             self._streak = []
             return []
         self._failures += 1
@@ -101,7 +105,7 @@ class Watch:
         if not self._good or last.task.seed is not None:
             return bool(self._good)
         earlier_failures = self._failures - len(self._streak)
-        rate = (earlier_failures + 1) / (earlier_failures + len(self._worked) + 2)
+        rate = (earlier_failures + 1) / (earlier_failures + self._successes + 2)
         return not last.recalled and rate ** len(self._streak) < _UNLIKELY
 
     def _rule_out_outage(self) -> list[Trial]:

@@ -86,7 +86,7 @@ class TunerSearch(Search):
         self._unsent: deque[Request] = deque()
         self._under_way: dict[Trial, Request] = {}
         self._next_id = 0
-        self._untold: list[float] = []  # costs that wait until the tuner's batch is complete
+        self._batch_costs: list[float] = []  # they wait until the tuner's batch is complete
         self._due = 0  # how many costs complete it
         self._cut_short = False  # the end of the time budget has stopped a run
         self._paid = set(map(_place, paid))
@@ -111,7 +111,7 @@ class TunerSearch(Search):
         if run.capped and run.seconds < (request.cutoff or math.inf):
             self._cut_short = True
         elif self.in_order:
-            self._untold.append(self._signed(run))
+            self._batch_costs.append(self._signed(run))
         else:
             self._tuner.driver.settle(request, self._signed(run))
 
@@ -169,10 +169,10 @@ class TunerSearch(Search):
 
     def _step_in_order(self) -> None:
         """The tuner gets costs a batch at a time. Fewer than are due end its search."""
-        if len(self._untold) < self._due and not self._must_end():
+        if len(self._batch_costs) < self._due and not self._must_end():
             return
         if self._due:
-            costs, self._untold = self._untold, []
+            costs, self._batch_costs = self._batch_costs, []
             self._tuner.tell(costs)
             self._due = 0
             self._stepped()

@@ -13,7 +13,7 @@ from tuning.storage.records import to_json
 #: The note that names the search which takes over the trials that belong to no search.
 HEIR = "heir"
 
-_TUNER_SEEDS = 2**30  # the seeds from here on are not a search's
+_TUNER_SEEDS = 2**30  # the seeds from here on were not a search's in format 1
 _RESTART = "restart of "
 _ONE_SEARCH = ("tuning", "epsilon-tuning")  # the kinds of job that have just one
 

@@ -20,7 +20,9 @@ from studies.report.solve.files import shown
 from studies.report.style import GREY, colour
 from studies.report.text import shorten
 from studies.results import evaluations as kept
+from studies.terminal import DEPENDS_ON_TIMING
 from tuning.errors import InputError
+from tuning.jobs.loop import ASYNCHRONOUS
 from tuning.storage.store import FILE_NAME, Store
 
 STOPS = {
@@ -45,6 +47,7 @@ def write_solve_report(folder: str | os.PathLike[str], out: Path | None = None) 
     """
     with Store.read(folder) as store:
         about, outcome = store.get(kept.ABOUT), store.get(kept.OUTCOME)
+        asynchronous = bool(store.get(ASYNCHRONOUS))
         if about is None:
             raise InputError(
                 f"{folder} holds no evaluations yet. If it is a copy of a running job's folder, it "
@@ -87,9 +90,10 @@ def write_solve_report(folder: str | os.PathLike[str], out: Path | None = None) 
         text = "This command repeats the run, or goes on with it."
         sections.append(Section("The command", [text, Code(about["command"])]))
     count = summary.get("evaluations", course[-1][0] if course else 0)
+    notes = [*summary.get("notes", ()), *[DEPENDS_ON_TIMING] * asynchronous]
     title = f"{about['algorithm']} on {about['problem']}"
     conclusion = _conclusion(about, summary.get("stopped"), count, len(front))
-    page = Page(title, conclusion, sections, summary.get("notes", ()))
+    page = Page(title, conclusion, sections, notes)
     return write_page(page, path, ["evaluations.csv"] if made else [])
 
 

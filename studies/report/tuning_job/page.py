@@ -23,18 +23,19 @@ from studies.report.tuning_job.estimates import (
     samples,
 )
 from studies.report.tuning_job.terminal import failure_lines, save_runs, time_lines
-from studies.terminal import duration
+from studies.terminal import DEPENDS_ON_TIMING, duration
 from tuning import InputError, TuneResult
 from tuning.analysis.costs import Adjusted, adjusted_costs
 from tuning.analysis.variance import Shares, shares
 from tuning.execution.programs import spell
+from tuning.jobs.loop import ASYNCHRONOUS
 from tuning.search import read_result
 from tuning.storage.records import Config, config_key
 from tuning.storage.store import Store
 
 _ELITES = 5
 _SHOWN_SETTINGS = """tuner tuner_options budget time_budget cutoff cutoff_penalty capping timeout
-    seed deterministic maximize test_repeats warm_start""".split()  # noqa: SIM905
+    seed deterministic maximize test_repeats warm_start asynchronous""".split()  # noqa: SIM905
 
 
 def write_job_report(folder: Path, found: Shares | None = None, out: Path | None = None) -> Path:
@@ -47,6 +48,7 @@ def write_job_report(folder: Path, found: Shares | None = None, out: Path | None
     with Store.read(folder) as store:
         try:
             result, settings, steps = read_result(store), store.settings, store.get("ablation")
+            settings = settings | {"asynchronous": store.get(ASYNCHRONOUS)}
         except (KeyError, TypeError, IndexError) as error:
             raise InputError(f"the result stored in {folder} is damaged: {error!r}") from None
     if result is None:
@@ -96,7 +98,8 @@ def job_page(
     job = Table("settings", "The job's settings.", ["setting", "value"], rows, labels=2)
     title = f"{counted(len(result.space), 'parameter')} tuned with {result.tuner}"
     sections.append(Section("Settings", [job]))
-    return Page(title, _conclusion(result, found), sections, _notes(result, settings))
+    notes = [*_notes(result, settings), *[DEPENDS_ON_TIMING] * bool(settings.get("asynchronous"))]
+    return Page(title, _conclusion(result, found), sections, notes)
 
 
 def _telling(tried: dict[str, Adjusted], result: TuneResult) -> list[Adjusted]:

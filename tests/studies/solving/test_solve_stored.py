@@ -1,6 +1,7 @@
 """`studies.solve` and the command: crashes, hangs, the store, and starting points from files."""
 
 import csv
+import faulthandler
 import json
 import os
 import re
@@ -58,6 +59,7 @@ def calls():
 
 def fragile(x):
     if x[1] > 0.8:
+        faulthandler.disable()  # or it prints the stack of each crash
         os.kill(os.getpid(), signal.SIGSEGV)
     return x[0], 1 - x[0] + x[1]
 

@@ -8,6 +8,7 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import moea
@@ -194,3 +195,33 @@ def test_a_copy_without_its_log_gets_a_clear_error(epstune, monkeypatch):
     monkeypatch.undo()
     done = epstune(f"report {folder}/copy")
     assert done.code == 2 and "store.sqlite-wal" in done.err
+
+
+def test_an_outage_voids_all_the_failures_of_a_vectorized_call():
+    def model(X):
+        if Path("down").exists() and len(calls()) >= 2:
+            raise OSError("no licence")
+        log(X[0])
+        return np.column_stack(line(X.T))
+
+    problem = moea.Problem(model, [(0, 1)] * 2, 2, vectorized=True, on_error="infeasible")
+    Path("down").touch()
+    with pytest.raises(moea.EvaluationError, match="stopped working"):
+        studies.solve(problem, "gde", generations=5, out="out")
+    assert len(stored()) > 100 and not any(each.failure for each in stored())
+
+
+def test_a_retry_that_fails_leaves_the_finished_front():
+    problem = moea.Problem(lambda x: None if x[1] > 0.8 else line(x), [(0, 1)] * 2, 2)
+    studies.solve(problem, evaluations=100, on_error="infeasible", **SMALL)
+    front = Path("out/front.csv").read_text()
+    with pytest.raises(moea.EvaluationError):
+        studies.solve(problem, evaluations=100, **SMALL)
+    assert Path("out/front.csv").read_text() == front
+
+
+def test_a_folder_remembers_that_its_result_depends_on_timing():
+    problem = moea.Problem(line, [(0, 1)] * 2, 2)
+    for asynchronous in True, False:
+        studies.solve(problem, evaluations=30, asynchronous=asynchronous, out="out")
+        assert json.loads(Path("out/solve.json").read_text())["asynchronous"]
