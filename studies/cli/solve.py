@@ -79,7 +79,6 @@ def command(
     """Run one optimiser once, and show its front's size and hypervolume."""
     from studies.solving.options import SolveOptions, make_job
     from studies.solving.study import execute
-    from tuning.jobs.signals import signals_as_interrupts
 
     given = SolveOptions(
         problem=_problem(problem, program, n_obj),
@@ -109,8 +108,7 @@ def command(
     )
     job = make_job(given)
     try:
-        with signals_as_interrupts(die_afterwards=False):
-            _, summary, written = execute(job)
+        _, summary, written = execute(job, die_of_signals=False)
     except BaseException as error:
         if (summary := getattr(error, "summary", {})).get("feasible"):
             _show(summary | {"divisions": None, "archive_epsilon": None, "notes": ()})

@@ -1,22 +1,33 @@
 """What a run says while it goes: an estimate, its first failure, and its progress."""
 
 import time
+from collections.abc import Callable
 
+import moea
 from moea import Progress, Result
 from moea.evaluation.batch import Evaluated
 from moea.evaluation.model import Model
 from moea.evaluation.pace import SLOW
 from moea.solver import Arguments
-from studies.terminal import Status, duration, note
+from studies.terminal import COMPILING, Status, duration, note
 
 _QUIET_SECONDS = 2.0  # a cheap run that ends sooner needs no estimate
 _LONG = 3600  # seconds; a run that takes longer gets advice
 
 
-class Meter:
-    """Follows one run. `jobs` is None on a cluster."""
+def warm_up(args: Arguments, verbose: bool) -> None:
+    """Load the algorithm's kernels, so that neither a time limit nor an estimate counts that."""
+    if args.algorithm.name in moea.ALGORITHMS:
+        notify = (lambda: note(COMPILING)) if verbose else None
+        moea.warm_up(args.problem, [args.algorithm.name], notify)
 
-    def __init__(self, args: Arguments, model: Model, jobs: int | None, stored: bool) -> None:
+
+class Meter:
+    """Follows one run. `jobs` counts the workers, which may change on a cluster."""
+
+    def __init__(
+        self, args: Arguments, model: Model, jobs: Callable[[], int], stored: bool
+    ) -> None:
         self._args, self._model, self._jobs, self._stored = args, model, jobs, stored
         self._total = None if args.unit == "time_limit" else args.budget
         self._status = Status(self._total)
@@ -85,14 +96,13 @@ class Meter:
         return min(ends, default=None)
 
     def _announce(self, done: int, now: float) -> None:
-        self._announced, each, jobs = True, self._model.pace.seconds_each, self._jobs
-        shared = each / (jobs or 1) if each and each >= SLOW else None
+        self._announced, each, jobs = True, self._model.pace.seconds_each, self._jobs()
+        shared = each / jobs if each and each >= SLOW else None
         left = self._left(done, now, shared) or 0.0
         text = f"Estimated time: {duration(left)}"
         text += f" for {self._total - done:,} more evaluations" if self._total else ""
         if shared and each:
-            where = "one worker" if jobs is None else f"{jobs} job{'s' * (jobs > 1)}"
-            text += f", at {duration(each)} each on {where}"
+            text += f", at {duration(each)} each on {jobs} job{'s' * (jobs > 1)}"
         text += "."
         if left > _LONG and self._args.unit == "generations":
             text += " A budget such as --evaluations 1000 suits a slow model better."

@@ -18,10 +18,10 @@ from moea.solver import Arguments
 from studies.results import evaluations as kept
 from studies.solving.folder import Folder, has_small_budget
 from studies.solving.options import Job
-from studies.solving.progress import Meter
+from studies.solving.progress import Meter, warm_up
 from studies.solving.search import PROBATION, OptimiserSearch
 from studies.solving.target import Evaluate, error_of
-from studies.terminal import COMPILING, DEPENDS_ON_TIMING, note
+from studies.terminal import DEPENDS_ON_TIMING, note
 from tuning.execution.backends import Backend, open_backend
 from tuning.execution.failures import Abort, Outage
 from tuning.execution.worker import Work
@@ -37,9 +37,7 @@ Ending = tuple[moea.Result, BaseException | None]  # a result, and what cut it s
 def run_job(job: Job, folder: Folder | None) -> Ending:
     """Run or resume the search."""
     options, args = job.options, job.args
-    if args.algorithm.name in moea.ALGORITHMS:  # so that no time limit or estimate counts this
-        notify = (lambda: note(COMPILING)) if options.progress else None
-        moea.warm_up(args.problem, [args.algorithm.name], notify)
+    warm_up(args, options.progress)
     rules = Rules(strict=args.problem.on_error == "raise")
     with (
         nullcontext(folder.store) if folder else Store.open(None, kept.SOLVE, {}) as store,
@@ -100,8 +98,7 @@ class _Start:
         search.on_evaluation = self._after_evaluation
         self._meter = None
         if options.progress:
-            jobs = None if options.scheduler else loop.backend.capacity
-            self._meter = Meter(args, model, jobs, folder is not None)
+            self._meter = Meter(args, model, lambda: loop.backend.capacity, folder is not None)
             search.on_count = self._meter.count
             loop.advise = self._meter.advise
             if options.asynchronous and not job.asynchronous:

@@ -3,18 +3,21 @@
 import os
 from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import moea
 from moea._kernels.jit import on_compile
+from moea.evaluation.model import Model
+from moea.solver import run
 from studies.problems.box import front_box, front_hypervolume
-from studies.solving.folder import Folder, open_folder
 from studies.solving.options import Job, SolveOptions, make_job
-from studies.solving.running import run_job
+from studies.solving.progress import Meter, warm_up
 from studies.terminal import note
-from tuning.jobs.loop import ASYNCHRONOUS
-from tuning.jobs.signals import signals_as_interrupts
+
+if TYPE_CHECKING:
+    from studies.solving.folder import Folder
 
 _PREPARING = "Preparing the optimisers that try the ε to paste. This happens once."
 
@@ -97,9 +100,7 @@ def solve(
         force_resume=force_resume,
         progress=progress,
     )
-    job = make_job(given)
-    with signals_as_interrupts():
-        return execute(job).result
+    return execute(make_job(given)).result
 
 
 class Solved(NamedTuple):
@@ -110,8 +111,43 @@ class Solved(NamedTuple):
     written: bool
 
 
-def execute(job: Job) -> Solved:
-    """Run a job and write its files. An exception that ends it has a `result` and a `summary`."""
+def execute(job: Job, *, die_of_signals: bool = True) -> Solved:
+    """Run a job and write its files. An exception that ends it has a `result` and a `summary`.
+
+    SIGTERM and SIGHUP end the process once the files are written, or else raise `Terminated`.
+    """
+    if job.instance.is_benchmark and job.out is None:  # it needs neither workers nor a store
+        result, error = _run_benchmark(job)
+        return _solved(result, _summary(job, result, False), False, error)
+    from tuning.jobs.signals import signals_as_interrupts
+
+    with signals_as_interrupts(die_afterwards=die_of_signals):
+        return _run_and_write(job)
+
+
+def _run_benchmark(job: Job) -> tuple[moea.Result, BaseException | None]:
+    args = job.args
+    model = Model(args.problem, args.seed, args.budget)
+    warm_up(args, job.options.progress)
+    if not job.options.progress:
+        return run(args, model)
+    meter = Meter(args, model, lambda: 1, stored=False)
+
+    def after_generation(progress: moea.Progress) -> object:
+        meter.generation(progress)
+        return args.callback and args.callback(progress)
+
+    try:
+        return run(replace(args, callback=after_generation), model)
+    finally:
+        meter.close()
+
+
+def _run_and_write(job: Job) -> Solved:
+    from studies.solving.folder import open_folder
+    from studies.solving.running import run_job
+    from tuning.jobs.loop import ASYNCHRONOUS
+
     progress = job.options.progress
     with nullcontext() if job.out is None else open_folder(job.out, job) as folder:
         error = None
@@ -133,8 +169,7 @@ def execute(job: Job) -> Solved:
         try:
             if out is not None:  # first, so that no fault or signal later on can cost the front
                 _write_front(job, out, result)
-            with on_compile(lambda: note(_PREPARING)) if progress else nullcontext():
-                summary = _summary(job, result, asynchronous)
+            summary = _summary(job, result, asynchronous)
             if out is not None:
                 _write_rest(job, out, folder, result, summary, with_report=error is None)
         except (ValueError, OSError) as failure:  # such as a full disk
@@ -142,16 +177,23 @@ def execute(job: Job) -> Solved:
                 error.add_note(f"The front so far was not written: {failure}")
             error = error or failure
             summary = summary or _summary(job, result, asynchronous)
+    return _solved(result, summary, out is not None, error)
+
+
+def _solved(
+    result: moea.Result, summary: dict[str, Any], written: bool, error: BaseException | None
+) -> Solved:
     if error is not None:
         vars(error).update(result=result, summary=summary)
         raise error
-    return Solved(result, summary, out is not None)
+    return Solved(result, summary, written)
 
 
 def _summary(job: Job, result: moea.Result, asynchronous: bool) -> dict[str, Any]:
     case, box = job.instance.case, front_box(job.instance, result.F)
     try:
-        archive_epsilon, notes = result.archive_epsilon, result.notes
+        with on_compile(lambda: note(_PREPARING)) if job.options.progress else nullcontext():
+            archive_epsilon, notes = result.archive_epsilon, result.notes
     except Exception as error:  # whatever goes wrong there, the front stands
         archive_epsilon = None
         notes = (f"No ε to paste was found ({type(error).__name__}: {error}).",)
@@ -194,7 +236,7 @@ def _write_front(job: Job, out: Path, result: moea.Result) -> None:
 def _write_rest(
     job: Job,
     out: Path,
-    folder: Folder | None,
+    folder: "Folder | None",
     result: moea.Result,
     summary: dict[str, Any],
     *,

@@ -131,9 +131,6 @@ def quiet(monkeypatch):
     monkeypatch.setattr("studies.report.solve.page.write_solve_report", lambda folder: None)
     monkeypatch.setattr("studies.report.plots.save_front", lambda *_, **__: None)
     monkeypatch.setattr("moea.epsilon.advice.advise", lambda *_: None)
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
 
 
 @pytest.mark.filterwarnings("error:the search takes another course", "ignore:.*failed")

@@ -1,6 +1,7 @@
 """Connections to the store's file, also where the file system is read-only or has no locks."""
 
 import contextlib
+import os
 import shutil
 import sqlite3
 import tempfile
@@ -16,7 +17,7 @@ def writer(path: Path | None, has_locks: bool = True) -> Iterator[sqlite3.Connec
     """Connect to write. With no path, SQLite keeps the data in memory until it grows large."""
     name = "" if path is None else path.resolve().as_uri()
     if not has_locks:
-        name += "?vfs=unix-none"
+        name += "?vfs=win32-none" if os.name == "nt" else "?vfs=unix-none"
     with _connected(name) as db:
         if not has_locks:  # only in this mode can a log that a killed job left be read
             db.executescript("PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = DELETE")
@@ -39,7 +40,7 @@ def reader(path: Path) -> Iterator[sqlite3.Connection]:
             for name in path.name, f"{path.name}-wal", f"{path.name}-journal":
                 with contextlib.suppress(FileNotFoundError):
                     shutil.copyfile(path.with_name(name), folder / name)
-            db = stack.enter_context(_connected((folder / path.name).as_uri()))
+            db = stack.enter_context(writer(folder / path.name, has_locks=False))
         db.executescript(_SETTINGS)
         yield db
 

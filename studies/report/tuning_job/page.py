@@ -31,7 +31,7 @@ from tuning.execution.programs import spell
 from tuning.jobs.loop import ASYNCHRONOUS
 from tuning.search import read_result
 from tuning.storage.records import Config, config_key
-from tuning.storage.store import Store
+from tuning.storage.store import FILE_NAME, Store
 
 _ELITES = 5
 _SHOWN_SETTINGS = """tuner tuner_options budget time_budget cutoff cutoff_penalty capping timeout
@@ -52,8 +52,12 @@ def write_job_report(folder: Path, found: Shares | None = None, out: Path | None
         except (KeyError, TypeError, IndexError) as error:
             raise InputError(f"the result stored in {folder} is damaged: {error!r}") from None
     if result is None:
-        raise InputError(f"no run in {folder} has worked so far, so there is nothing to report")
+        raise InputError(
+            f"no run in {folder} has worked so far, so there is nothing to report. If it is a copy "
+            f"of a running job's folder, the runs are in {FILE_NAME}-wal: copy the whole folder"
+        )
     is_program = isinstance(settings.get("target"), dict)
+    out.mkdir(parents=True, exist_ok=True)
     save_runs(out, result, table=is_program)
     page = job_page(result, settings, steps, _command(folder, result), found)
     if out == folder:

@@ -39,17 +39,17 @@ def upgrade(monkeypatch):
 def stopped_after(runs):
     add, left = Store.add, iter(range(runs))
 
-    def add_or_stop(self, *run):
+    def add_or_stop(self, *trial, **options):
         if next(left, None) is None:
             raise KeyboardInterrupt
-        add(self, *run)
+        add(self, *trial, **options)
 
     with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(Store, "add", add_or_stop)
         yield
 
 
-def parts(runs):
+def diverges(runs):
     return pytest.warns(UserWarning, match=f"another course than its {runs} stored runs")
 
 
@@ -70,14 +70,14 @@ def test_each_search_of_a_comparison_counts_its_own_runs(tmp_path, upgrade):
             compare(entry, folder)
     old, copy = tuning_runs(folder), shutil.copytree(folder, tmp_path / "copy")
     upgrade()
-    with parts(30), parts(25):
+    with diverges(30), diverges(25):
         whole = compare([first, second], folder)
     assert [runs for _, runs in whole] == [40, 40]
     assert len(tuning_runs(folder)) == 80 and tuning_runs(folder)[:55] == old
 
-    with parts(30), stopped_after(4):
+    with diverges(30), stopped_after(4):
         compare([first, second], copy)
-    with parts(25):
+    with diverges(25):
         assert compare([first, second], copy) == whole
 
 
@@ -100,7 +100,7 @@ def test_a_folder_that_names_no_owners_resumes_as_if_unbroken(tmp_path):
         compare("tuned:seed=1", tmp_path)
     compare("tuned:seed=2", tmp_path)
     with closing(sqlite3.connect(tmp_path / "store.sqlite")) as db, db:
-        db.execute("DELETE FROM notes WHERE key = 'searches'")
+        db.execute("UPDATE trials SET search = NULL, position = 0 WHERE search != ''")
     assert compare("tuned:seed=1", tmp_path) == compare("tuned:seed=1")
     assert len(tuning_runs(tmp_path)) == 80
 
@@ -109,7 +109,7 @@ def test_a_failed_run_of_a_stopped_search_moves_no_run_to_another(tmp_path):
     with stopped_after(20):
         compare("tuned:seed=1", tmp_path)
     with closing(sqlite3.connect(tmp_path / "store.sqlite")) as db, db:
-        db.execute("UPDATE runs SET cost = NULL, error = 'killed' WHERE id = 19")
+        db.execute("UPDATE trials SET cost = NULL, error = 'killed' WHERE id = 19")
     with stopped_after(10):
         compare("tuned:seed=2", tmp_path)
     assert compare("tuned:seed=1", tmp_path) == compare("tuned:seed=1")
@@ -133,7 +133,7 @@ def test_a_search_for_an_archive_resumes_and_extends(tmp_path):
         tune_archive(tmp_path)
     assert tune_archive(tmp_path).trials == tune_archive(None).trials
     old = tuning_runs(tmp_path)
-    with parts(len(old)):
+    with diverges(len(old)):
         result = tune_archive(tmp_path, 150)
     assert result.runs > 140
     check_archive(result, tmp_path, old)
@@ -145,7 +145,7 @@ def test_a_search_for_an_archive_counts_its_runs(tmp_path, upgrade, stop):
         tune_archive(tmp_path)
     old = tuning_runs(tmp_path)
     upgrade()
-    with parts(stop):
+    with diverges(stop):
         check_archive(tune_archive(tmp_path), tmp_path, old)
 
 
@@ -153,7 +153,7 @@ def test_a_few_more_runs_keep_an_erratic_archives_size(tmp_path):
     options = {"size": 30, "pop_size": 20, "evaluations": 600, "test_runs": 40, "seed": 2}
     options |= {"optimiser": "eps-moea", "out": tmp_path}
     old = studies.tune_epsilon("dtlz2", budget=200, **options)
-    with parts(old.runs):
+    with diverges(old.runs):
         result = studies.tune_epsilon("dtlz2", budget=210, **options)
     assert result.runs == 210 and result.sizes["tuned"] == pytest.approx(30, rel=0.15)
 
@@ -170,6 +170,6 @@ def test_a_search_of_the_survey_counts_its_runs(tmp_path, upgrade, method):
     with stopped_after(15):
         tuned()
     upgrade()
-    with parts(30):
+    with diverges(30):
         tuned()
     assert len(tuning_runs(tmp_path)) == 40

@@ -69,7 +69,8 @@ def test_an_archive_is_cut_to_the_size_of_the_other_answers():
     (instance,), setup = as_instances("dtlz2"), Setup(generations=20)
     with open_experiment(setup, [instance], [], "compare") as experiment:
         contestant = Contestant(experiment, instance, "eps-nsga2", 20)
-        (run,) = contestant.run([({"divisions": 100}, instance.case.label, 1)])
+        experiment.store.put(contestant._key(), {"divisions": 100})  # as if it had been tuned
+        (run,) = contestant.scored_runs([1])
     whole = moea.solve(instance.problem, "eps-nsga2", absolute_epsilon=0.01, generations=20).F
     answer = cut(whole, 100, 1)
     assert run.info["size"] == len(whole) > len(set(map(tuple, answer))) == 100

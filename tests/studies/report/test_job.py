@@ -24,15 +24,15 @@ def test_a_report_while_the_job_runs(tmp_path):
             with pytest.raises(InputError, match="nothing to report"):
                 write_job_report(tmp_path)
         if len(calls) == 41:
-            write_job_report(tmp_path)
+            write_job_report(tmp_path, out=tmp_path / "early")
         return sys.float_info.max if config[NAME] > 0.8 else config[NAME] * instance
 
     assert tune(target, SPACE, budget=48, instances=[1, 50], out=tmp_path).failures == 0
-    page = (tmp_path / "report.html").read_text()
+    page = (tmp_path / "early/report.html").read_text()
     assert "The search has not ended" in page
     assert "&lt;b&gt;$x$" in page
     assert NAME not in page
-    with open(tmp_path / "runs.csv", newline="") as file:
+    with open(tmp_path / "early/runs.csv", newline="") as file:
         assert len(list(csv.DictReader(file))) == 40
 
 

@@ -96,9 +96,7 @@ def test_a_model_that_never_works_ends_with_its_error_and_can_be_mended(epstune,
 
 
 @pytest.mark.parametrize("number", [0, signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_stopped_run_ends_as_an_unbroken_one(epstune, start_epstune, write, number, request):
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
-    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
+def test_a_stopped_run_ends_as_an_unbroken_one(epstune, start_epstune, write, number):
     write("model.py", MODEL)
     whole = epstune(RUN.replace("--out out", "--out whole")).json
     expected = calls()

@@ -65,12 +65,8 @@ def test_slow_calls_among_quick_ones_are_stored_and_not_repeated(quick_calls, sh
         return line(x)
 
     problem = moea.Problem(model, [(0, 1)] * 6, 2)
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            studies.solve(problem, generations=90, isolate=isolate, **SMALL)
-    finally:
-        signal.signal(signal.SIGINT, before)
+    with pytest.raises(KeyboardInterrupt):
+        studies.solve(problem, generations=90, isolate=isolate, **SMALL)
     slow = calls()
     assert len(slow) == 12
     assert all(x in [each.x.tolist() for each in stored()] for x in slow)
