@@ -97,7 +97,8 @@ class _Platypus(_Peer):
         random.seed(context.seed)
         try:
             algorithm = self._fresh(problem)
-            algorithm.evaluator = SimpleNamespace(evaluate_all=evaluate_all)
+            for layer in _layers(algorithm):
+                layer.evaluator = SimpleNamespace(evaluate_all=evaluate_all)
             extensions = algorithm._extensions  # `run` cannot pause, so its loop is here
             for extension in extensions:
                 extension.start_run(algorithm)
@@ -117,3 +118,11 @@ class _Platypus(_Peer):
                 )
         finally:
             random.setstate(users)
+
+
+def _layers(algorithm: Any) -> list[Any]:
+    """A Platypus algorithm and those that it wraps, as `GenerationalBorg` wraps an `NSGAII`."""
+    layers = [algorithm]
+    while (inner := vars(layers[-1]).get("algorithm")) is not None and inner not in layers:
+        layers.append(inner)
+    return layers
