@@ -5,6 +5,8 @@ import functools
 import importlib
 from typing import Any
 
+import numpy as np
+
 _helperlib = importlib.import_module("numba._helperlib")
 _start_of = functools.lru_cache(ctypes.c_uint64.from_address)
 
@@ -25,6 +27,12 @@ def position() -> tuple[int, int]:
     """What every draw changes: each one's place in its block of numbers, and the block's first."""
     numpys, pythons = _addresses()
     return _start_of(numpys).value, _start_of(pythons).value
+
+
+def position_views() -> tuple[np.ndarray, np.ndarray]:
+    """The two numbers of `position` as arrays that follow them, for compiled code to watch."""
+    numpys, pythons = (np.frombuffer(_start_of(each), np.uint64) for each in _addresses())
+    return numpys, pythons
 
 
 def get_states() -> list[Any]:

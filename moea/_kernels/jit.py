@@ -26,6 +26,7 @@ from moea._kernels.pipeline import Compiled, Pipeline
 
 _OPTIONS = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _entry_points: dict[tuple[Any, ...], Callable[..., Any]] = {}
+_compile_results: dict[Callable[..., Any], Any] = {}  # by entry point
 _put_off: ContextVar[dict[Any, Any] | None] = ContextVar("kernels to compile", default=None)
 
 
@@ -88,8 +89,20 @@ def bind(compiled: Any, *arguments: Any, later: int = 0) -> Callable[..., Any]:
             return lambda *_: 0
         if not isinstance(compiled._cache, _Cache):
             _explain_slow_start()
-        _entry_points[key] = compiled.compile(signature)
+        _entry_points[key] = compile_for(compiled, signature)
     return functools.partial(_entry_points[key], *arguments)
+
+
+def compile_for(compiled: Any, signature: tuple[Any, ...]) -> Callable[..., Any]:
+    """The entry point of a compiled function for these types of arguments."""
+    entry_point = compiled.compile(signature)
+    _compile_results[entry_point] = compiled.overloads[signature]
+    return entry_point
+
+
+def compile_result(entry_point: Callable[..., Any]) -> Any:
+    """Numba's record of what `compile_for` has compiled."""
+    return _compile_results[entry_point]
 
 
 @contextmanager

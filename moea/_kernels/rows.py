@@ -10,6 +10,9 @@ from numba import extending, literal_unroll, types
 from numba.core.errors import NumbaError
 from numba.core.registry import CPUDispatcher
 
+from moea._kernels import generators
+from moea._kernels.jit import compile_for
+
 _REAL = types.Float | types.Integer
 
 
@@ -56,6 +59,56 @@ def _loop(function: Any, parts: int) -> Callable[[np.ndarray], Any] | None:
     try:
         return numba.njit(loop).compile((types.float64[:, ::1],))
     except NumbaError:  # called from Python, it works or says what is wrong
+        return None
+
+
+def into_columns(
+    function: Any, X: np.ndarray, signs: np.ndarray, largest: float, F: np.ndarray, start: int
+) -> Callable[[], None] | None:
+    """A bound call that evaluates ``X`` into the columns of ``F`` from ``start``, minimised.
+
+    It raises if a value is not within ``largest``, or if the function draws a random number.
+    None unless the function is compiled.
+    """
+    if type(function) is not CPUDispatcher:
+        return None
+    scratch = np.empty(X.shape[1]), np.empty((1, len(signs)))
+    arguments = X, *scratch, *generators.position_views(), signs, largest, F, start
+    entry_point = _column_writer(function, tuple(map(numba.typeof, arguments)))
+    return entry_point and functools.partial(entry_point, *arguments)
+
+
+@functools.lru_cache(maxsize=64)
+def _column_writer(function: Any, signature: tuple[Any, ...]) -> Any:
+    def write(
+        X: np.ndarray,
+        x: np.ndarray,
+        answer: np.ndarray,
+        numpys: np.ndarray,
+        pythons: np.ndarray,
+        signs: np.ndarray,
+        largest: float,
+        F: np.ndarray,
+        start: int,
+    ) -> None:
+        before = numpys[0], pythons[0]
+        for i in range(len(X)):
+            for j in range(x.size):
+                x[j] = X[i, j]
+            values = function(x)
+            if len(values) != signs.size:
+                raise ValueError("the answer has the wrong length")
+            _put(answer, 0, values)
+            for m in range(signs.size):
+                if not abs(answer[0, m]) <= largest:
+                    raise ValueError("the answer is not finite")
+                F[m, start + i] = answer[0, m] * signs[m]
+        if before != (numpys[0], pythons[0]):
+            raise ValueError("the function draws random numbers")
+
+    try:
+        return compile_for(numba.njit(write), signature)
+    except NumbaError:
         return None
 
 

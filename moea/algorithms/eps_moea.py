@@ -22,6 +22,7 @@ from moea._kernels.simd import (
 from moea.algorithms.archiving import Archiving, members
 from moea.algorithms.base import Context, Population, Proposer
 from moea.archives.incremental import BoxArchive, compare_block, offer, offer_all
+from moea.evaluation.steady import SteadyGeneration
 from moea.operators.variation import Offspring, Variation, breed, tournament
 
 
@@ -108,16 +109,14 @@ class EpsMoea(Archiving):
         context.start(state.X, state.F, state.violation)
         state.make_room(2 * size + 2)
         state.offer_parents(0, size)
-        evaluate = context.evaluation.bind(state.X[state.children], state.F, state.violation, size)
+        buffers = state.X[state.children], state.F, state.violation
+        generation = SteadyGeneration(context.evaluation, *buffers, size, turns=(size + 1) // 2)
         state.violation[state.children] = np.inf  # there are no children yet
         state.step()
         while True:
             yield members(state.archive, context)
             state.make_room(size + 2)
-            step = state.step
-            for _ in range((size + 1) // 2):
-                evaluate()
-                step()
+            generation.run(state.step)
 
     def proposer(self, context: Context) -> Proposer:
         state = _SteadyState(context, self._new_archive(context), self.variation)

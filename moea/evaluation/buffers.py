@@ -14,7 +14,7 @@ from moea.problems.benchmark import Benchmark
 from moea.problems.problem import Problem
 from moea.problems.variables import Bounds
 
-_LARGEST = 1e300  # beyond it a range could overflow, so such a value counts as infinite
+LARGEST = 1e300  # beyond it a range could overflow, so such a value counts as infinite
 _MOST_REFUSED = 200_000  # calls past the budget; a generation has fewer
 
 
@@ -30,7 +30,7 @@ def take_answers(
     for i in range(answers.shape[0]):
         valid = abs(violation[start + i]) < np.inf
         for m in range(signs.size):
-            valid &= abs(answers[i, m]) <= _LARGEST
+            valid &= abs(answers[i, m]) <= LARGEST
         for m in range(signs.size):
             F[m, start + i] = answers[i, m] * signs[m] if valid else 0.0
         if not valid:

@@ -66,14 +66,18 @@ class Model:
         """Whether stored evaluations are yet to be asked for."""
         return bool(self.to_replay)
 
+    def needs_no_care(self, position: int, count: int) -> bool:
+        """Whether so many evaluations may be made here, with no seeds, memory or replay."""
+        if not self.pace.cheap or self.draws or position < self.fast_from:
+            return False
+        return not self.to_replay or self.to_replay.isdisjoint(range(position, position + count))
+
     def at_once(self, X: np.ndarray, position: int) -> tuple[np.ndarray, np.ndarray] | None:
         """The fast path, for a function that is cheap and not random: objectives and violations.
 
         They are those of the first rows only, if one of them was slow.
         """
-        if not self.pace.cheap or self.draws or position < self.fast_from:
-            return None
-        if self.to_replay and not self.to_replay.isdisjoint(range(position, position + len(X))):
+        if not self.needs_no_care(position, len(X)):
             return None
         if (draws := global_draws()).happened():  # but not in the function
             draws.watch()
