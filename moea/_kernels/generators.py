@@ -31,7 +31,7 @@ def position() -> tuple[int, int]:
 
 def position_views() -> tuple[np.ndarray, np.ndarray]:
     """The two numbers of `position` as arrays that follow them, for compiled code to watch."""
-    numpys, pythons = (np.frombuffer(_start_of(each), np.uint64) for each in _addresses())
+    numpys, pythons = (np.asarray(memoryview(_start_of(each))).reshape(1) for each in _addresses())
     return numpys, pythons
 
 
