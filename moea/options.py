@@ -28,8 +28,9 @@ class Configurable:
     def options(self) -> dict[str, Any]:
         """Each option's name and value."""
         options: dict[str, Any] = {}
+        parts = self._parts()
         for name, value in self._fields().items():
-            options |= value.options if isinstance(value, Configurable) else {name: value}
+            options |= value.options if name in parts else {name: value}
         return options
 
     def with_options(self, **options: Any) -> Self:

@@ -31,7 +31,7 @@ MAX_GENERATIONS = 10_000_000
 MAX_SIZE = 10_000
 GENERATIONS, SIZE = 500, 100
 _MAX_CELLS = 10**8  # of the population's variables, and of the history
-_GRIDS = ("divisions", "absolute_epsilon")  # an algorithm that takes one cannot run without
+_GRIDS = ("divisions", "absolute_epsilon")  # `warm_up` fixes the grid of those that take one
 _MOST_IDLE = 1000  # generations in a row that evaluate nothing
 
 

@@ -19,7 +19,7 @@ from moea._kernels.simd import (
     minimum,
     padded,
 )
-from moea.algorithms.archiving import Archiving, members
+from moea.algorithms.archiving import Archiving, Keeper, members
 from moea.algorithms.base import Context, Population, Proposer
 from moea.archives.incremental import BoxArchive, compare_block, offer, offer_all
 from moea.evaluation.steady import SteadyGeneration
@@ -99,6 +99,8 @@ class EpsMoea(Archiving):
 
     Args:
         absolute_epsilon: The sides of the archive's boxes in the objectives' own units.
+        control: Sets ε during the run instead: "sized" (the default), "cogde" or a `Control`.
+        size: The size of archive that the control aims at; by default the ``size`` of `solve`.
     """
 
     name = "eps-moea"
@@ -113,14 +115,16 @@ class EpsMoea(Archiving):
         generation = SteadyGeneration(context.evaluation, *buffers, size, turns=(size + 1) // 2)
         state.violation[state.children] = np.inf  # there are no children yet
         state.step()
+        keeper = self._new_keeper(context)
         while True:
+            state.tend_archive(keeper)
             yield members(state.archive, context)
             state.make_room(size + 2)
             generation.run(state.step)
 
     def proposer(self, context: Context) -> Proposer:
         state = _SteadyState(context, self._new_archive(context), self.variation)
-        return _EpsMoeaProposer(context, state)
+        return _EpsMoeaProposer(context, state, self._new_keeper(context, pause=0))
 
 
 class _SteadyState:
@@ -155,6 +159,14 @@ class _SteadyState:
             self.archive = larger
             self._bind()
 
+    def tend_archive(self, keeper: Keeper) -> None:
+        """Let a control re-grid the archive. That may replace `archive` and `step`."""
+        if keeper.is_due(self.archive):
+            size = self._context.pop_size
+            parents = Population(self.X[:size], self.F[:, :size].T, self.violation[:size])
+            self.archive = keeper.tend(self.archive, parents)
+            self._bind()
+
     def offer_parents(self, first: int, last: int) -> None:
         """Offer the population's members ``first`` to ``last - 1`` to the archive."""
         bind(offer_all, self.archive, self.X, self.F, self.violation, later=2)(first, last)
@@ -180,10 +192,11 @@ class _EpsMoeaProposer:
     an empty place holds a random solution that loses every tournament against a known one.
     """
 
-    def __init__(self, context: Context, state: _SteadyState) -> None:
+    def __init__(self, context: Context, state: _SteadyState, keeper: Keeper) -> None:
         size = self.generation_size = context.pop_size
         self._context = context
         self._state = state
+        self._keeper = keeper
         self._filled = 0  # the places of the population that hold a result
         self._has_children = False  # bred from the latest results, and not yet proposed
         initial = context.initial[:size]
@@ -215,6 +228,7 @@ class _EpsMoeaProposer:
             self._filled += len(parents)
         for first in range(len(parents), len(evaluated), 2):
             self._step(evaluated[first : first + 2])
+        state.tend_archive(self._keeper)
 
     def population(self) -> Population:
         """A copy of the archive."""

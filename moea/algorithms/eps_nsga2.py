@@ -8,9 +8,8 @@ import numpy as np
 
 from moea._kernels.jit import bind, kernel
 from moea._kernels.simd import buffer
-from moea.algorithms.archiving import Archiving, members
+from moea.algorithms.archiving import Archiving, extended, members
 from moea.algorithms.base import Context, Population
-from moea.archives.incremental import BoxArchive, offer_all
 from moea.operators.dominance import nondominated_rows
 from moea.operators.variation import Offspring, breed, tournament
 
@@ -67,6 +66,8 @@ class EpsNsga2(Archiving):
 
     Args:
         absolute_epsilon: The sides of the archive's boxes in the objectives' own units.
+        control: Sets ε during the run instead: "sized" (the default), "cogde" or a `Control`.
+        size: The size of archive that the control aims at; by default the ``size`` of `solve`.
     """
 
     name = "eps-nsga2"
@@ -75,13 +76,16 @@ class EpsNsga2(Archiving):
         size = context.pop_size
         X, F = np.zeros((size, len(context.bounds))), np.zeros((context.n_obj, size))
         population = context.start(X, F, np.zeros(size))
-        archive = _extended(self._new_archive(context), population)
+        keeper = self._new_keeper(context)
+        archive = keeper.tend(extended(self._new_archive(context), population), population)
         generation = 1
         while True:
             yield members(archive, context)
             epoch = self._generations(population, context)
             for age in itertools.count(1 + (generation == 1)):
-                archive, generation = _extended(archive, next(epoch)), generation + 1
+                survived = next(epoch)
+                archive = keeper.tend(extended(archive, survived), survived)
+                generation += 1
                 target = RATIO * archive.size
                 if generation % WINDOW == 0:
                     misfit = abs(len(population) - target) > 0.25 * target
@@ -91,7 +95,7 @@ class EpsNsga2(Archiving):
             count = min(max(target, SMALLEST), LARGEST) - archive.size
             fresh = context.evaluate(context.sample(max(count, 0)))
             population = members(archive, context) + fresh
-            archive = _extended(archive, fresh)
+            archive = keeper.tend(extended(archive, fresh), fresh)
 
     def _generations(self, population: Population, context: Context) -> Iterator[Population]:
         """Run NSGA-II from a population, and yield the offspring that survive each generation."""
@@ -111,10 +115,3 @@ class EpsNsga2(Archiving):
             X[:size], F[:, :size], violation[:size] = X[rows], F[:, rows], violation[rows]
             new = slice(int(np.searchsorted(rows, size)), size)
             yield Population(X[new], F.T[new], violation[new])
-
-
-def _extended(archive: BoxArchive, new: Population) -> BoxArchive:
-    archive = archive.with_room(len(new))
-    F = np.ascontiguousarray(new.F.T)
-    bind(offer_all, archive, new.X, F, new.violation, later=2)(0, len(new))
-    return archive

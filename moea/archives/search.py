@@ -6,6 +6,7 @@ where their walls fall. So no step assumes that it is monotone, and every ε is 
 
 import math
 from dataclasses import dataclass
+from typing import Any, Self
 
 import moocore
 import numpy as np
@@ -41,15 +42,20 @@ class Candidate:
 class SizeSearch:
     """Tries ε vectors on nondominated `points`. `fixed` is NaN where ε is to be found."""
 
+    # For `follow`: the fresh starts, and the moves from each leader.
+    BRIEF = (0, 10)
+    THOROUGH = (12, 48)
+    _grid_type: Any = BoxGrid
+
     def __init__(self, points: Floats, fixed: Floats, low: int, high: int, seed: int) -> None:
-        self._grid = BoxGrid(points)
+        self._grid = self._grid_type(points)
         self._low = low
         self._high = high
         self._rng = np.random.default_rng(seed)
         spans = np.ptp(points, axis=0)
         largest = np.abs(points).max(axis=0)
         self.ranges = ranges_of(points)
-        self._scaled = (points - points.min(axis=0)) / self.ranges
+        self.scaled = (points - points.min(axis=0)) / self.ranges
         self._free = np.isnan(fixed) & (spans > _MIN_EPSILON)
         # Past these limits a change of ε no longer changes which points share a box.
         gaps = np.array([np.diff(np.unique(column)).min(initial=np.inf) for column in points.T])
@@ -61,9 +67,18 @@ class SizeSearch:
         self._volumes: dict[int, float] = {}
         self._least_miss = math.inf
 
+    @classmethod
+    def around(cls, points: Floats, size: int, slack: int, seed: int) -> Self:
+        """A search of every objective's ε, for `size` give or take `slack`."""
+        return cls(points, np.full(points.shape[1], np.nan), size - slack, size + slack, seed)
+
+    def size_at(self, epsilon: Floats) -> int:
+        """The archive's size under an ε."""
+        return self._grid.fill(epsilon).size
+
     def largest_size(self) -> int:
         """The archive's size under the finest ε that the fixed values allow."""
-        return self._grid.fill(self._finest).size
+        return self.size_at(self._finest)
 
     def shared(self) -> list[Candidate]:
         """One fraction of every range, scanned finely around the wanted size; best first."""
@@ -105,7 +120,7 @@ class SizeSearch:
         bracket = Bracket(float(np.log(self._finest / self.ranges).min()) - 1, 0.0)
         while bracket.width > 0.02:
             epsilon = self._clip(math.exp(bracket.middle) * self.ranges)
-            bracket.narrow(bracket.middle, too_fine=self._grid.fill(epsilon).size >= size)
+            bracket.narrow(bracket.middle, too_fine=self.size_at(epsilon) >= size)
         return self._clip(math.exp(bracket.fine) * self.ranges)
 
     def kept(self, epsilon: Floats) -> Indices:
@@ -121,13 +136,13 @@ class SizeSearch:
         free = np.flatnonzero(self._free)
         for _ in range(moves):
             step = np.zeros(len(self.ranges))
-            moved = self._rng.permutation(free)[: self._rng.choice([1, 2, len(free)])]
+            moved = self._rng.permutation(free)[: (1, 2, len(free))[self._rng.integers(3)]]
             step[moved] = self._rng.normal(size=len(moved)) * 10 ** self._rng.uniform(-2.2, -0.3)
             trial = self._try(leader.epsilon * np.exp(step))
             for _ in range(2):  # let one objective make up for the change of size
                 if trial.miss:
                     step = np.ones(len(self.ranges))
-                    step[self._rng.choice(free)] = trial.size / self._high
+                    step[free[self._rng.integers(len(free))]] = trial.size / self._high
                     trial = self._try(trial.epsilon * step)
             if trial.rank <= leader.rank:
                 leader = trial
@@ -161,12 +176,12 @@ class SizeSearch:
         return Candidate(epsilon, occupancy.size, miss, volume)
 
     def _clip(self, epsilon: Floats) -> Floats:
-        return np.clip(epsilon, self._finest, self._coarsest)
+        return np.minimum(np.maximum(epsilon, self._finest), self._coarsest)
 
     def _volume(self, rows: Indices) -> float:
         key = hash(tuple(rows.tolist()))
         if key not in self._volumes:
-            points = self._scaled[rows]
+            points = self.scaled[rows]
             self._volumes[key] = (
                 moocore.hypervolume(points, ref=REFERENCE)
                 if self._exact and len(rows) <= self._high

@@ -2,8 +2,8 @@
 
 A plain archive forgets all but one point a box, so its ε can only ever grow. This one keeps a
 bounded reserve of nondominated points, and shows what a plain archive would keep of them. When
-that set drifts from the size asked for, and now and then besides, it searches the reserve for an
-ε that gives the size with more hypervolume.
+that set drifts from the size asked for, and now and then besides, its control chooses a new
+ε on the reserve.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,16 +13,16 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from moea.archives.epsilon_box import BoxGrid, Floats, Indices
+from moea.archives.regridding import MAX_SIZE, Pace, Regridder, as_control
 from moea.archives.search import SizeSearch
+from moea.controls.base import Control
 from moea.errors import InputError, whole_number
 from moea.indicators import MAX_OBJECTIVES
 
-MAX_SIZE = 10_000
 _RESERVE = 20  # times the size
 _LEAST_RESERVE = 200
 _LARGEST_VALUE = 1e150  # distances are squared, and values are divided by ε
-# A search's fresh starts, and its moves from each leader.
-_QUICK, _THOROUGH = (0, 10), (12, 48)
+_PACE = Pace(pause=0.0, interval=0.1)
 
 _Algorithm = TypeVar("_Algorithm")
 
@@ -32,7 +32,8 @@ class SizedArchive:
 
     It takes points or Platypus solutions, and reads like a list of what was added. `install`
     puts it into an algorithm of Platypus or the EMA Workbench. `maximize` has a bool an objective;
-    Platypus solutions bring their own directions and constraint violation.
+    Platypus solutions bring their own directions and constraint violation. `control` sets ε:
+    "sized", "cogde" or a `Control` of your own, which then answers for the size.
 
     Attributes:
         improvements: How many points have entered a box that was empty, as Platypus counts.
@@ -43,7 +44,13 @@ class SizedArchive:
     (10, 2)
     """
 
-    def __init__(self, size: int = 100, *, maximize: Sequence[bool] | None = None) -> None:
+    def __init__(
+        self,
+        size: int = 100,
+        *,
+        maximize: Sequence[bool] | None = None,
+        control: str | Control = "sized",
+    ) -> None:
         self.size = whole_number("size", size, 1, MAX_SIZE)
         self.improvements = 0
         self._signs = None if maximize is None else _signs(maximize)
@@ -51,9 +58,16 @@ class SizedArchive:
         self._values = np.empty((0, 0))  # the reserve, minimised, with a column a point
         self._items = np.empty(0, dtype=object)
         self._violation = np.inf
-        self._epsilon: Floats | None = None  # None while the whole reserve is shown
+        self._regridder = Regridder(as_control(control), self.size, _PACE)
         self._shown: Indices = np.empty(0, dtype=np.intp)
-        self._accepted = self._next_search = self._quiet_until = 0
+        self._accepted = 0
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from before there were controls holds its ε itself."""
+        vars(self).update(state)
+        if "_regridder" not in state:
+            self._regridder = Regridder(as_control("sized"), self.size, _PACE)
+            self._regridder.epsilon = state["_epsilon"]
 
     def add(self, point: Any, item: Any = None, *, violation: float = 0.0) -> bool:
         """Offer a point, and return whether it is now in the set.
@@ -72,7 +86,7 @@ class SizedArchive:
         if not usable or violation > self._violation:
             return False
         if violation < self._violation:
-            self._violation, self._epsilon = violation, None
+            self._violation, self._regridder.epsilon = violation, None
             self._values, self._items = np.empty((len(values), 0)), self._items[:0]
         column = values[:, None]
         if (self._values <= column).all(axis=0).any():
@@ -164,33 +178,18 @@ class SizedArchive:
         """The ε, in own units, with which a plain archive keeps this set; None while empty."""
         if not len(self):
             return None
-        epsilon = self._epsilon
+        epsilon = self._regridder.epsilon
         if epsilon is None:
             epsilon = self._search(len(self), 0).coarsest_keeping(len(self))
         return tuple(epsilon.tolist())
 
     def _update(self) -> None:
-        slack = self.size // 10
-        if len(self._items) <= self.size + slack:
-            self._epsilon, self._shown = None, np.arange(len(self._items))
-            return
-        due = self._accepted >= self._next_search
-        if self._epsilon is not None:
-            self._shown = BoxGrid(self._values.T).fill(self._epsilon).kept()
-            fits = abs(len(self) - self.size) <= slack
-            if not due and (fits or self._accepted < self._quiet_until):
+        regridder, points = self._regridder, self._values.T
+        if len(points) > regridder.most and regridder.epsilon is not None:
+            self._shown = BoxGrid(points).fill(regridder.epsilon).kept()
+            if not regridder.is_due(len(self), self._accepted):
                 return
-        search = self._search(self.size, self.size // 20)
-        start = search.ranges / self.size if self._epsilon is None else self._epsilon
-        found = search.follow(start, *(_THOROUGH if due else _QUICK))
-        if not due and abs(found.size - self.size) > slack:
-            found = search.follow(found.epsilon, *_THOROUGH)
-        if due:  # ever more rarely, as a search settles
-            self._next_search = self._accepted + self.size + self._accepted // 10
-        if abs(found.size - self.size) > slack:  # no ε may give this size: do not try at each point
-            self._quiet_until = self._next_search
-        self._epsilon = np.maximum(found.epsilon, 1 / _LARGEST_VALUE)
-        self._shown = search.kept(self._epsilon)
+        self._shown = regridder.regrid(points, self._accepted, SizeSearch)
 
     def _thin_reserve(self) -> None:
         """Halve the reserve on a finer grid. The set that is shown stays as it is."""
@@ -202,13 +201,12 @@ class SizedArchive:
         self._shown = np.searchsorted(rows, self._shown)
 
     def _search(self, size: int, slack: int) -> SizeSearch:
-        free = np.full(len(self._values), np.nan)
-        return SizeSearch(self._values.T, free, size - slack, size + slack, seed=self._accepted)
+        return SizeSearch.around(self._values.T, size, slack, seed=self._accepted)
 
     def _is_new_box(self, column: Floats) -> bool:
-        if self._epsilon is None:
+        if self._regridder.epsilon is None:
             return True
-        widths = self._epsilon[:, None]
+        widths = self._regridder.epsilon[:, None]
         boxes = np.floor(self._values[:, self._shown] / widths)
         return not (boxes == np.floor(column / widths)).all(axis=0).any()
 

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,9 @@ from moea.errors import InputError
 from moea.operators.boxes import MAX_DIVISIONS, Grid, new_grid, select_on_grid
 from moea.operators.survival import Generation
 from moea.options import Configurable
+
+if TYPE_CHECKING:
+    from moea.archives.search import SizeSearch
 
 _RANGES = {
     "divisions": (1.0, float(MAX_DIVISIONS)),
@@ -32,18 +35,40 @@ class Selection(NamedTuple):
 
 
 class Control(Configurable):
-    """Sets ε for `EpsilonMoea`, whenever more solutions are nondominated than can survive.
+    """Sets ε whenever more solutions are nondominated than can stay.
 
+    It works in `EpsilonMoea`, and as the ``control`` of `EpsMoea`, `EpsNsga2` and `SizedArchive`.
     Override `choose_divisions`. Each run has its own copy of the control, which may keep state.
     """
+
+    def __init_subclass__(cls) -> None:
+        """A parent's compiled shortcuts know nothing of a new `choose_divisions`: drop them."""
+        super().__init_subclass__()
+        for shortcut in ("start", "choose_epsilon"):
+            nearest = next(k for k in cls.__mro__ if {shortcut, "choose_divisions"} & {*vars(k)})
+            if shortcut not in vars(nearest):
+                setattr(cls, shortcut, getattr(Control, shortcut))
 
     def choose_divisions(self, front: np.ndarray, size: int, rng: np.random.Generator) -> ArrayLike:
         """The boxes along each objective (1 / ε), or one number for all.
 
         ``front`` has a row for each nondominated solution, scaled to run from 0 (best) to 1. One
-        solution of each box survives, and a random trim or fill makes them ``size``.
+        solution of each box survives, and a random trim or fill makes them ``size``. An archive
+        neither trims nor fills, and it also drops the boxes that others dominate.
         """
         raise InputError(f"{self.name} must define choose_divisions(self, front, size, rng)")
+
+    def choose_epsilon(
+        self,
+        search: "SizeSearch",
+        size: int,
+        present: np.ndarray | None,
+        thorough: bool,
+        rng: np.random.Generator,
+    ) -> np.ndarray:
+        """An archive's next ε in own units; by default the ranges over `choose_divisions`."""
+        chosen = self.choose_divisions(search.scaled.copy(), size, rng)
+        return search.ranges / per_objective("divisions", chosen, len(search.ranges))
 
     def start(self, generation: Generation, state: np.ndarray) -> Selection:
         """Set up one run. Compiled controls override this, and so stay out of Python."""

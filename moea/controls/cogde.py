@@ -1,8 +1,12 @@
 """CoGDE-MOEA's control: a (μ + 1) evolution strategy over divisions (Algorithms 3 and 4)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
 
 from moea._kernels import rng
 from moea._kernels.jit import bind, kernel
@@ -12,6 +16,11 @@ from moea.controls.occupied_box import admit, fill_from_outside, reading_number
 from moea.errors import whole_number
 from moea.operators.boxes import MAX_DIVISIONS, Grid, label_boxes, measure_corners, new_grid
 from moea.operators.survival import Generation
+
+if TYPE_CHECKING:
+    from moea.archives.search import SizeSearch
+
+_ARCHIVE_STEPS = 10  # at each re-gridding: an archive is not re-gridded in every generation
 
 
 @kernel
@@ -121,9 +130,64 @@ class Cogde(Control):
 
     def first_members(self, generation: Generation, state: np.ndarray) -> np.ndarray:
         """The first ε-population, and a spare row for its child."""
-        count = self.epsilon_population or max(2, round(generation.size / 10))
         generator = np.random.default_rng([int(state[0]), 1])
-        return generator.integers(2, 101, (count + 1, generation.n_obj)).astype(float)
+        return self._draw_members(generation.n_obj, generation.size, generator)
+
+    def choose_divisions(self, front: np.ndarray, size: int, rng: Generator) -> ArrayLike:
+        """One step of Algorithm 3, for a subclass to build on. `start` does it in compiled code."""
+
+        def occupied(divisions: np.ndarray) -> int:
+            return len(np.unique(np.floor(front * divisions), axis=0))
+
+        return self._evolved(occupied, front.shape[1], size, 1, rng)
+
+    def choose_epsilon(
+        self,
+        search: "SizeSearch",
+        size: int,
+        present: np.ndarray | None,
+        thorough: bool,
+        rng: Generator,
+    ) -> np.ndarray:
+        """Algorithm 3, where Equation 3 counts the boxes that the archive would keep."""
+        ranges = search.ranges
+
+        def kept(divisions: np.ndarray) -> int:
+            return search.size_at(ranges / divisions)
+
+        return ranges / self._evolved(kept, len(ranges), size, _ARCHIVE_STEPS, rng)
+
+    def _draw_members(self, n_obj: int, size: int, generator: Generator) -> np.ndarray:
+        count = self.epsilon_population or max(2, round(size / 10))
+        return generator.integers(2, 101, (count + 1, n_obj)).astype(float)
+
+    def _evolved(
+        self,
+        count_boxes: Callable[[np.ndarray], int],
+        n_obj: int,
+        size: int,
+        steps: int,
+        generator: Generator,
+    ) -> np.ndarray:
+        """The best divisions after so many steps of `evolve`, with any way of counting boxes."""
+        if "_members" not in vars(self):  # each run has its own copy of the control
+            vars(self)["_members"] = self._draw_members(n_obj, size, generator)
+        members, child = vars(self)["_members"][:-1], vars(self)["_members"][-1]
+        state = rng.new_state(int(generator.integers(2**63)))
+        counts = {each: count_boxes(np.array(each)) for each in set(map(tuple, members.tolist()))}
+        boxes = [counts[tuple(member)] for member in members.tolist()]
+        scores = [fitness.py_func(count, size) for count in boxes]
+        for mate in generator.integers(len(members), size=steps):
+            best, worst = scores.index(max(scores)), scores.index(min(scores))
+            enough = int(boxes[best] >= size) + int(boxes[mate] >= size)
+            bind(make_child, members[best], members[mate], enough, child, state)()
+            if (key := tuple(child.tolist())) not in counts:
+                counts[key] = count_boxes(child)
+            if (score := fitness.py_func(counts[key], size)) > scores[worst]:
+                members[worst] = child
+                boxes[worst] = counts[key]
+                scores[worst] = score
+        return members[scores.index(max(scores))].copy()
 
     def start(self, generation: Generation, state: np.ndarray) -> Selection:
         members, size = self.first_members(generation, state), generation.size

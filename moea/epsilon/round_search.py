@@ -187,7 +187,7 @@ class RoundSearch(SizeSearch):
 
     def _loss(self, epsilon: Floats) -> float:
         """Roughly, the share of the hypervolume that thinning with this ε loses."""
-        sets = self._scaled, self._scaled[self.kept(epsilon)]
+        sets = self.scaled, self.scaled[self.kept(epsilon)]
         if len(self.ranges) <= 3:
             whole, part = (moocore.hypervolume(points, ref=REFERENCE) for points in sets)
         else:

@@ -177,7 +177,18 @@ def split_front(F: np.ndarray, sieve: Sieve, order: np.ndarray, count: int) -> i
 
 def nondominated_rows(F: np.ndarray) -> np.ndarray:
     """The numbers of a population's nondominated rows, without loading another library."""
+    return _sift(F)[0]
+
+
+def distinct_front_rows(F: np.ndarray) -> np.ndarray:
+    """The `nondominated_rows`, with only one of equal rows."""
+    rows, sieve = _sift(F)
+    return rows[sieve.verdicts[rows] != REPEATED]
+
+
+def _sift(F: np.ndarray) -> tuple[np.ndarray, Sieve]:
     count, n_obj = F.shape
     columns, order = np.zeros((n_obj, padded(count))), np.zeros(count, np.uint32)
     columns[:, :count] = F.T
-    return order[: bind(split_front, columns, new_sieve(n_obj, count), order, later=1)(count)]
+    sieve = new_sieve(n_obj, count)
+    return order[: bind(split_front, columns, sieve, order, later=1)(count)], sieve

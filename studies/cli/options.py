@@ -76,6 +76,14 @@ class AlgorithmOptions:
     divisions: Annotated[Text, option("A,B,...", "Boxes along each objective.")] = None
     epsilon: Annotated[Text, option("A,B,...", "For static: ε as a share of each range.")] = None
     absolute_epsilon: Annotated[Text, option("A,B,...", "ε in the objectives' own units.")] = None
+    control: Annotated[
+        Text,
+        option(
+            "sized|cogde|FILE.py:NAME",
+            "For eps-moea and eps-nsga2: what sets ε during the run.",
+            default="sized",
+        ),
+    ] = None
     epsilon_population: Annotated[
         Count, option("N", "For cogde: ε-individuals.", default="10% of the population")
     ] = None
@@ -101,6 +109,11 @@ class AlgorithmOptions:
         for name in ("divisions", "epsilon", "absolute_epsilon"):
             if name in given:
                 given[name] = numbers(given[name], common.flag(name))
+        if "control" in given:
+            from studies.problems.file import load_object, names_a_file
+
+            if names_a_file(given["control"]):
+                given["control"] = load_object(given["control"], "control")
         return given
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from moea import ALGORITHMS, Progress, Result
+from moea.algorithms.archiving import Archiving
 from moea.evaluation.batch import Evaluated
 from moea.evaluation.model import Model
 from moea.evaluation.pace import SLOW
@@ -181,6 +182,8 @@ def _settings(job: Job) -> dict[str, Any]:
     for name in "values", "on_error", "ideal", "nadir":
         settings.pop(name, None)
     settings |= {name: describe_value(value) for name, value in args.algorithm.options.items()}
+    if isinstance(args.algorithm, Archiving) and args.algorithm.absolute_epsilon is None:
+        settings["size"] = args.algorithm.size or args.size or 100  # a control searches for it
     return settings | {
         "algorithm": args.algorithm.name,
         "seed": args.seed,

@@ -211,7 +211,7 @@ def test_eps_moea_never_waits():
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        ({"algorithm": "eps-nsga2"}, "needs absolute_epsilon"),
+        ({"algorithm": "eps-nsga2", "control": "gde"}, "control"),
         ({"algorithm": "nsga9"}, "nsga9"),
         ({"divisions": 4}, "not of frugal"),
         ({"algorithm": "auto", "pop_size": 1}, "pop_size"),

@@ -97,5 +97,3 @@ def test_the_answer_is_a_feasible_archive_in_own_signs(name, platypus_keeps):
     assert np.array_equal(result.F, problem.evaluate(result.X)) and len(result.F) > 50
     assert platypus_keeps(result.F, epsilon, [False, True]) == list(range(len(result.F)))
     assert tuple(result.absolute_epsilon) == epsilon
-    with pytest.raises(moea.InputError, match=f"needs absolute_epsilon.*--for {name}"):
-        moea.solve(problem, name)
