@@ -7,11 +7,21 @@ if TYPE_CHECKING:
     from studies.comparing.entries import Entry
     from studies.comparing.study import compare
     from studies.epsilon.tune import tune_epsilon
+    from studies.paper.reproducing import reproduce
     from studies.results import Comparison, EpsilonTuning
     from studies.results.stored import load
     from studies.solving.study import solve
 
-__all__ = ["Comparison", "Entry", "EpsilonTuning", "compare", "load", "solve", "tune_epsilon"]
+__all__ = [
+    "Comparison",
+    "Entry",
+    "EpsilonTuning",
+    "compare",
+    "load",
+    "reproduce",
+    "solve",
+    "tune_epsilon",
+]
 
 # Programs and pickles name modules that a release had here, and `_moved/` stands in for those.
 __path__.append(f"{__path__[0]}/_moved")
@@ -23,6 +33,7 @@ _HOMES = {
     "EpsilonTuning": "results",
     "compare": "comparing.study",
     "load": "results.stored",
+    "reproduce": "paper.reproducing",
     "solve": "solving.study",
     "tune_epsilon": "epsilon.tune",
 }

@@ -22,7 +22,7 @@ _LEAST_ARCHIVE_BUDGET = 10
 _STATIC_ONLY = ("space", "scale", "shared", "max_divisions")
 MAX_BUDGET = 10_000_000
 MAX_DIVISIONS = 1_000_000
-_TUNER_OPTIONS = ("repeats", "batch")
+_TUNER_OPTIONS = ("repeats", "batch", "hill_climbing")
 _DIGITS = 3  # the precision of the published ε
 
 
@@ -36,6 +36,7 @@ class SearchOptions:
     budget: Any = None  # a whole number, once the default for the optimiser is filled in
     repeats: int | None = None
     batch: int | None = None
+    hill_climbing: str | None = None  # EVOCA's option
     space: str = "divisions"
     scale: str = "log"
     shared: bool = False

@@ -17,7 +17,6 @@ from studies.epsilon.search import search_epsilon
 from studies.paper import relation
 from studies.paper.cells import MARKS_LEGEND, Part, rounded, scores, total
 from studies.paper.context import (
-    TABLE1_PROBLEMS,
     Design,
     Paper,
     Tuned,
@@ -25,6 +24,7 @@ from studies.paper.context import (
     published_numbers,
     static,
 )
+from studies.paper.selection import TABLE1_PROBLEMS
 from studies.problems.loading import LoadedProblem
 from studies.report.parts import Row, Table
 from studies.results import Case, Comparison

@@ -4,7 +4,7 @@ import json
 import zlib
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import Any
 
@@ -13,6 +13,7 @@ from studies.epsilon.estimate import Workload
 from studies.epsilon.search import search_epsilon
 from studies.epsilon.space import SearchOptions
 from studies.paper.presets import Preset
+from studies.paper.selection import Selection
 from studies.problems.loading import LoadedProblem
 from studies.results import Comparison
 from studies.results.statistics import Tally
@@ -20,7 +21,6 @@ from studies.runs.experiment import Experiment, Plan, fresh_seeds
 from studies.runs.scores import measure
 
 POP_SIZE = 100
-TABLE1_PROBLEMS = ("dtlz1", "dtlz2", "dtlz5", "dtlz7")
 _REPEATS = 10  # the paper's R
 
 
@@ -78,11 +78,17 @@ def grouped_wins(result: Comparison, a: str, b: str) -> Grouped:
 
 @dataclass(frozen=True)
 class Paper:
-    """An open experiment with the paper's problems."""
+    """An open experiment with the paper's problems.
+
+    `earlier` has our numbers for each item that the folder already holds at this preset. A table
+    that is made in parts keeps those, and adds the `selection`.
+    """
 
     experiment: Experiment
     preset: Preset
     instances: Sequence[LoadedProblem]
+    selection: Selection = field(default_factory=Selection)
+    earlier: Mapping[str, Any] = field(default_factory=dict)
 
     def select(self, names: Sequence[str], n_obj: int | None = None) -> tuple[LoadedProblem, ...]:
         """The instances of these names, with any number of objectives or the given one."""
@@ -95,6 +101,7 @@ class Paper:
         as_published = {"budget": preset.paper_budget, "repeats": _REPEATS, "scale": "linear"}
         methods: dict[str, dict[str, Any]] = {
             "evoca": {"tuner": "evoca", **as_published},
+            "evoca-domain": {"tuner": "evoca", "hill_climbing": "domain", **as_published},
             "optuna": {"tuner": "optuna", **as_published},
             "evoca-log": {"tuner": "evoca", "budget": preset.default_budget, "repeats": _REPEATS},
             "default": {"budget": preset.default_budget},

@@ -59,7 +59,7 @@ SHOWN: dict[str, Shown] = {**ITEMS, SURVEY: survey}
 def item_names(asked: Iterable[str]) -> list[str]:
     """Checked names, with "all" spelt out as the paper's items."""
     names = [name.strip().lower() for text in asked for name in text.split(",")]
-    for name in names:
+    for name in names or [""]:
         if name != "all" and name not in SHOWN:
             raise unknown("table or figure", name, [*SHOWN, "all"])
     if SURVEY in names and len(set(names)) > 1:
@@ -70,6 +70,12 @@ def item_names(asked: Iterable[str]) -> list[str]:
 def parts(name: str, summary: Summary) -> list[Part]:
     """The text, tables and figures of a summary."""
     return SHOWN[name].render(summary["ours"], summary["published"])
+
+
+def commands(summary: Summary) -> list[str]:
+    """The commands that made a summary: several, if it was made in parts."""
+    given = [*summary.get("earlier_commands", ()), summary["command"]]
+    return list(dict.fromkeys(filter(None, given)))
 
 
 def reduction(summary: Summary) -> str | None:

@@ -11,7 +11,7 @@ import sys
 from pathlib import Path
 
 from studies.files import write_file
-from studies.paper.items import SHOWN, Summary, parts, reduction
+from studies.paper.items import SHOWN, Summary, commands, parts, reduction
 from studies.report.parts import Table
 from studies.report.tables import to_markdown
 from studies.report.text import markdown
@@ -29,11 +29,12 @@ def render(name: str, summary: Summary, portion: slice = slice(None)) -> str:
             blocks.append(markdown(part))
         elif isinstance(part, Table):
             blocks += [to_markdown(part).rstrip(), markdown(part.caption)]
+            blocks += [markdown(part.note)] if part.note else []
         else:
             blocks += [f"![{part.name}]({RESULTS}/{part.name}.svg)", markdown(part.caption)]
     if portion.stop is not None:  # the origin follows the rest
         return "\n\n".join(blocks) + "\n"
-    origin = [f"`{summary['command']}`"] if summary["command"] else []
+    origin = [f"`{command}`" for command in commands(summary)]
     origin += [f"{key} {summary[key]}" for key in ("seed", "commit") if summary[key] is not None]
     return "\n\n".join([*blocks, f"From {', '.join(origin)}."]) + "\n"
 

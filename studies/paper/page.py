@@ -9,7 +9,7 @@ from typing import Any
 from studies.files import write_file
 from studies.paper import claims, survey
 from studies.paper.cells import Part
-from studies.paper.items import SHOWN, SURVEY, Summary, parts, reduction
+from studies.paper.items import SHOWN, SURVEY, Summary, commands, parts, reduction
 from studies.report.parts import Code, Page, Section, Table
 from studies.results.stored import REPRODUCTION, RESULT
 from tuning.storage.store import Store
@@ -27,12 +27,18 @@ def keep(store: Store, name: str, summary: Summary) -> None:
         write_file(path, _compact(summary) + "\n")
 
 
+def kept(store: Store, name: str) -> Summary | None:
+    """The summary that `keep` stored, if any."""
+    summary: Summary | None = store.get(f"summary {name}")
+    return summary
+
+
 def write_reproduction(folder: str | os.PathLike[str], out: Path | None = None) -> Path:
     """Write the report of all the items that have been finished in `folder`. Runs nothing."""
     from studies.report.page import write_page
 
     with Store.read(folder) as store:
-        found = {name: summary for name in SHOWN if (summary := store.get(f"summary {name}"))}
+        found = {name: summary for name in SHOWN if (summary := kept(store, name))}
     sections = [
         Section(SHOWN[name].TITLE, [*_labelled(name, summary), _origin(summary)])
         for name, summary in found.items()
@@ -74,7 +80,7 @@ def _conclusion(found: dict[str, Summary]) -> str:
 def _origin(summary: Summary) -> Section:
     versions = ", ".join(f"{name} {number}" for name, number in summary["versions"].items())
     commit = f", commit {summary['commit']}" if summary["commit"] else ""
-    command = [Code(summary["command"])] if summary["command"] else []
+    command = [Code(text) for text in commands(summary)]
     facts = f"Seed {summary['seed']}{commit}; default tuner {summary['default_tuner']}; {versions}."
     return Section("How to repeat it", [*command, facts], folded=True)
 

@@ -1,9 +1,10 @@
 """Reproduce items of the paper on one store, so that they share their runs."""
 
 import json
+import os
 import subprocess
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,14 +14,16 @@ from moea.problems import BENCHMARKS
 from studies.epsilon.estimate import Workload, announce
 from studies.json_output import plain
 from studies.paper.context import POP_SIZE, Paper
-from studies.paper.items import ITEMS, SURVEY, Item, Summary, item_names
-from studies.paper.page import keep, write_reproduction
+from studies.paper.items import ITEMS, SURVEY, Item, Summary, commands, item_names
+from studies.paper.page import keep, kept, write_reproduction
 from studies.paper.presets import PRESETS, Preset
+from studies.paper.selection import IN_PARTS, Selection
 from studies.paper.survey import PRESETS as SURVEYS
 from studies.paper.survey import Survey
 from studies.problems.loading import as_instances
 from studies.results.stored import COMPARE
-from studies.runs.experiment import Setup, open_experiment
+from studies.runs.experiment import UNTUNED, Setup, open_experiment
+from tuning.storage.store import Store
 from tuning.tuners import DEFAULT_TUNER
 
 _ALGORITHMS = ("static", "gde", "cogde", "auto", "moead", "hype-sms")
@@ -38,6 +41,7 @@ class ReproductionOptions:
     items: Sequence[str]
     preset: Preset | Survey
     setup: Setup
+    selection: Selection = field(default_factory=Selection)
 
 
 def preset_for(asked: Iterable[str], name: str) -> Preset | Survey:
@@ -49,6 +53,37 @@ def preset_for(asked: Iterable[str], name: str) -> Preset | Survey:
 
 
 def reproduce(
+    items: str | Iterable[str],
+    *,
+    preset: str = "quick",
+    entries: str | Iterable[str] | None = None,
+    problems: str | Iterable[str] | None = None,
+    n_obj: int | Iterable[int] | None = None,
+    seed: int = 1,
+    jobs: int | None = 1,
+    out: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> dict[str, Summary]:
+    """Make the paper's tables again, and return for each what `epstune reproduce --json` prints.
+
+    Args:
+        items: Names such as "table1", as the command takes them.
+        preset: "paper" for the paper's budget. "quick" only shows that everything runs.
+        entries: With the next two, picks a part of Table 1 or 3: tuners and algorithms such as
+            "evoca". Parts with the same `out` add up, and the result holds all made so far.
+        problems: Rows of Table 1, such as "dtlz2".
+        n_obj: Numbers of objectives, the paper's k.
+
+    The other arguments are as for `compare`.
+    """
+    names = [items] if isinstance(items, str) else list(items)
+    setup = Setup(seed=seed, jobs=jobs, out=out, scheduler=scheduler, progress=progress)
+    selection = Selection.of(entries, problems, n_obj)
+    return run_reproduction(ReproductionOptions(names, preset_for(names, preset), setup, selection))
+
+
+def run_reproduction(
     options: ReproductionOptions,
     finished: Callable[[str, Summary], object] = lambda name, summary: None,
 ) -> dict[str, Summary]:
@@ -58,6 +93,7 @@ def reproduce(
     """
     names = item_names(options.items)
     preset = options.preset
+    options.selection.check(names, preset.objectives if isinstance(preset, Preset) else ())
     setup = replace(options.setup, pop_size=POP_SIZE, generations=preset.generations)
     if isinstance(preset, Survey):
         instances = preset.instances
@@ -65,14 +101,18 @@ def reproduce(
     else:
         instances = as_instances(list(BENCHMARKS), preset.objectives)
         algorithms = _ALGORITHMS
+        if entries := options.selection.entries:  # compile only what this part runs
+            algorithms = ("static", *(name for name in entries if name in UNTUNED))
     commit = _commit()
     summaries: dict[str, Summary] = {}
     with open_experiment(setup, instances, algorithms, COMPARE) as experiment:
+        earlier = _earlier_parts(experiment.store, names, preset)
         if isinstance(preset, Survey):
             survey = partial(preset.ours, experiment, instances)
             jobs: dict[str, _Job] = {SURVEY: (preset.work(experiment, instances), survey, {})}
         else:
-            paper = Paper(experiment, preset, instances)
+            made = {name: summary["ours"] for name, summary in earlier.items()}
+            paper = Paper(experiment, preset, instances, options.selection, made)
             jobs = {name: _job(ITEMS[name], paper) for name in names}
         announce(experiment, [workload for workload, _, _ in jobs.values()])
         origin: dict[str, Any] = {
@@ -85,13 +125,22 @@ def reproduce(
         }
         for name, (workload, ours, published) in jobs.items():
             with experiment.showing(name, workload.size):
-                numbers = {"ours": ours(), "published": published}
+                numbers: dict[str, Any] = {"ours": ours(), "published": published}
+            if name in earlier:
+                numbers["earlier_commands"] = commands(earlier[name])
             summaries[name] = json.loads(json.dumps(plain(origin | numbers)))
             keep(experiment.store, name, summaries[name])
             finished(name, summaries[name])
     if setup.out is not None:
         write_reproduction(setup.out)
     return summaries
+
+
+def _earlier_parts(store: Store, names: Sequence[str], preset: Any) -> dict[str, Summary]:
+    """The stored summaries that this job adds to: those of tables with parts, at its preset."""
+    size = json.loads(json.dumps(asdict(preset)))
+    stored = {name: kept(store, name) for name in names if name in IN_PARTS}
+    return {name: found for name, found in stored.items() if found and found["preset"] == size}
 
 
 def _job(item: Item, paper: Paper) -> _Job:

@@ -7,6 +7,7 @@ from studies.epsilon.estimate import Workload
 from studies.paper import tuned_vectors
 from studies.paper.cells import Part
 from studies.paper.context import Design, Paper, published_numbers
+from studies.report.parts import Row, Table
 
 TITLE = "Table 3: ε tuned for both suites together"
 
@@ -28,13 +29,44 @@ def ours(paper: Paper) -> dict[str, Any]:
 
 
 def render(ours: dict[str, Any], published: dict[str, Any]) -> list[Part]:
-    """The published vectors are among the entries."""
-    return tuned_vectors.render("table3", ours, "k")
+    """The paper's rows of ε, their hypervolumes, and then the other entries."""
+    leading = tuned_vectors.leading(ours.values())
+    vectors: list[Row] = [
+        [k, *(tuned_vectors.epsilon_cell(group, entry) for entry in leading)]
+        for k, group in ours.items()
+    ]
+    volumes: list[Row] = [
+        [k, *tuned_vectors.hypervolume_cells(group, leading)] for k, group in ours.items()
+    ]
+    header = ["k", *leading.values()]
+    return [
+        Table(
+            "table3",
+            "ε values found by EVOCA for the DTLZ and WFG problems together, with k objectives. "
+            f"{tuned_vectors.EPSILON_CAPTION}",
+            header,
+            vectors,
+            labels=len(header),
+        ),
+        Table(
+            "table3-verdict",
+            f"{tuned_vectors.HYPERVOLUME_CAPTION}: wins/ties/losses on the 14 problems. Those on "
+            "which both score 0 are ties.",
+            header,
+            volumes,
+            note=tuned_vectors.verdict(ours),
+        ),
+        *tuned_vectors.details("table3", ours, "k"),
+    ]
 
 
 def _designs(paper: Paper) -> dict[str, Design]:
+    """One for each row that is wanted."""
     divisions = published()["divisions"]
-    return {
-        str(k): tuned_vectors.design(paper, paper.select(BENCHMARKS, k), divisions[str(k)])
-        for k in paper.preset.objectives
-    }
+    designs = {}
+    for k in paper.preset.objectives:
+        made = paper.earlier.get("table3", {}).get(str(k), {})
+        if entries := paper.selection.entries_of(None, k, made):
+            problems = paper.select(BENCHMARKS, k)
+            designs[str(k)] = tuned_vectors.design(paper, problems, divisions[str(k)], entries)
+    return designs

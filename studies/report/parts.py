@@ -27,7 +27,10 @@ Row = Sequence[Cell | str | int | float | None]
 
 @dataclass(frozen=True)
 class Table:
-    """A table; `name` names its files. The first `labels` columns are text, the rest numbers."""
+    """A table; `name` names its files. The first `labels` columns are text, the rest numbers.
+
+    `note` is a paragraph that follows the table, also in LaTeX.
+    """
 
     name: str
     caption: str
@@ -35,6 +38,7 @@ class Table:
     rows: Sequence[Row]
     footer: Sequence[Row] = ()
     labels: int = 1
+    note: str = ""
 
     @property
     def body_cells(self) -> list[list[Cell]]:

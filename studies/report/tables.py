@@ -40,6 +40,7 @@ def to_latex(table: Table) -> str:
     lines = []
     for start in starts:
         footer = table.footer_cells if start == starts[-1] else []
+        note = table.note if start == starts[-1] else ""
         caption = f"{text.latex(table.caption)}}}\\label{{tab:{text.slug(table.name)}"
         lines += [
             r"\begin{table}[htbp]",
@@ -54,6 +55,7 @@ def to_latex(table: Table) -> str:
             *([r"\midrule", *_latex_rows(footer)] if footer else []),
             r"\bottomrule",
             r"\end{tabular}}",
+            *([rf"\par\medskip {text.latex(note)}"] if note else []),
             r"\end{table}",
         ]
     return "\n".join(lines) + "\n"

@@ -8,13 +8,15 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from tuning.errors import InputError
+from tuning.errors import InputError, unknown
 from tuning.space import Config
 from tuning.space.parameters import MAX_DIGITS, Integer, Parameter, Real
 from tuning.tuners.base import Batches, Key, Request, Tuner, key_of
 
 _SMALLEST_POPULATION = 10
 _ATTEMPTS = 100  # at making an allowed configuration
+_HILL_CLIMBING = ("population", "domain")
+_MOST_TRIES = 10_000  # of one climb; a real's domain grows tenfold with each decimal
 
 
 @dataclass(frozen=True)
@@ -97,10 +99,17 @@ class Evoca(Tuner):
     """A steady-state population, with wheel crossover and hill-climbing mutation.
 
     Options: `population` is its largest size, `repeats` the runs that score a configuration (the
-    paper's R), and `precision` the decimals of the initial reals (pc).
+    paper's R), and `precision` the decimals of the initial reals (pc). `hill_climbing` limits
+    a mutation's tries: "domain" to the size of the parameter's domain, as the paper says, and
+    "population" also to the population's size, as the program of EVOCA's authors does.
     """
 
-    OPTIONS: ClassVar[dict[str, int]] = {"population": 20, "repeats": 10, "precision": 1}
+    OPTIONS: ClassVar[dict[str, Any]] = {
+        "population": 20,
+        "repeats": 10,
+        "precision": 1,
+        "hill_climbing": "population",
+    }
     LIMITS: ClassVar[dict[str, int]] = {"precision": MAX_DIGITS}
 
     def prepare(self) -> None:
@@ -108,6 +117,8 @@ class Evoca(Tuner):
         precision = self.options["precision"]
         if largest < 3:
             raise InputError(f"population must be at least 3, got {largest}")
+        if (rule := self.options["hill_climbing"]) not in _HILL_CLIMBING:
+            raise unknown("value of hill_climbing", str(rule), _HILL_CLIMBING)
         space = self.space
         self._precision = {name: first_precision(space[name], precision) for name in space}
         widest = max(domain_size(space[name], self._precision[name]) for name in space)
@@ -180,13 +191,19 @@ class Evoca(Tuner):
             return None
         name = names[self.rng.integers(len(names))]
         precision = min(child.genes[name].precision + 1, finest_precision(self.space[name]))
-        for _ in range(int(min(domain_size(self.space[name], precision), self._size))):
+        for _ in range(self._tries(self.space[name], precision)):
             mutant = self._express(child.genes | {name: Gene(self.rng.random(), precision)})
             if mutant is not None and mutant.config != child.config:
                 (mutant,) = yield from self._evaluate([mutant])
                 if mutant.cost < child.cost:
                     return mutant
         return None
+
+    def _tries(self, parameter: Parameter, precision: int) -> int:
+        """The most redraws of one climb. A range that depends on other parameters has no size."""
+        values = domain_size(parameter, precision)
+        by_domain = self.options["hill_climbing"] == "domain" and not parameter.bound_names
+        return int(min(values, _MOST_TRIES if by_domain else self._size))
 
     def _express(self, genes: dict[str, Gene]) -> Individual | None:
         def value(name: str, parameter: Parameter) -> Any:

@@ -2,7 +2,7 @@ import copy
 import json
 import re
 import shutil
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +14,7 @@ from studies.paper import claims, markdown, presets, relation
 from studies.paper.context import published_numbers
 from studies.paper.items import ITEMS, parts
 from studies.paper.page import keep, write_reproduction
-from studies.paper.reproducing import ReproductionOptions, reproduce
+from studies.paper.reproducing import ReproductionOptions, run_reproduction
 from studies.runs.experiment import UNTUNED, Setup
 from tuning.storage.store import Store
 
@@ -34,7 +34,7 @@ TINY = presets.Preset(
 @pytest.fixture(scope="module")
 def made(tmp_path_factory):
     folder = tmp_path_factory.mktemp("paper")
-    return folder, reproduce(
+    return folder, run_reproduction(
         ReproductionOptions(["all"], TINY, Setup(out=folder, command="epstune reproduce all"))
     )
 
@@ -145,6 +145,94 @@ def test_the_command_resumes_and_says_that_it_is_reduced(made, epstune, tmp_path
     assert _count(folder) == _count(made[0])
 
 
+def _without_times(numbers):
+    if not isinstance(numbers, dict):
+        return numbers
+    return [(key, _without_times(value)) for key, value in numbers.items() if key != "minutes"]
+
+
+@pytest.fixture
+def tiny(monkeypatch):
+    monkeypatch.setitem(presets.PRESETS, "tiny", replace(TINY, objectives=(3, 4)))
+
+
+@pytest.mark.parametrize(
+    ("item", "pieces"),
+    [
+        (
+            "table1",
+            [
+                {"entries": "gde", "problems": "dtlz7,DTLZ2"},
+                {"entries": ["evoca", "default"], "problems": "dtlz2", "n_obj": 3},
+                {"problems": ["dtlz1", "dtlz5", "dtlz7"]},
+                {"entries": "optuna,evoca-log,single,cogde,auto", "problems": "dtlz2"},
+            ],
+        ),
+        (
+            "table3",
+            [{"entries": "gde,cogde,auto"}, {"entries": "default,single,evoca,evoca-log,optuna"}],
+        ),
+    ],
+)
+def test_parts_add_up_to_the_whole(made, tmp_path, monkeypatch, item, pieces):
+    monkeypatch.setitem(presets.PRESETS, "tiny", TINY)
+    whole = _without_times(made[1][item]["ours"])
+    so_far = [studies.reproduce(item, preset="tiny", out=tmp_path, **piece) for piece in pieces]
+    assert _without_times(so_far[-2][item]["ours"]) != whole
+    assert _without_times(so_far[-1][item]["ours"]) == whole
+    runs = _count(tmp_path)
+    studies.reproduce(item, preset="tiny", out=tmp_path)
+    assert _count(tmp_path) == runs
+
+
+def test_a_part_begins_with_the_papers_layout_in_every_format(tiny, epstune, tmp_path):
+    command = "reproduce table1 --preset tiny -j 1 --out part --entries evoca --problems dtlz2"
+    done = epstune(f"{command} -k 3 --json")
+    cell = done.json["table1"]["ours"]["dtlz2"]["3"]
+    assert list(cell) == ["published", "evoca"]
+    assert _count(tmp_path / "part") == TINY.paper_budget + 2 * TINY.runs
+    ours = ", ".join(f"{1 / n + 1e-9:.9f}"[:5] for n in cell["evoca"]["divisions"])
+    volume = f"{cell['evoca']['hypervolume']:.3f}"
+    expected = ["0.111, 0.142, 0.125", ours, "Mean hypervolume", volume, "that our EVOCA finds is"]
+    names = re.findall(r"input\{(.*?)\}", (tmp_path / "part/tables.tex").read_text("ascii"))
+    latex = "".join((tmp_path / f"part/{name}.tex").read_text("ascii") for name in names)
+    for text in (done.err, (tmp_path / "part/report.html").read_text("utf-8"), latex):
+        assert re.search(".*".join(map(re.escape, [*expected, "CPU minutes"])), text, re.DOTALL)
+
+
+def test_a_grid_that_parts_leave_ragged_is_shown_with_gaps(tiny, tmp_path):
+    options = {"preset": "tiny", "out": tmp_path}
+    studies.reproduce("table1", entries="gde", problems="dtlz5", n_obj=4, **options)
+    found = studies.reproduce(
+        "table1", entries="evoca-domain", problems="dtlz2", n_obj=3, **options
+    )
+    grid, volumes, *_ = parts("table1", found["table1"])
+    assert grid.header == ["problem", "ε", "k = 3", "k = 4"]
+    assert grid.rows[0] == ["DTLZ2", "published", "[0.111, 0.142, 0.125]", "–"]
+    assert grid.rows[2] == ["DTLZ5", "published", "–", "[0.014, 0.500, 0.500, 0.333]"]
+    assert "with the paper's hill climbing" in volumes.note
+    with Store.read(tmp_path) as store:
+        assert any('"hill_climbing":"domain"' in key.replace(" ", "") for key in store.notes())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("table1 --entries evocca", "Did you mean 'evoca'"),
+        ("table1 --entries ,", "unknown entry ''"),
+        ("table1 --problems dtlz3", "dtlz1, dtlz2, dtlz5, dtlz7"),
+        ("table1 -k 7", "3, 4, 5, 6"),
+        ("table3 --problems dtlz2", "all 14 problems together"),
+        ("table1 table4 -k 3", "not of table4"),
+        ("survey --entries gde", "not of survey"),
+    ],
+)
+def test_a_part_that_no_table_has_is_refused(epstune, tmp_path, arguments, message):
+    done = epstune(f"reproduce {arguments} --out part")
+    assert done.code == 2 and message in done.err
+    assert not (tmp_path / "part").exists()
+
+
 @pytest.mark.parametrize(
     ("side", "rival", "verdict"),
     [
@@ -189,7 +277,11 @@ def test_vectors_are_related_if_one_predicts_another(fineness, related):
 
 def test_ties_at_nothing_are_given_apart():
     summary = json.loads((PAGE.parent / "results/table1.json").read_text(encoding="utf-8"))
-    assert "evoca 9/5/2 (of the ties, dtlz1 (6) and dtlz5 (6) with" in parts("table1", summary)[0]
+    assert parts("table1", summary)[1].note == (
+        "The ε that our EVOCA finds is better than the published one on 9 of 16 problems, worse on "
+        "2, and not significantly different on 5 (on DTLZ1 (k = 6) and DTLZ5 (k = 6), both score "
+        "below 0.01)."
+    )
 
 
 def test_published_divisions_give_the_published_epsilon():

@@ -11,7 +11,7 @@ from scipy.stats import rankdata
 import moea
 from moea.indicators import hypervolume
 from studies.paper import markdown, survey
-from studies.paper.reproducing import ReproductionOptions, reproduce
+from studies.paper.reproducing import ReproductionOptions, run_reproduction
 from studies.paper.survey_tuning import PARAMETERS, Contestant, cut
 from studies.problems.loading import as_instances
 from studies.runs.experiment import Setup, fresh_seeds, open_experiment
@@ -31,9 +31,9 @@ TINY = survey.Survey(
 @pytest.fixture(scope="module")
 def made(tmp_path_factory):
     folder = tmp_path_factory.mktemp("survey")
-    return folder, reproduce(ReproductionOptions(["survey"], TINY, Setup(out=folder)))["survey"][
-        "ours"
-    ]
+    return folder, run_reproduction(ReproductionOptions(["survey"], TINY, Setup(out=folder)))[
+        "survey"
+    ]["ours"]
 
 
 def _runs(folder):
@@ -95,7 +95,7 @@ def test_the_command_resumes(made, epstune, tmp_path, monkeypatch):
 
 def test_the_survey_takes_no_other_item():
     with pytest.raises(moea.InputError, match="a command of its own"):
-        reproduce(ReproductionOptions(["survey", "table1"], TINY, Setup()))
+        run_reproduction(ReproductionOptions(["survey", "table1"], TINY, Setup()))
 
 
 def test_the_docs_show_exactly_the_recorded_result():

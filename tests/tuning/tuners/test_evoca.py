@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from tuning import Categorical, Integer, Real, Space
+from tuning import Categorical, InputError, Integer, Real, Space
 from tuning.tuners import make_tuner
 from tuning.tuners.evoca import wheel
 
@@ -111,3 +111,20 @@ def test_each_mutation_adds_a_decimal_up_to_digits():
         decimals.append(len(f"{config['x']:.12f}".rstrip("0")) - 2)
     assert decimals[0] == 1 and max(decimals) == 4
     assert all(now <= 1 + (at + 1) // 2 for at, now in enumerate(decimals))
+
+
+@pytest.mark.parametrize(("options", "most"), [({}, 20), ({"hill_climbing": "domain"}, 99)])
+def test_a_climb_that_never_improves_ends_by_its_rule(options, most):
+    tuner = evoca(Space({name: Integer(2, 100) for name in "abc"}), **options)
+    step(tuner, *[1.0] * 20)
+    step(tuner, 0.0)  # the child, which no mutant beats
+    batches = 0
+    while 2.0 not in costs_of(tuner):  # only the next child enters with that cost
+        step(tuner, 2.0)
+        batches += 1
+    assert most - 5 <= batches - 1 <= most  # a draw of the child's own value is not run
+
+
+def test_an_unknown_rule_of_hill_climbing_is_refused():
+    with pytest.raises(InputError, match="population, domain"):
+        evoca(WIDE, hill_climbing="paper")
