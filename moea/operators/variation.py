@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from moea._kernels.simd import (
     sqrt,
     store,
 )
-from moea.errors import real_number
+from moea.errors import InputError, real_number
 from moea.operators.dominance import beats
 from moea.options import Configurable
 from moea.problems.variables import Bounds
@@ -70,14 +70,18 @@ class Variation(Configurable):
             if not (name == "mutation_rate" and value is None):
                 real_number(name, value, 0, 1 if name.endswith("rate") else 1000)
 
-    def offspring(
-        self, parents: np.ndarray, bounds: np.ndarray, rng: np.random.Generator
-    ) -> np.ndarray:
-        """A child for each row of ``parents``, whose first half mates with their second."""
-        count = len(parents)
+    def offspring(self, parents: Any, bounds: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """A child, as a row, for each of ``parents``: a `Population`, or rows of variables.
+
+        The first half of the parents mates with the second.
+        """
+        X = np.ascontiguousarray(getattr(parents, "X", parents), dtype=float)
+        count = len(X)
+        if X.size != count * len(bounds):
+            raise InputError(f"parents needs rows of {len(bounds)} variables, got shape {X.shape}")
         children = buffer((count + count % 2, len(bounds)))
         if count:
-            X = np.ascontiguousarray(parents, dtype=float).reshape(count, len(bounds))
+            X = X.reshape(count, len(bounds))
             buffers = self.buffers(children, bounds)
             buffers.parents[:] = np.arange(len(children)) % count
             bind(_breed_given, X, buffers, rng.integers(2**63, size=1).astype(np.uint64))()

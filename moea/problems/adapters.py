@@ -187,23 +187,15 @@ class _Platypus(_Adapter):
     def __call__(self, x: np.ndarray) -> _Answer:
         import platypus
 
-        solution, given = platypus.Solution(self.problem), iter(x.tolist())
-        for i, kind in enumerate(self.problem.types[:]):
-            if isinstance(kind, platypus.Real):
-                solution.variables[i] = kind.encode(next(given))
-            elif isinstance(kind, platypus.Integer):
-                solution.variables[i] = kind.encode(round(next(given)))
-            elif isinstance(kind, platypus.Binary):
-                solution.variables[i] = list(map(bool, islice(given, kind.nbits)))
-            else:
-                solution.variables[i] = [_own(kind.elements, next(given))]
+        solution = platypus.Solution(self.problem)
+        solution.variables[:] = platypus_variables(self.problem.types[:], x.tolist())
         solution.evaluate()
         # To Platypus an infinite value meets ">=0", and NaN meets "!=0".
         values = np.array(solution.constraints[:], dtype=float)
         violation = solution.constraint_violation if np.isfinite(values).all() else np.nan
         if self.tolerance is not None and violation > 0:
             violation = sum(
-                max(abs(relation(value)) - self.tolerance * relation.op.startswith("=="), 0)
+                max(abs(relation(value)) - self.tolerance * _is_equality(relation), 0)
                 for relation, value in zip(self.problem.constraints[:], values, strict=True)
             )
         # Negated, the raw values add no violation, but let a store notice a changed constraint.
@@ -250,6 +242,53 @@ class _Pygmo(_Adapter):
         if self.tolerance is not None:
             tolerances[:equalities] = self.tolerance
         return fitness[:n_obj], values - tolerances
+
+
+def pymoo_variables(problem: Problem) -> dict[str, Any]:
+    """The `vars` of the pymoo problem that ``problem`` evaluates; empty if there are none."""
+    return problem.fn.variables if isinstance(problem.fn, _Pymoo) else {}
+
+
+def platypus_problem(problem: Problem) -> Any:
+    """The Platypus problem that ``problem`` evaluates, or None."""
+    return problem.fn.problem if isinstance(problem.fn, _Platypus) else None
+
+
+def platypus_variables(types: Sequence[Any], values: Sequence[Any]) -> list[Any]:
+    """A solution's values, with one for each bit of a `Binary`, as Platypus encodes them."""
+    import platypus
+
+    given = iter(values)
+    variables = []
+    for kind in types:
+        if isinstance(kind, platypus.Real):
+            variables.append(kind.encode(next(given)))
+        elif isinstance(kind, platypus.Integer):
+            variables.append(kind.encode(round(next(given))))
+        elif isinstance(kind, platypus.Binary):
+            variables.append(list(map(bool, islice(given, kind.nbits))))
+        else:
+            variables.append([_own(kind.elements, next(given))])
+    return variables
+
+
+def platypus_values(types: Sequence[Any], variables: Sequence[Any]) -> list[Any]:
+    """The reverse of `platypus_variables`."""
+    import platypus
+
+    values = []
+    for kind, variable in zip(types, variables, strict=True):
+        if isinstance(kind, platypus.Real | platypus.Integer):
+            values.append(kind.decode(variable))
+        else:
+            values.extend(variable)
+    return values
+
+
+def _is_equality(relation: Any) -> bool:
+    """Whether a Platypus constraint is one such as "==0". A function is its own judge."""
+    text = getattr(relation, "op", None)
+    return isinstance(text, str) and text.startswith("==")
 
 
 def _own(values: Any, value: Any) -> Any:

@@ -7,6 +7,7 @@ the code does not show, such as a changed data file, closure or compiled library
 import dis
 import functools
 import hashlib
+import inspect
 import os
 import sysconfig
 import types
@@ -17,6 +18,7 @@ from typing import Any
 import numpy as np
 
 from moea import Problem
+from moea.algorithms.peers.base import Peer
 from moea.errors import InputError
 from studies.problems.file import ProblemFile
 from studies.problems.loading import LoadedProblem, sample_points
@@ -27,6 +29,9 @@ _POINTS = 3
 _SCRIPTS = (".py", ".r", ".jl", ".m", ".sh", ".jar", ".java", ".js")
 _MAX_DEPTH = 8  # links from a problem to the code that it calls
 _MAX_ITEMS = 100  # a longer container holds data, not functions
+# Attributes of another library's algorithm that each run sets anew. Platypus's `Multimethod` draws
+# the last two at random when it is made.
+_SET_BY_RUN = ("problem", "evaluator", "next_variator", "arity")
 _LIBRARIES = (
     *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
     *(str(Path(__file__).parents[2] / package) for package in ("moea", "studies", "tuning")),
@@ -109,6 +114,8 @@ def _answer(problem: Problem, x: np.ndarray) -> list[float]:
 def revision_of(part: Any) -> str:
     """A checksum of a user's algorithm or tuner: its code, its options and the constants in it."""
     values = _reachable(part)
+    is_peer = isinstance(part, Peer)
+    options = describe_value(_peer_settings(part, set()) if is_peer else part)
     codes = [value.__code__ for value in values if _is_users(value)]
     steps = [step for code in codes for step in dis.get_instructions(code)]
     counters = {step.argval for step in steps if step.opname in ("STORE_GLOBAL", "STORE_DEREF")}
@@ -119,9 +126,36 @@ def revision_of(part: Any) -> str:
         for name, constant in _namespace(value).items()
         if _is_constant(constant) and not name.startswith("__")
         if name not in (assigned if isinstance(value, type) else counters)
+        if not (is_peer and name in _SET_BY_RUN)
     }
-    own = [describe_value(part), str(getattr(part, "revision", 1)), _code_digest(part)]
+    own = [options, str(getattr(part, "revision", 1)), _code_digest(part)]
     return digest("\0".join([*own, *sorted(constants)]).encode())
+
+
+def _peer_settings(value: Any, seen: set[int]) -> list[Any]:
+    """Every setting of another library's algorithm, however deep or private, as a flat list.
+
+    A Platypus instance keeps its ε in a private part of its archive, for example.
+    """
+    if isinstance(value, functools.partial):
+        parts = [value.func, value.args, value.keywords]
+    elif isinstance(value, dict):
+        parts = [part for item in value.items() for part in item]
+    elif isinstance(value, list | tuple):
+        parts = list(value)
+    elif isinstance(value, np.ndarray) and value.dtype.hasobject:
+        parts = list(value.flat)
+    elif isinstance(value, types.ModuleType):
+        return [value.__name__]
+    elif isinstance(value, type) or inspect.isroutine(value) or not hasattr(value, "__dict__"):
+        return [describe_value(value)]
+    elif id(value) in seen:
+        return []
+    else:
+        seen.add(id(value))
+        parts = [item for item in vars(value).items() if item[0] not in _SET_BY_RUN]
+    settings = [setting for part in parts for setting in _peer_settings(part, seen)]
+    return [type(value).__name__, len(parts), *settings]
 
 
 def _namespace(value: Any) -> dict[str, Any]:

@@ -100,6 +100,18 @@ def test_platypus_runs_as_it_does_by_itself_and_leaves_the_global_generator():
         solve(ours, alone)
 
 
+def test_offspring_of_a_population_are_those_of_its_rows():
+    X = np.random.default_rng(0).random((7, 3))
+    parents = moea.Population(X, X[:, :2], np.zeros(7))
+    bounds = np.array([(0.0, 1.0)] * 3)
+    breed = moea.Variation().offspring
+    children = breed(parents, bounds, np.random.default_rng(1))
+    assert np.array_equal(children, breed(X, bounds, np.random.default_rng(1)))
+    assert children.shape == X.shape and not np.array_equal(children, X)
+    with pytest.raises(InputError, match=r"rows of 2 variables, got shape \(7, 3\)"):
+        breed(parents, bounds[:2], np.random.default_rng(1))
+
+
 class Constant(moea.Control):
     generations = 0
 

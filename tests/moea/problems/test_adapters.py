@@ -268,3 +268,11 @@ def test_a_tolerance_replaces_each_librarys_own(pymoo, platypus, pygmo):
     for theirs in first, second, Level():
         violation = as_problem(theirs, tolerance=0.1).assess(np.c_[[0.3, 0.42, 0.54, 0.58]])[1]
         np.testing.assert_allclose(violation, [0.1, 0, 0, 0.03])
+
+
+def test_a_tolerance_leaves_a_callable_platypus_constraint_as_it_is(platypus):
+    theirs = platypus.Problem(1, 2, 2, lambda x: ([x[0], -x[0]], [x[0], x[0]]))
+    theirs.types[:] = platypus.Real(0, 1)
+    theirs.constraints[:] = ["==0.5", platypus.Constraint(lambda value: max(value - 0.55, 0))]
+    violation = as_problem(theirs, tolerance=0.1).assess(np.c_[[0.3, 0.42, 0.54, 0.58]])[1]
+    np.testing.assert_allclose(violation, [0.1, 0, 0, 0.03])
