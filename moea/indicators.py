@@ -5,7 +5,7 @@ multiply maximised columns by -1 first (``F * problem.signs``).
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import moocore
 import numpy as np
@@ -15,8 +15,11 @@ from moea.errors import InputError
 
 __all__ = [
     "coverage",
+    "epsilon_additive",
+    "gd",
     "graded_hypervolume",
     "hypervolume",
+    "igd",
     "igd_plus",
     "is_exact",
     "nondominated",
@@ -126,13 +129,34 @@ def igd_plus(F: ArrayLike, reference: ArrayLike) -> float:
 
     Infinite if `F` is empty.
     """
-    points, targets = as_front("F", F), as_front("reference", reference)
-    if not len(targets):
-        raise InputError("reference holds no point")
-    if not len(points):
-        return math.inf
-    _check_widths("F", points, "reference", targets)
-    return float(moocore.igd_plus(points, targets))
+    return _against(moocore.igd_plus, F, reference)
+
+
+def igd(F: ArrayLike, reference: ArrayLike) -> float:
+    """IGD: the mean distance from a `reference` point to the nearest point of `F`.
+
+    Infinite if `F` is empty.
+    """
+    return _against(moocore.igd, F, reference)
+
+
+def gd(F: ArrayLike, reference: ArrayLike) -> float:
+    """GD: the mean distance from a point of `F` to the nearest `reference` point.
+
+    Infinite if `F` is empty.
+    """
+    return _against(lambda points, targets: moocore.igd(targets, points), F, reference)
+
+
+def epsilon_additive(F: ArrayLike, reference: ArrayLike) -> float:
+    """The additive ε indicator: by how much `F` must improve to cover every `reference` point.
+
+    The amount is taken off all objectives. Infinite if `F` is empty.
+
+    >>> epsilon_additive([[1, 3]], [[0, 2], [2, 0]])
+    3.0
+    """
+    return _against(moocore.epsilon_additive, F, reference)
 
 
 def nondominated(F: ArrayLike) -> NDArray[np.bool_]:
@@ -141,6 +165,18 @@ def nondominated(F: ArrayLike) -> NDArray[np.bool_]:
     if not len(points):
         return np.zeros(0, dtype=bool)
     return moocore.is_nondominated(points)
+
+
+def _against(
+    indicator: Callable[[Floats, Floats], float], F: ArrayLike, reference: ArrayLike
+) -> float:
+    points, targets = as_front("F", F), as_front("reference", reference)
+    if not len(targets):
+        raise InputError("reference holds no point")
+    if not len(points):
+        return math.inf
+    _check_widths("F", points, "reference", targets)
+    return float(indicator(points, targets))
 
 
 def _volume(points: Floats) -> float:

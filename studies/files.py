@@ -3,23 +3,26 @@
 import os
 import secrets
 import shutil
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 
-def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
-    """Write bytes, or text as UTF-8, to a temporary file that then takes the name `path`.
+def write_file(path: str | os.PathLike[str], content: str | bytes | Iterable[bytes]) -> None:
+    """Write bytes, whole or in pieces, or text as UTF-8, to a new file that then becomes `path`.
 
     If that fails, as on a full disk, an earlier file stays whole. A link is followed, and an
     earlier file's permissions are kept.
     """
     data = content.encode("utf-8", "replace") if isinstance(content, str) else content
+    pieces = [data] if isinstance(data, bytes) else data
     existed = os.path.isfile(path)
     try:
         if os.path.exists(path) and not existed:  # a pipe or a device must not be replaced
-            Path(path).write_bytes(data)
+            with open(path, "wb") as file:
+                file.writelines(pieces)
         else:
-            _replace(Path(os.path.realpath(path)), data, existed)
+            _replace(Path(os.path.realpath(path)), pieces, existed)
     except OSError as error:
         from tuning.errors import InputError  # here, since --help must not load that package
 
@@ -27,13 +30,13 @@ def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
         raise InputError(f"cannot write {os.fspath(path)}: {error.strerror}{kept}") from error
 
 
-def _replace(target: Path, data: bytes, existed: bool) -> None:
+def _replace(target: Path, pieces: Iterable[bytes], existed: bool) -> None:
     if existed:
         target.open("ab").close()  # renaming would get round a read-only file
     temporary = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
     try:
         with temporary.open("xb") as file:
-            file.write(data)
+            file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())  # some file systems report a full disk only now
         if existed:

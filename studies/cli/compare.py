@@ -1,6 +1,7 @@
 """`epstune compare`."""
 
 from itertools import permutations
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -38,7 +39,14 @@ def command(
     ] = None,
     indicators: Annotated[
         str, option("A,B,...", "What to compute.", default=True)
-    ] = "hypervolume,igd_plus,spacing,coverage",
+    ] = "hypervolume,igd_plus,epsilon_additive,igd,gd,spacing,coverage",
+    size: Annotated[
+        int | None, option("N", "Cut each answer to this many points before measuring it.")
+    ] = None,
+    reference: Annotated[
+        Path | None,
+        option("FILE", "The problem's reference front.", default="the true one, or all runs' best"),
+    ] = None,
     box: Annotated[
         str | None, option("shared|fixed", _BOX, default="shared, or fixed with --ideal")
     ] = None,
@@ -62,6 +70,8 @@ def command(
         runs=runs,
         budget=budget,
         indicators=indicators,
+        size=size,
+        reference=common.anchored(reference),
         box=box,
         alpha=alpha,
         holm=holm,
@@ -75,7 +85,15 @@ def command(
 
 
 def _summary(result: "Comparison") -> dict[str, Any]:
+    from studies.report.comparison.conclusion import overall_mean
+    from studies.report.comparison.exports import missing
+
     ranking = result.ranking()
+    epsilons = {
+        name: overall_mean(result, name, "epsilon_additive")
+        for name in result.algorithms
+        if "epsilon_additive" in result.indicators
+    }
     return {
         "results": [
             {
@@ -84,15 +102,24 @@ def _summary(result: "Comparison") -> dict[str, Any]:
                 "algorithm": sample.algorithm,
                 **sample.values,
                 "size": sample.sizes,
+                "uncut_size": sample.uncut_sizes or sample.sizes,
                 "invalid": sample.invalid,
                 "seeds": sample.seeds,
                 "progress": sample.progress,
+                "run_progress": sample.run_progress,
                 "options": sample.options,
                 "tuning_runs": sample.tuning_runs,
                 "tuning_seconds": sample.tuning_seconds,
                 "total_seconds": sample.total_seconds,
             }
             for sample in result.samples
+        ],
+        "sizes": result.sizes,
+        "size": result.size,
+        "epsilon_additive": epsilons,
+        "references": [
+            {"problem": case.name, "n_obj": case.n_obj, "source": source}
+            for case, source in zip(result.cases, result.references, strict=True)
         ],
         "wins": {f"{a} vs {b}": result.wins(a, b) for a, b in permutations(result.algorithms, 2)},
         "tests": [
@@ -113,5 +140,5 @@ def _summary(result: "Comparison") -> dict[str, Any]:
             {"problem": case.name, "n_obj": case.n_obj, **vars(box)}
             for case, box in result.boxes.items()
         ],
-        "notes": result.notes,
+        "notes": [*result.notes, *missing(result)],
     }

@@ -6,6 +6,7 @@ from typing import Any
 
 from moea.errors import InputError, unknown, whole_number
 from studies.comparing.entries import EntryLike
+from studies.comparing.reference import ReferenceLike
 from studies.runs.experiment import MAX_RUNS, Setup
 
 _BOXES = ("shared", "fixed")
@@ -28,9 +29,13 @@ class ComparisonOptions:
     alpha: float
     holm: bool
     on_error: str | None
+    size: int | None = None
+    reference: ReferenceLike | None = None
 
     def __post_init__(self) -> None:
         whole_number("runs", self.runs, 1, MAX_RUNS)
+        if self.size is not None:
+            object.__setattr__(self, "size", whole_number("size", self.size, 1))
         if not (isinstance(self.alpha, float) and 0 < self.alpha < 1):
             raise InputError(f"alpha must lie between 0 and 1, got {self.alpha!r}")
         if self.box is not None and self.box not in _BOXES:

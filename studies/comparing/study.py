@@ -1,19 +1,24 @@
 """Compare ways of setting ε, and other algorithms, on the same problems and seeds."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from moea.errors import InputError
+from moea.problems.variables import Categorical
 from studies.comparing.entries import TUNED, Entry, EntryLike, as_entries
 from studies.comparing.options import ComparisonOptions
+from studies.comparing.reference import ReferenceLike, load_reference
 from studies.epsilon.estimate import Workload, announce
 from studies.epsilon.search import search_epsilon
 from studies.epsilon.space import SearchOptions
 from studies.problems.loading import LoadedProblem, as_instances, with_box
 from studies.results import Comparison
 from studies.results.statistics import ALPHA
-from studies.results.stored import COMPARE
+from studies.results.stored import COMPARE, Variable, save_variables
 from studies.runs.experiment import (
     UNTUNED,
     Experiment,
@@ -24,6 +29,8 @@ from studies.runs.experiment import (
 )
 from studies.runs.scores import INDICATORS, indicator_names, measure
 
+_WIDE = 2  # the ratio of two entries' median sizes from which it may decide the comparison
+
 
 def compare(
     problems: Any,
@@ -33,6 +40,8 @@ def compare(
     runs: int = 30,
     budget: int | None = None,
     indicators: str | Iterable[str] = INDICATORS,
+    size: int | None = None,
+    reference: ReferenceLike | None = None,
     box: str | None = None,
     ideal: Sequence[float] | None = None,
     nadir: Sequence[float] | None = None,
@@ -61,6 +70,9 @@ def compare(
         budget: The runs that a tuned entry may spend on each problem, unless it has its own;
             by default as for `tune_epsilon`.
         indicators: Which to compute besides hypervolume and time.
+        size: Cut each answer to at most this many well-spread points before it is measured.
+        reference: A file or an array with the one problem's reference front, in its own signs
+            and units. By default it is the true front if known, or else the best of all runs.
         box: "shared", the default, normalises by the compared runs, as the paper does. "fixed"
             takes the problem's ideal and nadir, or pilot runs if it has none.
         ideal: With `nadir`, a fixed box of your own, in the objectives' own signs and units.
@@ -95,6 +107,8 @@ def compare(
         runs=runs,
         budget=budget,
         indicators=indicators,
+        size=size,
+        reference=reference,
         box=box,
         ideal=ideal,
         nadir=nadir,
@@ -112,6 +126,7 @@ def run_comparison(options: ComparisonOptions) -> Comparison:
     entries = as_entries(options.algorithms)
     instances = as_instances(options.problems, options.n_obj, on_error=options.on_error)
     instances = with_box(instances, options.ideal, options.nadir)
+    reference = None if options.reference is None else load_reference(options.reference, instances)
     recipes = {entry.label: _Recipe(entry, options) for entry in entries}
     for instance in instances:
         for recipe in recipes.values():
@@ -124,7 +139,9 @@ def run_comparison(options: ComparisonOptions) -> Comparison:
     kernels = [recipe.draft.own or recipe.draft.config["algorithm"] for recipe in recipes.values()]
     if piloted and any(instance.box is None for instance in instances):
         kernels += UNTUNED
-    with open_experiment(setup, instances, kernels, COMPARE) as experiment:
+    with open_experiment(setup, instances, kernels, COMPARE, detailed=True) as experiment:
+        for instance in instances:
+            save_variables(experiment.store, instance.case, _variables(instance))
         workload = _workload(experiment, instances, list(recipes.values()), piloted)
         announce(experiment, [workload])
         with experiment.showing("Running", workload.size):
@@ -141,9 +158,50 @@ def run_comparison(options: ComparisonOptions) -> Comparison:
                 wanted=wanted,
                 alpha=options.alpha,
                 holm=bool(options.holm),
+                size=options.size,
+                reference=None if reference is None else reference.F,
             )
+        notes = [*result.notes, *_size_notes(result)]
+        if reference is not None:
+            notes += [*reference.notes, *reference.doubts(result)]
+        result = replace(result, notes=tuple(notes))
         experiment.publish(result)
     return result
+
+
+def _variables(instance: LoadedProblem) -> list[Variable]:
+    problem = instance.problem
+    listed = []
+    for i, name in enumerate(problem.variable_names):
+        kind = problem.kinds.get(i)
+        categories = list(map(str, kind.values)) if isinstance(kind, Categorical) else []
+        listed.append(Variable(name, bool(problem.integer[i]), categories))
+    return listed
+
+
+def _size_notes(result: Comparison) -> Iterator[str]:
+    """Say that the answers were cut, and warn where their sizes differ widely."""
+    if result.size is not None:
+        uncut = [size for sample in result.samples for size in sample.uncut_sizes]
+        yield (
+            f"Answers are measured with at most {result.size:,} points: "
+            f"{sum(size > result.size for size in uncut):,} of {len(uncut):,} were cut, and the "
+            f"largest had {max(uncut):,}."
+        )
+    wide = []
+    for case in result.cases:
+        medians = {name: np.median(result.sample(case, name).sizes) for name in result.algorithms}
+        ordered = sorted((size, name) for name, size in medians.items() if size >= 1)
+        if ordered and (ratio := ordered[-1][0] / ordered[0][0]) >= _WIDE:
+            wide.append((ratio, case.label, ordered[0], ordered[-1]))
+    if wide:
+        _, label, (fewest, small), (most, large) = max(wide)
+        where = f"{len(wide)} problems, most on {label}" if len(wide) > 1 else label
+        yield (
+            f"Warning: answer sizes differ widely on {where}: {large} has a median of {most:,.0f} "
+            f"points, and {small} of {fewest:,.0f}. More points alone improve most indicators. "
+            f"--size {fewest:.0f} cuts all answers to that size."
+        )
 
 
 class _Recipe:

@@ -4,12 +4,13 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice
 from pathlib import Path
 
 from studies.files import write_file
 
+_ROWS_AT_ONCE = 1000
 _NUMBER = re.compile(r"[+-](\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
 # Where a list separator is the semicolon, a spreadsheet starts a new cell after each one.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?= *[=+\-@])")
@@ -25,6 +26,20 @@ def write_csv(path: Path | str, header: Sequence[str], rows: Iterable[Sequence[o
     write_file(path, text if text.isascii() else "\ufeff" + text)
 
 
+def stream_csv(
+    path: Path, header: Sequence[str], rows: Iterable[Sequence[object]], *, is_ascii: bool
+) -> None:
+    """`write_csv` for more rows than memory should hold. `is_ascii` tells whether all text is."""
+
+    def pieces() -> Iterator[bytes]:
+        yield b"" if is_ascii else "\ufeff".encode()
+        rest = chain([header], rows)
+        while block := list(islice(rest, _ROWS_AT_ONCE)):
+            yield _lines(block).encode("utf-8", "replace")
+
+    write_file(path, pieces())
+
+
 def write_records(path: Path, records: Iterable[Mapping[str, object]]) -> None:
     """Write records that all have the same keys. With none, there is no file."""
     rest = iter(records)
@@ -36,9 +51,12 @@ def write_records(path: Path, records: Iterable[Mapping[str, object]]) -> None:
 
 def to_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """The text that `write_csv` writes."""
+    return _lines(chain([header], rows))
+
+
+def _lines(rows: Iterable[Sequence[object]]) -> str:
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(map(_cell, header))
     writer.writerows(map(_cell, row) for row in rows)
     return buffer.getvalue()
 

@@ -13,7 +13,15 @@ from studies.results import statistics
 from studies.results.statistics import Ranking, Tally, Verdict
 
 #: The values that a run can have, and whether larger is better.
-LARGER_IS_BETTER = {"hypervolume": True, "igd_plus": False, "spacing": False, "seconds": False}
+LARGER_IS_BETTER = {
+    "hypervolume": True,
+    "igd_plus": False,
+    "epsilon_additive": False,
+    "igd": False,
+    "gd": False,
+    "spacing": False,
+    "seconds": False,
+}
 
 
 @dataclass(frozen=True)
@@ -85,8 +93,9 @@ class Sample:
 
     `moea.solve(problem, **options)` repeats a built-in algorithm's run, given its seed and size.
     `values` maps a name in `LARGER_IS_BETTER` to a value a run. A run that found nothing feasible
-    has size 0, hypervolume 0, and NaN for IGD+ and spacing. `invalid` counts each run's
-    evaluations that gave NaN or infinity. A tuned entry also carries what its tuning cost.
+    has size 0, hypervolume 0, and NaN for the other indicators. `sizes` counts the points that
+    were measured. `invalid` counts each run's evaluations that gave NaN or infinity. A tuned entry
+    also carries what its tuning cost.
     """
 
     case: Case
@@ -100,8 +109,15 @@ class Sample:
     tuning_runs: int = 0
     tuning_seconds: float = 0.0
     revision: int | str = 1  # the algorithm's; for a user's own, a checksum of its code and options
-    #: (evaluations, the runs' median hypervolume by then), if the budget was given as evaluations.
+    #: (evaluations, the runs' median hypervolume by then), if all runs have checkpoints.
     progress: tuple[tuple[int, float], ...] = field(default=(), repr=False)
+    #: The same for each run; empty for one that was stored without checkpoints.
+    run_progress: tuple[tuple[tuple[int, float], ...], ...] = field(default=(), repr=False)
+    #: The answers' sizes before the cut, if the comparison has a `size`.
+    uncut_sizes: tuple[int, ...] = ()
+    runs_with_designs: int = 0
+    #: For two objectives, the corners of what any run, half of the runs, and all runs dominate.
+    attainment: tuple[NDArray[np.float64], ...] = field(default=(), repr=False, compare=False)
 
     def mean(self, indicator: str = "hypervolume") -> float:
         """The mean over the runs that have a value, or NaN if none has."""
@@ -123,6 +139,8 @@ class Comparison:
     `coverage[case, a, b]` is the share of b's points that a's dominate, averaged over the seeds;
     it is empty unless asked for. `notes` are warnings and caveats, a sentence each, that any
     display of the result should show. With `holm`, the family is all pairs on all cases.
+    `size` is what all answers were cut to, if they were. `references` tells for each case what the
+    additive ε, IGD and GD refer to: the "true" front, a "given" one, or the best of all "runs".
     """
 
     cases: tuple[Case, ...]
@@ -134,6 +152,8 @@ class Comparison:
     holm: bool
     notes: tuple[str, ...]
     provenance: Provenance = field(repr=False)
+    size: int | None = None
+    references: tuple[str, ...] = ()
 
     @property
     def indicators(self) -> tuple[str, ...]:
@@ -144,6 +164,14 @@ class Comparison:
     def runs(self) -> int:
         """The number of runs in a sample."""
         return len(self.samples[0].seeds)
+
+    @property
+    def sizes(self) -> dict[str, float]:
+        """The median size of each algorithm's answers, over all cases."""
+        return {
+            name: float(np.median([self.sample(case, name).sizes for case in self.cases]))
+            for name in self.algorithms
+        }
 
     @property
     def pairs(self) -> list[tuple[str, str]]:
@@ -274,11 +302,7 @@ class EpsilonTuning:
     @property
     def sizes(self) -> dict[str, float]:
         """The median size of each algorithm's fronts on the fresh seeds, over all cases."""
-        test = self.test
-        return {
-            name: float(np.median([test.sample(case, name).sizes for case in test.cases]))
-            for name in test.algorithms
-        }
+        return self.test.sizes
 
     @property
     def options(self) -> dict[str, Any]:

@@ -2,12 +2,14 @@
 
 import os
 import zlib
-from dataclasses import asdict, fields
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, fields, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from studies.results.answers import attainment, cut
 from studies.results.records import (
     BoundingBox,
     Case,
@@ -27,6 +29,20 @@ RESULT = "result"  # the key of what was finished last
 REPRODUCTION = "reproduction"  # its value after `reproduce`
 
 Floats = NDArray[np.float64]
+
+
+class Variable(NamedTuple):
+    """A column of a run's designs. The store holds a category as its place in `categories`."""
+
+    name: str
+    integer: bool
+    categories: Sequence[str]
+
+    def shown(self, value: float) -> float | str:
+        """A stored value as the model took it."""
+        if self.categories:
+            return self.categories[int(value)]
+        return int(value) if self.integer else value
 
 
 def load(folder: str | os.PathLike[str]) -> Comparison | EpsilonTuning:
@@ -63,6 +79,30 @@ def save(store: Store, result: Comparison | EpsilonTuning) -> None:
         )
 
 
+def holds(store: Store, result: Comparison) -> bool:
+    """Whether the store's last result is this one, so that it has the runs."""
+    if store.kind != COMPARE or not isinstance(data := store.get(RESULT), dict):
+        return False
+    times = [tuple(sample["values"]["seconds"]) for sample in data["samples"]]
+    return times == [sample.values["seconds"] for sample in result.samples]
+
+
+def save_variables(store: Store, case: Case, listed: Sequence[Variable]) -> None:
+    """Keep what the columns of a case's designs mean."""
+    store.put(f"variables {case.label}", listed)
+
+
+def variables(store: Store, case: Case) -> list[Variable]:
+    """What `save_variables` kept; nothing in a folder of version 0.1."""
+    return [Variable(*each) for each in store.get(f"variables {case.label}", [])]
+
+
+def run_arrays(store: Store, sample: Sample) -> Iterator[dict[str, Any]]:
+    """All that each of a sample's runs stored."""
+    config = stored_config(sample.options, sample.revision)
+    return (store.arrays(Run(config, sample.case.label, seed, None)) for seed in sample.seeds)
+
+
 def pack_history(divisions: Floats, boxes: Floats, fitness: Floats) -> NDArray[np.uint8]:
     """A run's history, compressed: raw, it would be seven times the size of its front."""
     columns = np.vstack([np.transpose(divisions), boxes, fitness]).astype("<f4")
@@ -74,12 +114,16 @@ def stored_config(options: dict[str, Any], revision: int | str) -> dict[str, Any
     return options if revision == 1 else options | {"revision": revision}
 
 
-def median_run(store: Store, case: Case, config: dict[str, Any], seed: int) -> MedianRun:
-    """The front and the history of a stored run."""
+def median_run(
+    store: Store, case: Case, config: dict[str, Any], seed: int, size: int | None = None
+) -> MedianRun:
+    """The front, cut to `size`, and the history of a stored run."""
     arrays = store.arrays(Run(config, case.label, seed, None))
     raw = zlib.decompress(arrays["history"].tobytes())
     *divisions, boxes, fitness = np.frombuffer(raw, "<f4").astype(float).reshape(case.n_obj + 2, -1)
-    return MedianRun(seed, arrays["F"], np.transpose(divisions), boxes, fitness)
+    return MedianRun(
+        seed, cut(arrays["F"], case.maximize, size), np.transpose(divisions), boxes, fitness
+    )
 
 
 def _comparison_data(result: Comparison) -> dict[str, Any]:
@@ -87,7 +131,8 @@ def _comparison_data(result: Comparison) -> dict[str, Any]:
     return _fields(result) | {
         "cases": [asdict(case) for case in result.cases],
         "samples": [
-            _fields(sample) | {"case": place[sample.case], "median": sample.median.seed}
+            _fields(sample)
+            | {"case": place[sample.case], "median": sample.median.seed, "attainment": ()}
             for sample in result.samples
         ],
         "boxes": [[place[case], asdict(box)] for case, box in result.boxes.items()],
@@ -100,7 +145,9 @@ def _comparison(store: Store, data: dict[str, Any]) -> Comparison:
     cases = tuple(Case(**_tuples(case)) for case in data["cases"])
     rebuilt: dict[str, Any] = {
         "cases": cases,
-        "samples": tuple(_sample(store, cases[item["case"]], item) for item in data["samples"]),
+        "samples": tuple(
+            _sample(store, cases[item["case"]], item, data.get("size")) for item in data["samples"]
+        ),
         "boxes": {cases[i]: BoundingBox(**_tuples(box)) for i, box in data["boxes"]},
         "coverage": {(cases[i], a, b): share for i, a, b, share in data["coverage"]},
         "provenance": Provenance(**data["provenance"]),
@@ -108,11 +155,15 @@ def _comparison(store: Store, data: dict[str, Any]) -> Comparison:
     return Comparison(**_tuples(data) | rebuilt)
 
 
-def _sample(store: Store, case: Case, data: dict[str, Any]) -> Sample:
+def _sample(store: Store, case: Case, data: dict[str, Any], size: int | None) -> Sample:
     config = stored_config(data["options"], data.get("revision", 1))
-    median = median_run(store, case, config, data["median"])
+    median = median_run(store, case, config, data["median"], size)
     rebuilt: dict[str, Any] = {"case": case, "values": _tuples(data["values"]), "median": median}
-    return Sample(**_tuples(data) | rebuilt)
+    sample = Sample(**_tuples(data) | rebuilt)
+    if case.n_obj > 2:
+        return sample
+    fronts = [cut(arrays["F"], case.maximize, size) for arrays in run_arrays(store, sample)]
+    return replace(sample, attainment=attainment(fronts, case.maximize))
 
 
 def _fields(record: Any) -> dict[str, Any]:

@@ -27,15 +27,24 @@ class Checkpointed(Algorithm):
         due = _FIRST * evaluation.budget
         for population in generations if isinstance(generations, Iterator) else ():
             if due <= evaluation.count < evaluation.budget and isinstance(population, Population):
-                grids, due = len(context.grids), evaluation.count * _STEP
-                answer = self.finish(population, context)
-                del context.grids[grids:]
+                due = evaluation.count * _STEP
+                answer = self._early_answer(population, context)
                 F = answer.F[answer.violation == 0]
                 self._rows.append(np.insert(F[nondominated(F)], 0, evaluation.count, axis=1))
             yield population
 
     def finish(self, population: Population, context: Context) -> Population:
         return self._algorithm.finish(population, context)
+
+    def _early_answer(self, population: Population, context: Context) -> Population:
+        """`finish`, with the run's grids and random streams left as they were."""
+        grids = len(context.grids)
+        compiled, generator = context.state.copy(), context.rng.bit_generator.state
+        answer = self.finish(population, context)
+        del context.grids[grids:]
+        context.state[:] = compiled
+        context.rng.bit_generator.state = generator
+        return answer
 
     @property
     def table(self) -> np.ndarray:

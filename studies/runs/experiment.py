@@ -239,12 +239,18 @@ def open_experiment(
     algorithms: Sequence[str | moea.Algorithm],
     kind: str,
     settings: Mapping[str, Any] | None = None,
+    *,
+    detailed: bool = False,
 ) -> Iterator[Experiment]:
-    """Open the store, refuse changed settings and problems, and get the kernels ready."""
+    """Open the store, refuse changed settings and problems, and get the kernels ready.
+
+    With `detailed`, a run that is not for tuning also keeps its designs and earlier fronts.
+    """
     shared = {"seed": setup.seed, **setup.size}
     names = tuple(dict.fromkeys(each for each in algorithms if isinstance(each, str)))
     own = {revision_of(each): each for each in algorithms if not isinstance(each, str)}
-    target = Target(setup.pop_size, setup.run_evaluations, own, setup.evaluations is not None)
+    checkpoints = detailed or setup.evaluations is not None
+    target = Target(setup.pop_size, setup.run_evaluations, own, checkpoints, detailed)
     by_label = {instance.case.label: instance for instance in instances}
     warm_up = partial(_warm_up, instances, names)
     work = Work(target, by_label, warm_up)

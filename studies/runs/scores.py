@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import permutations
 from typing import Any
 
@@ -10,22 +11,31 @@ import numpy as np
 
 from moea import indicators
 from moea.errors import unknown
+from moea.problems.true_fronts import true_front
 from studies.problems.loading import LoadedProblem
 from studies.results import BoundingBox, Case, Comparison, Sample, statistics
+from studies.results.answers import attainment, cut
 from studies.results.stored import median_run
 from studies.runs.checkpoints import fronts_of
 from studies.runs.experiment import Experiment, Plan, spanned_box
 from tuning.checks import job_count
 from tuning.storage.records import config_key
 
-INDICATORS = ("hypervolume", "igd_plus", "spacing", "coverage")
-_REFERENCE_POINTS = 2000  # IGD+ takes at most this many of the nondominated points of all runs
+INDICATORS = ("hypervolume", "igd_plus", "epsilon_additive", "igd", "gd", "spacing", "coverage")
+_DISTANCES = {  # the indicators that need a reference front
+    "igd_plus": indicators.igd_plus,
+    "epsilon_additive": indicators.epsilon_additive,
+    "igd": indicators.igd,
+    "gd": indicators.gd,
+}
+_REFERENCE_POINTS = 2000  # the most of a reference front that is made of the compared runs
 _COSTLY = 6  # from this many objectives, a hypervolume costs more than handing it to a thread
 _LISTED = 4
 _UNEVEN = 100  # the ratio of a box's sides from which an algorithm must normalise
 
 Plans = Mapping[LoadedProblem, Mapping[str, Plan]]
 Fronts = list[np.ndarray]
+Steps = tuple[tuple[int, float], ...]  # evaluations, and the hypervolume by then
 
 
 def indicator_names(names: str | Iterable[str]) -> tuple[str, ...]:
@@ -47,8 +57,14 @@ def measure(
     wanted: Sequence[str] = ("hypervolume",),
     alpha: float = statistics.ALPHA,
     holm: bool = False,
+    size: int | None = None,
+    reference: np.ndarray | None = None,
 ) -> Comparison:
-    """Compare the entries that `plans` gives, holding one case's fronts at a time."""
+    """Compare the entries that `plans` gives, holding one case's fronts at a time.
+
+    Each answer is cut to `size` first. `reference` is a front in the problem's own signs.
+    """
+    sources: list[str] = []
     samples: list[Sample] = []
     boxes: dict[Case, BoundingBox] = {}
     coverage: dict[tuple[Case, str, str], float] = {}
@@ -57,21 +73,31 @@ def measure(
         runs = iter(
             experiment.run([task for plan in entries.values() for task in plan.tasks(instance)])
         )
-        fronts = {label: experiment.fronts(instance, plan) for label, plan in entries.items()}
+        signs = instance.problem.signs
+        fronts: dict[str, Fronts] = {}
+        for label, plan in entries.items():
+            stored = experiment.arrays(instance, plan)
+            fronts[label] = [cut(arrays["F"], case.maximize, size) * signs for arrays in stored]
         union = [front for each in fronts.values() for front in each]
         box = (
             experiment.fixed_box(instance)
             if fixed_box
-            else _shared(experiment, instance, entries, union)
+            else _shared(experiment, instance, entries, union, size)
         )
         if box is not None:
             boxes[case] = box
-        meter = _Indicators(experiment, instance, box, union if "igd_plus" in wanted else [])
+        source, references = _references(instance, union, reference, wanted)
+        sources.append(source)
+        meter = _Indicators(experiment, instance, box, references, size)
         for label, plan in entries.items():
             own = [next(runs) for _ in plan.seeds]
             values = meter.values(plan, fronts[label], wanted)
             values["seconds"] = tuple(run.seconds for run in own)
             middle = np.argsort(values["hypervolume"], kind="stable")[len(own) // 2]
+            curves = meter.progress(plan, values["hypervolume"])
+            surfaces: tuple[np.ndarray, ...] = ()
+            if case.n_obj == 2:
+                surfaces = attainment([front * signs for front in fronts[label]], case.maximize)
             samples.append(
                 Sample(
                     case=case,
@@ -81,9 +107,15 @@ def measure(
                     values=values,
                     sizes=tuple(map(len, fronts[label])),
                     invalid=tuple(run.info.get("invalid", 0) for run in own),
-                    median=median_run(experiment.store, case, plan.key, plan.seeds[middle]),
+                    median=median_run(experiment.store, case, plan.key, plan.seeds[middle], size),
                     revision=plan.revision,
-                    progress=meter.progress(plan, values["hypervolume"]),
+                    progress=_median_progress(curves),
+                    run_progress=curves,
+                    uncut_sizes=tuple(int(run.cost or 0) for run in own) if size else (),
+                    runs_with_designs=sum(
+                        "X" in each for each in experiment.arrays(instance, plan)
+                    ),
+                    attainment=surfaces,
                     tuning_runs=plan.tuning_runs,
                     tuning_seconds=plan.tuning_seconds,
                 )
@@ -99,8 +131,49 @@ def measure(
     caveats = (plan.algorithm.caveat for entries in plans.values() for plan in entries.values())
     notes += tuple(filter(None, dict.fromkeys(caveats)))
     return Comparison(
-        cases, labels, tuple(samples), boxes, coverage, alpha, holm, notes, experiment.provenance()
+        cases,
+        labels,
+        tuple(samples),
+        boxes,
+        coverage,
+        alpha,
+        holm,
+        notes,
+        experiment.provenance(),
+        size,
+        tuple(sources),
     )
+
+
+def _references(
+    instance: LoadedProblem, union: Fronts, given: np.ndarray | None, wanted: Sequence[str]
+) -> tuple[str, dict[str, np.ndarray]]:
+    """The source of a case's reference front, and each wanted indicator's front, minimised."""
+    names = [name for name in wanted if name in _DISTANCES]
+    if given is not None:
+        return "given", dict.fromkeys(names, given * instance.problem.signs)
+    if not names:
+        return "runs", {}
+    points = np.concatenate(union)
+    best = points[indicators.nondominated(points)]
+    best = best[np.lexsort(best.T)]  # so that the entries' order does not matter
+    best = best[np.random.default_rng(0).permutation(len(best))[:_REFERENCE_POINTS]]
+    if (true := true_front(instance.problem)) is None:
+        return "runs", dict.fromkeys(names, best)
+    # IGD+ keeps the meaning that it has in stored results.
+    return "true", {name: best if name == "igd_plus" else true for name in names}
+
+
+def _median_progress(curves: Sequence[Steps]) -> Steps:
+    """The median at the checkpoints of the run that has most. Before its first, a run has 0."""
+    if not curves or not all(curves):
+        return ()
+    counts = [count for count, _ in max(curves, key=len)]
+    volumes = []
+    for curve in curves:
+        spent, reached = zip(*curve, strict=True)
+        volumes.append(np.array([0, *reached])[np.searchsorted(spent, counts, "right")])
+    return tuple(zip(counts, np.median(volumes, axis=0).tolist(), strict=True))
 
 
 class _Indicators:
@@ -111,49 +184,53 @@ class _Indicators:
         experiment: Experiment,
         instance: LoadedProblem,
         box: BoundingBox | None,
-        union: Fronts,
+        references: Mapping[str, np.ndarray],
+        size: int | None,
     ) -> None:
+        self._size = size
         self._experiment, self._instance = experiment, instance
         self._store, self._label = experiment.store, instance.case.label
         self._threads = job_count(experiment.setup.jobs) if instance.case.n_obj >= _COSTLY else 1
         corners = [box.ideal, box.nadir] if box else np.zeros((2, instance.case.n_obj))
         self._ideal, self._nadir = np.array(corners) * instance.problem.signs
         self._sides = np.where(self._nadir > self._ideal, self._nadir - self._ideal, 1.0)
-        if union:
-            points = np.concatenate(union)
-            best = points[indicators.nondominated(points)]
-            best = best[np.lexsort(best.T)]  # so that the entries' order does not matter
-            chosen = np.random.default_rng(0).permutation(len(best))[:_REFERENCE_POINTS]
-            self._reference = self._scaled(best[chosen])
+        self._references = {name: self._scaled(front) for name, front in references.items()}
 
     def values(
         self, plan: Plan, fronts: Fronts, wanted: Sequence[str]
     ) -> dict[str, tuple[float, ...]]:
         values = {"hypervolume": self._hypervolumes(plan, fronts)}
-        if "igd_plus" in wanted:
-            values["igd_plus"] = tuple(self._map(self._igd_plus, fronts))
+        for name in self._references:
+            values[name] = tuple(self._map(partial(self._distance, name), fronts))
         if "spacing" in wanted:
             values["spacing"] = tuple(indicators.spacing(self._scaled(front)) for front in fronts)
         return values
 
-    def progress(self, plan: Plan, final: Sequence[float]) -> tuple[tuple[int, float], ...]:
-        """The median hypervolume at the runs' checkpoints, and at their end."""
-        if (budget := self._experiment.setup.evaluations) is None:
+    def progress(self, plan: Plan, final: Sequence[float]) -> tuple[Steps, ...]:
+        """Each run's hypervolume at its checkpoints and its end; nothing if it has none stored."""
+        if not self._experiment.target.checkpoints:
             return ()
-        key = _key("progress", self._label, plan.key, plan.seeds, self._ideal, self._nadir)
-        if (steps := self._store.get(key)) is None:
-            stored = self._experiment.arrays(self._instance, plan)
-            runs = [fronts_of(arrays["checkpoints"]) for arrays in stored]
-            counts = sorted(max(runs, key=lambda run: len(run)))
-            volumes = [
-                np.array([0, *self._map(self._hypervolume, run.values())])[
-                    np.searchsorted(list(run), counts, "right")
-                ]
-                for run in runs
-            ]
-            steps = list(zip(counts, np.median(volumes, axis=0).tolist(), strict=True))
-            self._store.put(key, steps)
-        return (*map(tuple, steps), (budget, float(np.median(final))))
+        key = self._key("run progress", plan)
+        known = self._store.get(key, {})
+        if new := [task for task in plan.tasks(self._instance) if str(task.seed) not in known]:
+            for task in new:
+                table = self._store.arrays(task).get("checkpoints")
+                known[str(task.seed)] = None if table is None else self._steps(table)
+            self._store.put(key, known)
+        budget = self._experiment.setup.run_evaluations
+        return tuple(
+            () if (steps := known[str(seed)]) is None else (*map(tuple, steps), (budget, volume))
+            for seed, volume in zip(plan.seeds, final, strict=True)
+        )
+
+    def _steps(self, checkpoints: np.ndarray) -> Steps:
+        fronts = fronts_of(checkpoints)
+        minimised = [False] * self._instance.case.n_obj
+        answers = [cut(front, minimised, self._size) for front in fronts.values()]
+        return tuple(zip(fronts, self._map(self._hypervolume, answers), strict=True))
+
+    def _key(self, kind: str, plan: Plan) -> str:
+        return _key(kind, self._size, self._label, plan.key, self._ideal, self._nadir)
 
     def _map(self, indicator: Callable[[np.ndarray], float], fronts: Iterable[Any]) -> list[float]:
         if self._threads == 1:
@@ -163,7 +240,7 @@ class _Indicators:
             return list(pool.map(indicator, fronts))
 
     def _hypervolumes(self, plan: Plan, fronts: Fronts) -> tuple[float, ...]:
-        key = _key("hypervolumes", self._label, plan.key, self._ideal, self._nadir)
+        key = self._key("hypervolumes", plan)
         known = self._store.get(key, {})
         new = {str(s): f for s, f in zip(plan.seeds, fronts, strict=True) if str(s) not in known}
         if new:
@@ -174,27 +251,36 @@ class _Indicators:
     def _hypervolume(self, front: np.ndarray) -> float:
         return indicators.hypervolume(front, self._ideal, self._nadir)
 
-    def _igd_plus(self, front: np.ndarray) -> float:
-        return indicators.igd_plus(self._scaled(front), self._reference) if len(front) else np.nan
+    def _distance(self, name: str, front: np.ndarray) -> float:
+        if not len(front):
+            return np.nan
+        return _DISTANCES[name](self._scaled(front), self._references[name])
 
     def _scaled(self, front: np.ndarray) -> np.ndarray:
         return np.asarray((front - self._ideal) / self._sides)
 
 
 def _shared(
-    experiment: Experiment, instance: LoadedProblem, entries: Mapping[str, Plan], union: Fronts
+    experiment: Experiment,
+    instance: LoadedProblem,
+    entries: Mapping[str, Plan],
+    union: Fronts,
+    size: int | None,
 ) -> BoundingBox | None:
     if not any(map(len, union)):
         return None
     runs = sorted(config_key([plan.key, plan.seeds]) for plan in entries.values())
-    key = _key("shared box", instance.case.label, runs)
+    key = _key("shared box", size, instance.case.label, runs)
     if (corners := experiment.store.get(key)) is None:
         corners = (spanned_box(union) * instance.problem.signs).tolist()
         experiment.store.put(key, corners)
     return BoundingBox(tuple(corners[0]), tuple(corners[1]), "shared")
 
 
-def _key(kind: str, *parts: Any) -> str:
+def _key(kind: str, size: int | None, *parts: Any) -> str:
+    """Where a value is kept that comes from answers cut to `size`."""
+    if size is not None:
+        parts = (*parts, size)
     return f"{kind} {hashlib.sha256(config_key(parts).encode()).hexdigest()[:32]}"
 
 

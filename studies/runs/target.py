@@ -36,6 +36,7 @@ class Target:
     evaluations: int
     own: Mapping[str, moea.Algorithm]
     checkpoints: bool = False
+    designs: bool = False
 
     def __call__(self, config: dict[str, Any], instance: LoadedProblem, seed: int) -> Outcome:
         options = {
@@ -72,6 +73,8 @@ class Target:
             "F": result.F,
             "history": pack_history(history.divisions, history.boxes, history.fitness),
         }
+        if self.designs:
+            arrays["X"] = problem.to_indices(result.X)
         if isinstance(algorithm, Checkpointed):
             arrays["checkpoints"] = algorithm.table
         return Outcome(len(result.F), arrays, info)

@@ -120,3 +120,14 @@ def test_a_configuration_resumes(folder, name):
     assert sum(not run[1].startswith("test:") for run in stored_runs()) == printed["runs"] <= 60
     if name == "configure":
         assert (printed["best"], stored_runs()) == (RECORD["best"]["configure"], old)
+
+
+def test_a_comparison_says_what_its_old_runs_lack(folder):
+    restore("compare")
+    page = Path(make.run("report out")["report"]).read_text(encoding="utf-8")
+    assert "without their designs" in page
+    printed = resume("compare", "--runs 5")
+    assert any("without their hypervolume over time" in note for note in printed["notes"])
+    sample = studies.load("out").samples[0]
+    assert sample.runs_with_designs == 1
+    assert [bool(steps) for steps in sample.run_progress] == [False] * 4 + [True]

@@ -3,7 +3,9 @@
 from typing import Any
 
 from studies.report.comparison import run_plots, score_plots, tables
+from studies.report.comparison.attainment import attainment
 from studies.report.comparison.conclusion import comparison_conclusion, scope
+from studies.report.comparison.exports import missing
 from studies.report.parts import Code, Figure, Page, Section, Table
 from studies.report.text import counted
 from studies.results import Comparison
@@ -17,7 +19,7 @@ def comparison_page(result: Comparison) -> Page:
     """The conclusion, the evidence for it, and how to repeat the study."""
     title = f"{counted(len(result.algorithms), 'algorithm')} on {scope(result)}"
     sections = [*evidence(result), repetition(result)]
-    return Page(title, comparison_conclusion(result), sections, result.notes)
+    return Page(title, comparison_conclusion(result), sections, (*result.notes, *missing(result)))
 
 
 def evidence(result: Comparison) -> list[Section]:
@@ -25,6 +27,7 @@ def evidence(result: Comparison) -> list[Section]:
     fronts = {case.label: run_plots.fronts(result, case) for case in result.cases}
     histories = {case.label: run_plots.epsilon_history(result, case) for case in result.cases}
     progress = {case.label: run_plots.progress(result, case) for case in result.cases}
+    attained = {case.label: attainment(result, case) for case in result.cases}
     ranks = [score_plots.critical_difference(result)] if result.pairs else []
     sections = [
         Section("Tables", _tables(result)),
@@ -33,6 +36,7 @@ def evidence(result: Comparison) -> list[Section]:
             "Hypervolume against evaluations", _gallery({k: v for k, v in progress.items() if v})
         ),
         Section("Fronts", _gallery(fronts)),
+        Section("Attainment", _gallery({k: v for k, v in attained.items() if v})),
         Section("ε over the generations", _gallery({k: v for k, v in histories.items() if v})),
         Section("Critical difference", ranks),
     ]
@@ -89,6 +93,7 @@ def _tables(result: Comparison) -> Parts:
     parts.append(tables.by_problem(result))
     if result.pairs:
         parts.append(Section("Effect sizes", [tables.effects(result)], folded=True))
+    parts.append(Section("Answer sizes", [tables.sizes(result)], folded=True))
     for indicator in result.indicators:
         if indicator != "hypervolume":
             more = [tables.by_problem(result, indicator)]

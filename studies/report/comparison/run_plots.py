@@ -63,7 +63,7 @@ def epsilon_history(result: Comparison, case: Case) -> Figure | None:
 def progress(result: Comparison, case: Case) -> Figure | None:
     """A line an algorithm, if the runs have checkpoints."""
     samples = [result.sample(case, name) for name in result.algorithms]
-    if not all(sample.progress for sample in samples):
+    if not any(sample.progress for sample in samples):
         return None
     caption = (
         f"{case.label}: the median hypervolume of the front that a run gives if it stops there."
@@ -74,6 +74,8 @@ def progress(result: Comparison, case: Case) -> Figure | None:
 def _draw_progress(samples: Sequence[Sample], figure: Any) -> None:
     axes = figure.subplots()
     for i, sample in enumerate(samples):
+        if not sample.progress:
+            continue
         style = {"color": colour(i), "linestyle": dashes(i), "marker": "."}
         axes.plot(
             *np.transpose(sample.progress), label=f" {shorten(sample.algorithm, 24)}", **style

@@ -14,28 +14,41 @@ from studies.terminal import duration
 TITLES = {
     "hypervolume": "Hypervolume",
     "igd_plus": "IGD+",
+    "epsilon_additive": "Additive ε",
+    "igd": "IGD",
+    "gd": "GD",
     "spacing": "Spacing",
     "seconds": "Seconds a run",
 }
 _MARKS = {"win": "+", "tie": "≈", "loss": "−"}
+_REFERENCES = {
+    "true": "the true front",
+    "given": "the given reference front",
+    "runs": "the nondominated points of all runs",
+}
 _CASE = ("problem", "M")
 
 
 def overview(result: Comparison) -> Table:
     """A row an algorithm, best first: its quality beside its cost."""
     ranks = result.ranking().mean_ranks
+    points = result.sizes
     tuned = any(sample.tuning_runs for sample in result.samples)
     rows: list[Row] = []
     for name in best_first(result):
         samples = [result.sample(case, name) for case in result.cases]
         row = [Cell(name), number(ranks[name], ".2f"), number(overall_mean(result, name), ".4f")]
+        row.append(number(points[name], ",.0f"))
         row.append(_time(overall_mean(result, name, "seconds")))
         if tuned:
             row.append(number(float(np.mean([s.tuning_runs for s in samples])), ",.0f"))
             row.append(_time(cost(result, name)))
         rows.append(row)
-    header = ["algorithm", "mean rank", "hypervolume", "time a run"]
-    caption = "Mean rank by hypervolume (1 is best), hypervolume and cost, averaged over problems."
+    header = ["algorithm", "mean rank", "hypervolume", "points", "time a run"]
+    caption = (
+        "Mean rank by hypervolume (1 is best), hypervolume and cost, averaged over problems, and "
+        "the median number of points in an answer."
+    )
     return Table("overview", caption, header + ["tuning runs", "time with tuning"] * tuned, rows)
 
 
@@ -79,6 +92,7 @@ def by_problem(result: Comparison, indicator: str = "hypervolume", *, spread: bo
         f"{' (standard deviation)' * (spread and result.runs > 1)} of "
         f"{counted(result.runs, 'run')}, with M objectives."
     )
+    caption += _measured_against(result, indicator)
     footer = []
     if others:
         caption += " The best mean is bold."
@@ -87,6 +101,23 @@ def by_problem(result: Comparison, indicator: str = "hypervolume", *, spread: bo
         caption += f" ({_test(result)})."
         footer = [["+/≈/−", "", "", *(str(result.wins(b, first, indicator)) for b in others)]]
     return Table(indicator, caption, [*_CASE, *result.algorithms], rows, footer)
+
+
+def sizes(result: Comparison) -> Table:
+    """How many points each algorithm answers with."""
+
+    def cell(sample: Sample) -> Cell:
+        median = float(np.median(sample.sizes))
+        detail = f"({np.median(sample.uncut_sizes):,.0f})" if sample.uncut_sizes else ""
+        return Cell(f"{median:,.0f}", median, False, detail)
+
+    rows: list[Row] = [
+        [*_case(case), *(cell(result.sample(case, name)) for name in result.algorithms)]
+        for case in result.cases
+    ]
+    caption = "Answer size: the median number of points"
+    caption += f", cut to {result.size:,} (and before the cut)." if result.size else "."
+    return Table("sizes", caption, [*_CASE, *result.algorithms], rows)
 
 
 def effects(result: Comparison) -> Table:
@@ -151,6 +182,22 @@ def options(result: Comparison) -> Table:
         rows += [[name, label, text] for label, text in texts.items()]
     caption = "The arguments of moea.solve for each entry."
     return Table("options", caption, ["entry", "problem", "arguments"], rows, labels=3)
+
+
+def _measured_against(result: Comparison, indicator: str) -> str:
+    """A sentence that names an indicator's reference front, if it has one."""
+    if indicator not in ("igd_plus", "epsilon_additive", "igd", "gd"):
+        return ""
+    labels: dict[str, list[str]] = {}
+    for case, source in zip(result.cases, result.references, strict=False):
+        used = "runs" if indicator == "igd_plus" and source == "true" else source
+        labels.setdefault(used, []).append(case.label)
+    if len(labels) > 1:
+        return (
+            f" Measured in the box, against the true front; on {', '.join(labels['runs'])}, "
+            f"against {_REFERENCES['runs']}."
+        )
+    return f" Measured in the box, against {_REFERENCES[next(iter(labels), 'runs')]}."
 
 
 def _case(case: Case) -> tuple[str, int]:

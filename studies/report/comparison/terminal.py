@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from studies.report.comparison import tables
 from studies.report.comparison.conclusion import comparison_conclusion
+from studies.report.comparison.exports import missing
 from studies.report.tables import to_terminal
 from studies.report.text import plain
 from studies.results import Comparison
@@ -19,6 +20,7 @@ def print_comparison(result: Comparison, console: "Console") -> None:
     for indicator in result.indicators:
         if indicator != "seconds":
             shown.append(tables.by_problem(result, indicator, spread=False))
+    shown.append(tables.sizes(result))
     if result.coverage:
         shown.append(tables.coverage(result))
     if several:
@@ -27,5 +29,5 @@ def print_comparison(result: Comparison, console: "Console") -> None:
         console.print(plain(table.caption), markup=False)
         console.print(to_terminal(table))
         console.print()
-    for sentence in [*result.notes, comparison_conclusion(result)]:
+    for sentence in [*result.notes, *missing(result), comparison_conclusion(result)]:
         console.print(plain(sentence), markup=False, soft_wrap=True)

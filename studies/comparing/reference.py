@@ -1,0 +1,93 @@
+"""A reference front that the user gives."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from moea.errors import InputError
+from moea.indicators import as_front, nondominated
+from studies.fronts import read_front, read_table
+from studies.fronts.table import folded
+from studies.problems.loading import LoadedProblem
+from studies.results import Case, Comparison
+
+MAX_POINTS = 100_000
+
+ReferenceLike = str | os.PathLike[str] | ArrayLike
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """Nondominated points in the problem's own signs, and what to know about their reading."""
+
+    F: np.ndarray
+    notes: tuple[str, ...]
+
+    def doubts(self, result: Comparison) -> Iterator[str]:
+        """Warn of a maximised objective that the reference seems to hold negated."""
+        [case] = result.cases
+        found = np.concatenate([s.median.F.reshape(-1, case.n_obj) for s in result.samples])
+        for j in np.flatnonzero(case.maximize) if len(found) else ():
+            ours, theirs = np.median(found[:, j]), np.median(self.F[:, j])
+            if ours * theirs < 0:
+                yield (
+                    f"Warning: {case.objective_names[j]} is maximised, and its median is "
+                    f"{ours:.4g} in the runs but {theirs:.4g} in the reference. The reference "
+                    "must have the problem's own signs, with no objective negated."
+                )
+
+
+def load_reference(given: ReferenceLike, instances: Sequence[LoadedProblem]) -> Reference:
+    """Read and check the reference front of a comparison's one problem."""
+    if len(instances) > 1:
+        raise InputError(
+            f"a reference front belongs to one problem, but {len(instances)} are compared"
+        )
+    case = instances[0].case
+    notes: list[str] = []
+    if isinstance(given, str | os.PathLike):
+        F, notes = _read(os.fspath(given), case)
+    else:
+        F = as_front("reference", given)
+    if not 0 < len(F) <= MAX_POINTS:
+        raise InputError(f"the reference needs 1 to {MAX_POINTS:,} points, got {len(F):,}")
+    if F.shape[1] != case.n_obj:
+        raise InputError(
+            f"the reference has {F.shape[1]} columns of numbers, but {case.name} has "
+            f"{case.n_obj} objectives. Keep only those, or head them "
+            f"{', '.join(case.objective_names)}"
+        )
+    best = F[nondominated(F * instances[0].problem.signs)]
+    if dropped := len(F) - len(best):
+        note = f"{dropped:,} of the reference's {len(F):,} points are dominated or repeated"
+        if dropped > len(best):
+            notes.append(f"Warning: {note}. Check that it has the problem's own signs.")
+        else:
+            notes.append(f"{note}, and were left out.")
+    return Reference(best, tuple(notes))
+
+
+def _read(path: str, case: Case) -> tuple[np.ndarray, list[str]]:
+    """The columns that bear the objectives' names, or else the file's objectives in order."""
+    names = case.objective_names
+    keys = [folded(name) for name in names]
+    header = [folded(name) for name in read_table(path, expected=names).names]
+    named = all(key in header for key in keys)
+    columns = [header.index(key) + 1 for key in keys] if named else []
+    front = read_front(path, columns=columns, expected=names)
+    for name, key, up, theirs, their_up in zip(
+        names, keys, case.maximize, front.names, front.maximize, strict=False
+    ):
+        if key in header and folded(theirs) != key and len(front.names) == len(names):
+            raise InputError(
+                f"{path} has the objectives {', '.join(front.names)}, but {case.name} has "
+                f"{', '.join(names)}; give the columns these names"
+            )
+        if their_up and not up:
+            raise InputError(f"{path} maximises {theirs}, but {case.name} minimises {name}")
+    # The reader's warnings guess at columns and directions, which the problem settles here.
+    notes = [f"Reference: {note}" for note in front.notes if not note.startswith("Warning")]
+    return front.F, notes
