@@ -1,6 +1,7 @@
 """Points of the benchmarks' Pareto fronts, where these have a closed form."""
 
 import math
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -28,11 +29,12 @@ def true_front(problem: Problem) -> np.ndarray | None:
         shape = _wfg(problem.number, problem.n_obj)
         return None if shape is None else shape * 2 * np.arange(1, problem.n_obj + 1)
     # A name proves nothing, as a user's problem may bear it too. ZDT and UF bind their number.
-    function: object = problem.fn
-    module = getattr(getattr(function, "func", None), "__module__", None)
-    if module not in (zdt.__name__, uf.__name__):
+    function = problem.fn
+    if not isinstance(function, partial):
         return None
-    [number] = getattr(function, "args", ())
+    if (module := getattr(function.func, "__module__", None)) not in (zdt.__name__, uf.__name__):
+        return None
+    [number] = function.args
     return _zdt(number) if module == zdt.__name__ else _uf(number)
 
 

@@ -115,7 +115,7 @@ def _summary(result: "Comparison") -> dict[str, Any]:
             for sample in result.samples
         ],
         "sizes": result.sizes,
-        "size": result.size,
+        "cut_to": result.size,
         "epsilon_additive": epsilons,
         "references": [
             {"problem": case.name, "n_obj": case.n_obj, "source": source}

@@ -10,6 +10,7 @@ from studies.comparing.reference import ReferenceLike
 from studies.runs.experiment import MAX_RUNS, Setup
 
 _BOXES = ("shared", "fixed")
+_MAX_SIZE = 1_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +36,7 @@ class ComparisonOptions:
     def __post_init__(self) -> None:
         whole_number("runs", self.runs, 1, MAX_RUNS)
         if self.size is not None:
-            object.__setattr__(self, "size", whole_number("size", self.size, 1))
+            object.__setattr__(self, "size", whole_number("size", self.size, 1, _MAX_SIZE))
         if not (isinstance(self.alpha, float) and 0 < self.alpha < 1):
             raise InputError(f"alpha must lie between 0 and 1, got {self.alpha!r}")
         if self.box is not None and self.box not in _BOXES:

@@ -144,8 +144,10 @@ def mixed(x):
 
 
 def test_each_runs_designs_and_progress_are_exported(tmp_path):
-    variables = [(0, 1), moea.Integer(0, 3), moea.Categorical(["béton", "steel"])]
-    problem = moea.Problem(mixed, variables, 2, variable_names=["seed", "count", "kind"])
+    variables = [(0, 1), (0, 3), moea.Categorical(["béton", "steel"])]
+    problem = moea.Problem(
+        mixed, variables, 2, integer=[False, True, False], variable_names=["seed", "count", "kind"]
+    )
     result = studies.compare([problem, "dtlz2"], "gde", runs=2, out=tmp_path, **SMALL)
     assert not missing(result)
     designs = rows(tmp_path / "designs.csv")
@@ -180,7 +182,7 @@ def test_checkpoints_leave_a_run_as_it_is():
 
 
 def test_a_tuning_run_keeps_no_arrays(tmp_path, no_report):
-    studies.compare("dtlz2", "tuned:random", runs=1, budget=4, out=tmp_path, **SMALL)
+    studies.compare("dtlz2", "tuned:random", runs=1, budget=5, out=tmp_path, **SMALL)
     with Store.read(tmp_path) as store:
         kept = [set(store.arrays(run)) for run in store.runs()]
-    assert kept == [set()] * 4 + [{"F", "X", "history", "checkpoints"}]
+    assert kept == [set()] * 5 + [{"F", "X", "history", "checkpoints"}]
