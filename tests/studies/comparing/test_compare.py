@@ -206,8 +206,8 @@ def test_slips_in_reading_a_result_are_named():
     with pytest.raises(ValueError, match="`cases`, got 'dtlz2'"):
         result.sample("dtlz2", "a")
     for read in (result.ranking, result.samples[0].mean):
-        with pytest.raises(ValueError, match="unknown indicator 'igd'"):
-            read("igd")
+        with pytest.raises(ValueError, match="unknown indicator 'r2'"):
+            read("r2")
 
 
 @pytest.mark.parametrize(
