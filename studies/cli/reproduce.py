@@ -21,7 +21,7 @@ def command(
         list[str],
         typer.Argument(
             metavar="ITEM",
-            help="table1 to table6, figure3 to figure5, claims, or all of those; or survey.",
+            help="table1 to table6, figure3 to figure5, claims, or all of those; survey; transfer.",
             show_default=False,
         ),
     ],
@@ -29,7 +29,7 @@ def command(
         str,
         typer.Option(
             metavar="quick|paper|full",
-            help="quick is reduced and takes minutes; paper takes hours; full is the survey's.",
+            help="quick is reduced; paper is the paper's budget; full is for survey and transfer.",
         ),
     ] = "quick",
     *,

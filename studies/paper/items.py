@@ -5,7 +5,18 @@ from typing import Any, Protocol
 
 from moea.errors import InputError, unknown
 from studies.epsilon.estimate import Workload
-from studies.paper import claims, figure3, survey, table1, table2, table3, table4, table5, table6
+from studies.paper import (
+    claims,
+    figure3,
+    survey,
+    table1,
+    table2,
+    table3,
+    table4,
+    table5,
+    table6,
+    transfer,
+)
 from studies.paper.cells import Part
 from studies.paper.context import Paper
 from studies.paper.convergence import FIGURE4, FIGURE5
@@ -53,7 +64,10 @@ ITEMS: dict[str, Item] = {
     "figure5": FIGURE5,
 }
 SURVEY = "survey"
-SHOWN: dict[str, Shown] = {**ITEMS, SURVEY: survey}
+TRANSFER = "transfer"
+#: The studies that go beyond the paper. Each has presets of its own, and its own length of run.
+BEYOND = {SURVEY: survey, TRANSFER: transfer}
+SHOWN: dict[str, Shown] = {**ITEMS, **BEYOND}
 
 
 def item_names(asked: Iterable[str]) -> list[str]:
@@ -62,8 +76,10 @@ def item_names(asked: Iterable[str]) -> list[str]:
     for name in names or [""]:
         if name != "all" and name not in SHOWN:
             raise unknown("table or figure", name, [*SHOWN, "all"])
-    if SURVEY in names and len(set(names)) > 1:
-        raise InputError("the survey's runs are of another length: give it a command of its own")
+        if name in BEYOND and len(set(names)) > 1:
+            raise InputError(
+                f"the {name}'s runs are of another length: give it a command of its own"
+            )
     return list(ITEMS) if "all" in names else list(dict.fromkeys(names))
 
 
@@ -81,8 +97,15 @@ def commands(summary: Summary) -> list[str]:
 def reduction(summary: Summary) -> str | None:
     """The warning for a summary that was not made at full size."""
     preset = summary["preset"]
-    if preset["name"] in (PAPER.name, survey.FULL.name):
+    if preset["name"] in (PAPER.name, survey.FULL.name, transfer.FULL.name):
         return None
+    if "borg_runs" in preset:
+        return (
+            f"Reduced ({preset['name']} preset): {preset['runs']} runs of {preset['generations']} "
+            f"generations on {len(preset['problems'])} problems, where the full study has "
+            f"{transfer.FULL.runs}, {transfer.FULL.generations} and {len(transfer.FULL.problems)}. "
+            "Take it as a first look."
+        )
     if "problems" in preset:
         return (
             f"Reduced ({preset['name']} preset): {preset['runs']} runs of {preset['generations']} "

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from studies.files import write_file
-from studies.paper import claims, survey
+from studies.paper import claims, survey, transfer
 from studies.paper.cells import Part
-from studies.paper.items import SHOWN, SURVEY, Summary, commands, parts, reduction
+from studies.paper.items import BEYOND, SHOWN, SURVEY, TRANSFER, Summary, commands, parts, reduction
 from studies.report.parts import Code, Page, Section, Table
 from studies.results.stored import REPRODUCTION, RESULT
 from tuning.storage.store import Store
@@ -44,20 +44,25 @@ def write_reproduction(folder: str | os.PathLike[str], out: Path | None = None) 
         for name, summary in found.items()
     ]
     notes = dict.fromkeys(filter(None, map(reduction, found.values())))
-    title = "Ways of setting ε, compared" if list(found) == [SURVEY] else "The paper, reproduced"
+    is_beyond = bool(found) and found.keys() <= BEYOND.keys()
+    title = "Ways of setting ε, compared" if is_beyond else "The paper, reproduced"
     page = Page(title, _conclusion(found), sections, list(notes))
     return write_page(page, out or Path(folder).expanduser())
 
 
 def _labelled(name: str, summary: Summary) -> list[Part]:
     """Captions say what is reproduced, and if reduced: a LaTeX table is read without its page."""
-    item = SHOWN[name].TITLE.partition(":")[0].removeprefix("The ")
-    whose = "The" if name == SURVEY else "The paper's"
+    item = _short_title(name)
+    whose = "The" if name in BEYOND else "The paper's"
     label = f"{whose} {item}{' (reduced run)' if reduction(summary) else ''}."
     return [
         replace(part, caption=f"{label} {part.caption}") if isinstance(part, Table) else part
         for part in parts(name, summary)
     ]
+
+
+def _short_title(name: str) -> str:
+    return SHOWN[name].TITLE.partition(":")[0].removeprefix("The ")
 
 
 def _conclusion(found: dict[str, Summary]) -> str:
@@ -66,8 +71,10 @@ def _conclusion(found: dict[str, Summary]) -> str:
         return (
             "A trial of the survey." if reduction(summary) else survey.conclusion(summary["ours"])
         )
+    if list(found) == [TRANSFER]:
+        return transfer.conclusion(found[TRANSFER]["ours"])
     if "claims" not in found or reduction(found["claims"]):
-        return f"Our results beside the published ones, for {', '.join(found)}."
+        return f"Our results beside the published ones, for {', '.join(map(_short_title, found))}."
     verdicts: dict[str, list[str]] = {}
     for key, claim in claims.judged(found["claims"]["ours"]).items():
         verdicts.setdefault(claims.verdict(claim), []).append(key)

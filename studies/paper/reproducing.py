@@ -3,23 +3,24 @@
 import json
 import os
 import subprocess
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from moea import Algorithm
 from moea.errors import unknown
 from moea.problems import BENCHMARKS
 from studies.epsilon.estimate import Workload, announce
 from studies.json_output import plain
 from studies.paper.context import POP_SIZE, Paper
-from studies.paper.items import ITEMS, SURVEY, Item, Summary, commands, item_names
+from studies.paper.items import BEYOND, ITEMS, Item, Summary, commands, item_names
 from studies.paper.page import keep, kept, write_reproduction
 from studies.paper.presets import PRESETS, Preset
 from studies.paper.selection import IN_PARTS, Selection
-from studies.paper.survey import PRESETS as SURVEYS
 from studies.paper.survey import Survey
+from studies.paper.transfer import Transfer
 from studies.problems.loading import as_instances
 from studies.results.stored import COMPARE
 from studies.runs.experiment import UNTUNED, Setup, open_experiment
@@ -39,14 +40,16 @@ class ReproductionOptions:
     """
 
     items: Sequence[str]
-    preset: Preset | Survey
+    preset: Preset | Survey | Transfer
     setup: Setup
     selection: Selection = field(default_factory=Selection)
 
 
-def preset_for(asked: Iterable[str], name: str) -> Preset | Survey:
-    """The size called `name`, of the survey or of the paper's items."""
-    presets = SURVEYS if item_names(asked) == [SURVEY] else PRESETS
+def preset_for(asked: Iterable[str], name: str) -> Preset | Survey | Transfer:
+    """The size called `name`, of the survey, of the transfer or of the paper's items."""
+    first = item_names(asked)[0]
+    presets: Mapping[str, Preset | Survey | Transfer]
+    presets = BEYOND[first].PRESETS if first in BEYOND else PRESETS
     if name not in presets:
         raise unknown("preset", name, presets)
     return presets[name]
@@ -95,7 +98,8 @@ def run_reproduction(
     preset = options.preset
     options.selection.check(names, preset.objectives if isinstance(preset, Preset) else ())
     setup = replace(options.setup, pop_size=POP_SIZE, generations=preset.generations)
-    if isinstance(preset, Survey):
+    algorithms: Sequence[str | Algorithm]
+    if not isinstance(preset, Preset):
         instances = preset.instances
         algorithms = preset.methods
     else:
@@ -107,9 +111,9 @@ def run_reproduction(
     summaries: dict[str, Summary] = {}
     with open_experiment(setup, instances, algorithms, COMPARE) as experiment:
         earlier = _earlier_parts(experiment.store, names, preset)
-        if isinstance(preset, Survey):
-            survey = partial(preset.ours, experiment, instances)
-            jobs: dict[str, _Job] = {SURVEY: (preset.work(experiment, instances), survey, {})}
+        if not isinstance(preset, Preset):
+            study = partial(preset.ours, experiment, instances)
+            jobs: dict[str, _Job] = {names[0]: (preset.work(experiment, instances), study, {})}
         else:
             made = {name: summary["ours"] for name, summary in earlier.items()}
             paper = Paper(experiment, preset, instances, options.selection, made)
