@@ -117,13 +117,13 @@ class Transfer:
 FULL = Transfer(
     name="full", runs=30, generations=500, budget=200, borg_problems=10, borg_runs=10,
     problems=(
-        ("dtlz2", 3), ("zdt3", 2), ("wfg4", 4), ("re37", 3), ("wfg6", 5),
+        ("dtlz2", 3), ("zdt3", 2), ("wfg4", 4), ("wfg6", 5), ("re37", 3),
         ("dtlz7", 3), ("uf2", 2), ("dtlz1", 4), ("wfg2", 3), ("wfg7", 6),
     ),
 )
 QUICK = Transfer(
     name="quick", runs=10, generations=150, budget=200, borg_problems=1, borg_runs=4,
-    problems=FULL.problems[:5],
+    problems=FULL.problems[:4],
 )
 # fmt: on
 PRESETS = {"quick": QUICK, "full": FULL, "paper": FULL}
