@@ -1,6 +1,7 @@
 """A reference front that the user gives."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -13,8 +14,11 @@ from studies.fronts import read_front, read_table
 from studies.fronts.table import folded
 from studies.problems.loading import LoadedProblem
 from studies.results import Case, Comparison
+from tuning.errors import InputError as ReadError
 
 MAX_POINTS = 100_000
+# The reader also advises flags of `epstune epsilon`, which a comparison does not have.
+_OTHER_FLAGS = re.compile(r"[;,] [^;,]*(, give)? --(columns|header)\b")
 
 ReferenceLike = str | os.PathLike[str] | ArrayLike
 
@@ -49,7 +53,10 @@ def load_reference(given: ReferenceLike, instances: Sequence[LoadedProblem]) -> 
     case = instances[0].case
     notes: list[str] = []
     if isinstance(given, str | os.PathLike):
-        F, notes = _read(os.fspath(given), case)
+        try:
+            F, notes = _read(os.fspath(given), case)
+        except ReadError as error:
+            raise InputError(_OTHER_FLAGS.sub("", str(error))) from None
     else:
         F = as_front("reference", given)
     if not 0 < len(F) <= MAX_POINTS:

@@ -84,6 +84,7 @@ def test_a_negated_reference_gives_a_warning():
     [
         ("zdt1,zdt2", "0 1\n1 0\n", "one problem, but 2"),
         ("dtlz2", "0.5 1\n1 0.5\n", "2 columns of numbers, but dtlz2 has 3"),
+        ("zdt1", "n/a,1\n0.5,0.5\n1,0\n", "'n/a' is not a finite number$"),
         ("zdt1", "f2,other\n0.5,1\n1,0.5\n", "give the columns these names"),
     ],
 )
