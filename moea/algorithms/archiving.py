@@ -16,7 +16,7 @@ from moea.operators.variation import PlatypusVariation, Variation
 from moea.options import Configurable
 
 _PAUSE = 0.1  # see `Pace`
-_INTERVAL = 0.5
+_INTERVAL = 1.0
 _RESERVE = 4  # times the size
 
 
@@ -68,12 +68,16 @@ class Keeper:
         self._regridder = regridder
         self._reserve: list[Population] = []  # one population once there is any, the newest first
 
+    @property
+    def _is_last(self) -> bool:
+        evaluation = self._context.evaluation
+        return evaluation.count >= evaluation.budget
+
     def is_due(self, archive: BoxArchive) -> bool:
         """Whether `tend` would re-grid the archive now."""
         if self._regridder is None:
             return False
-        spent, budget = self._context.evaluation.count, self._context.evaluation.budget
-        return self._regridder.is_due(archive.size, spent, last=spent >= budget)
+        return self._regridder.is_due(archive.size, self._context.evaluation.count, self._is_last)
 
     def tend(self, archive: BoxArchive, population: Population) -> BoxArchive:
         """Call between generations. It returns the archive, or a new one on another grid."""
@@ -87,7 +91,7 @@ class Keeper:
         rows = rows[distinct_front_rows(known.F[rows])]
         reserve = known[rows[: max(_RESERVE * regridder.size, archive.size + len(population))]]
         self._reserve = [reserve]
-        kept = regridder.regrid(reserve.F, evaluation.count, QuickSearch)
+        kept = regridder.regrid(reserve.F, evaluation.count, QuickSearch, self._is_last)
         self._context.absolute_epsilon = epsilon = regridder.epsilon
         if epsilon is None:
             epsilon = np.full(len(archive.epsilon), FINEST)
@@ -106,11 +110,11 @@ def members(archive: BoxArchive, context: Context) -> Population:
     """A view of the archive, whose grid this also records if it has one."""
     view = _view(archive)
     if len(view) and context.absolute_epsilon is not None:
-        ranges = view.F.max(axis=0) - view.F.min(axis=0)
+        ranges = np.maximum.reduce(view.F) - np.minimum.reduce(view.F)
         context.record_grid(np.maximum(ranges / archive.epsilon, 1), len(view), ranges)
     return view
 
 
 def _view(archive: BoxArchive) -> Population:
     size = archive.size
-    return Population(archive.X[:size], archive.F, np.full(size, archive.tally[1]))
+    return Population(archive.X[:size], archive.F, archive.tally[1:].repeat(size))

@@ -84,20 +84,25 @@ class Regridder:
         return abs(held - self.size) <= self.size // 10
 
     def is_due(self, held: int, seen: int, last: bool = False) -> bool:
-        """Whether to re-grid an archive that holds ``held`` of the ``seen`` points offered."""
+        """Whether to re-grid an archive that holds ``held`` of the ``seen`` points offered.
+
+        The ``last`` time, at the end of a run, is always due, and its search is thorough.
+        """
         if self.epsilon is None:
             return held > self.most
-        if last:
-            return not self.fits(held)
-        return seen >= self._next_thorough or (not self.fits(held) and seen >= self._quiet_until)
+        drifted = not self.fits(held) and seen >= self._quiet_until
+        return last or drifted or seen >= self._next_thorough
 
-    def regrid(self, points: np.ndarray, seen: int, kind: "type[SizeSearch]") -> np.ndarray:
+    def regrid(
+        self, points: np.ndarray, seen: int, kind: "type[SizeSearch]", last: bool = False
+    ) -> np.ndarray:
         """Set `epsilon` for distinct nondominated ``points``, and return the rows that it keeps."""
         if len(points) <= self.most:
             self.epsilon = None
             return np.arange(len(points))
-        thorough = seen >= self._next_thorough
-        search = kind.around(points, self.size, self.size // 20, seed=seen)
+        thorough = last or seen >= self._next_thorough
+        slack = self.size // (10 if last else 20)  # before the end, leave room to drift
+        search = kind.around(points, self.size, slack, seed=seen)
         chosen = self._control.choose_epsilon(search, self.size, self.epsilon, thorough, self._rng)
         self.epsilon = np.maximum(chosen, FINEST)
         kept = search.kept(self.epsilon)

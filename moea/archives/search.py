@@ -52,13 +52,15 @@ class SizeSearch:
         self._low = low
         self._high = high
         self._rng = np.random.default_rng(seed)
-        spans = np.ptp(points, axis=0)
-        largest = np.abs(points).max(axis=0)
-        self.ranges = ranges_of(points)
-        self.scaled = (points - points.min(axis=0)) / self.ranges
+        columns = np.ascontiguousarray(points.T)  # NumPy reduces along rows many times faster
+        spans = np.ptp(columns, axis=1)
+        largest = np.abs(columns).max(axis=1)
+        self.ranges = ranges_of(columns.T)
+        self.scaled = (points - columns.min(axis=1)) / self.ranges
         self._free = np.isnan(fixed) & (spans > _MIN_EPSILON)
         # Past these limits a change of ε no longer changes which points share a box.
-        gaps = np.array([np.diff(np.unique(column)).min(initial=np.inf) for column in points.T])
+        steps = np.diff(np.sort(columns))
+        gaps = np.where(steps > 0, steps, np.inf).min(axis=1, initial=np.inf)
         finest = np.maximum(gaps / 4, _MIN_EPSILON * np.maximum(largest, 1))
         held = np.where(np.isnan(fixed), np.maximum(self.ranges, _MIN_EPSILON), fixed)
         self._finest = np.where(self._free, finest, held)
