@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,9 +12,6 @@ from moea.errors import InputError
 from moea.operators.boxes import MAX_DIVISIONS, Grid, new_grid, select_on_grid
 from moea.operators.survival import Generation
 from moea.options import Configurable
-
-if TYPE_CHECKING:
-    from moea.archives.search import SizeSearch
 
 _RANGES = {
     "divisions": (1.0, float(MAX_DIVISIONS)),
@@ -32,6 +29,31 @@ class Selection(NamedTuple):
 
     divisions: np.ndarray
     select: Callable[[int], int]
+
+
+class TriedEpsilon(Protocol):
+    """An ε in own units, and how many points an archive keeps with it."""
+
+    @property
+    def epsilon(self) -> np.ndarray: ...
+
+    @property
+    def size(self) -> int: ...
+
+
+class EpsilonSearch(Protocol):
+    """What an archive lends its control: its nondominated points, on which to try any ε."""
+
+    ranges: np.ndarray  # of each objective, in own units
+    scaled: np.ndarray  # a row a point, from 0 (best) to 1
+    BRIEF: tuple[int, int]  # `follow`'s shapes and moves for a short search
+    THOROUGH: tuple[int, int]  # and for a long one
+
+    def size_at(self, epsilon: np.ndarray) -> int:
+        """The archive's size under an ε."""
+
+    def follow(self, epsilon: np.ndarray, shapes: int, moves: int) -> TriedEpsilon:
+        """The best ε found from this one and from `shapes` fresh starts."""
 
 
 class Control(Configurable):
@@ -60,7 +82,7 @@ class Control(Configurable):
 
     def choose_epsilon(
         self,
-        search: "SizeSearch",
+        search: EpsilonSearch,
         size: int,
         present: np.ndarray | None,
         thorough: bool,

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.random import Generator
@@ -11,14 +10,11 @@ from numpy.typing import ArrayLike
 from moea._kernels import rng
 from moea._kernels.jit import bind, kernel
 from moea._kernels.simd import copy, floor, maximum, minimum
-from moea.controls.base import Control, Selection, one_a_box
+from moea.controls.base import Control, EpsilonSearch, Selection, one_a_box
 from moea.controls.occupied_box import admit, fill_from_outside, reading_number
 from moea.errors import whole_number
 from moea.operators.boxes import MAX_DIVISIONS, Grid, label_boxes, measure_corners, new_grid
 from moea.operators.survival import Generation
-
-if TYPE_CHECKING:
-    from moea.archives.search import SizeSearch
 
 _ARCHIVE_STEPS = 10  # at each re-gridding: an archive is not re-gridded in every generation
 
@@ -143,7 +139,7 @@ class Cogde(Control):
 
     def choose_epsilon(
         self,
-        search: "SizeSearch",
+        search: EpsilonSearch,
         size: int,
         present: np.ndarray | None,
         thorough: bool,

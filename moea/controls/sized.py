@@ -1,14 +1,10 @@
 """The control that searches for the ε with which an archive has its size and most hypervolume."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from moea.controls.base import Control
-
-if TYPE_CHECKING:
-    from moea.archives.search import SizeSearch
+from moea.controls.base import Control, EpsilonSearch
 
 
 @dataclass(frozen=True)
@@ -19,7 +15,7 @@ class Sized(Control):
 
     def choose_epsilon(
         self,
-        search: "SizeSearch",
+        search: EpsilonSearch,
         size: int,
         present: np.ndarray | None,
         thorough: bool,
