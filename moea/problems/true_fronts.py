@@ -35,7 +35,16 @@ def true_front(problem: Problem) -> np.ndarray | None:
     if (module := getattr(function.func, "__module__", None)) not in (zdt.__name__, uf.__name__):
         return None
     [number] = function.args
-    return _zdt(number) if module == zdt.__name__ else _uf(number)
+    if module == zdt.__name__:
+        return _zdt(number) if _is_unchanged(problem, zdt.zdt(f"zdt{number}")) else None
+    return _uf(number) if _is_unchanged(problem, uf.uf(f"uf{number}")) else None
+
+
+def _is_unchanged(problem: Problem, benchmark: Problem) -> bool:
+    """Whether a problem with a benchmark's function also has its feasible set and directions."""
+    if problem.constraints or problem.equalities or problem.integer.any() or problem.maximize.any():
+        return False
+    return np.array_equal(problem.bounds, benchmark.bounds)
 
 
 def _dtlz(number: int, n_obj: int) -> np.ndarray | None:

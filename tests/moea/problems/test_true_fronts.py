@@ -95,3 +95,21 @@ def test_a_front_without_a_closed_form_is_not_claimed():
     own = moea.Problem(lambda x: (x[0], 1 - x[0]), [(0, 1)], 2, name="zdt1")
     assert true_front(own) is None
     assert [front_of("dtlz5", 4), front_of("wfg3", 3), front_of("re21")] == [None] * 3
+
+
+@pytest.mark.parametrize("name", ["zdt1", "uf1"])
+def test_a_benchmarks_function_in_another_problem_has_another_front(name):
+    benchmark = moea.get_problem(name)
+
+    def variant(bounds=benchmark.bounds, **changes):
+        return moea.Problem(benchmark.fn, bounds, 2, vectorized=True, **changes)
+
+    assert np.array_equal(true_front(variant()), true_front(benchmark))
+    for changes in (
+        {"constraints": lambda X: 0.5 - X[:, :1]},
+        {"equalities": lambda X: 0.5 - X[:, :1]},
+        {"bounds": benchmark.bounds / 2},
+        {"maximize": [True, False]},
+        {"integer": True},
+    ):
+        assert true_front(variant(**changes)) is None
