@@ -101,6 +101,8 @@ def _parse(text: str) -> Entry:
 
 
 def _value(name: str, text: str) -> Any:
+    if name == "control" and names_a_file(text):
+        return load_object(text, "control")
     try:
         return numbers(text, name)
     except InputError:
@@ -140,6 +142,9 @@ def _checked(entry: Entry) -> Entry:
         if entry.algorithm != (tuned := entry.tuning.optimiser) or options:
             raise InputError(f"only {tuned}, with no other ε, takes this tuning's ε; got {label}")
         options = {name: value for name, value in entry.tuning.options.items() if name in known}
+    if not isinstance(options.get("control"), str | None):
+        # A store knows an object by its code, so a user's control becomes part of the algorithm.
+        algorithm = moea.as_algorithm(algorithm, control=options.pop("control"))
     return replace(entry, algorithm=algorithm, options=options, label=label)
 
 
@@ -150,6 +155,8 @@ def _storable(value: Any) -> Any:
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, moea.Control):
+        return value.name
     return (
         ",".join(map(str, value))
         if isinstance(value, list | tuple)

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from moea.algorithms.archiving import Archiving
+from moea.archives.regridding import MAX_SIZE
 from moea.errors import InputError
 from moea.problems.variables import Categorical
 from studies.comparing.entries import TUNED, Entry, EntryLike, as_entries
@@ -14,7 +16,7 @@ from studies.comparing.options import ComparisonOptions
 from studies.comparing.reference import ReferenceLike, load_reference
 from studies.epsilon.estimate import Workload, announce
 from studies.epsilon.search import search_epsilon
-from studies.epsilon.space import SearchOptions
+from studies.epsilon.space import ARCHIVING, SearchOptions
 from studies.problems.loading import LoadedProblem, as_instances, with_box
 from studies.results import Comparison
 from studies.results.statistics import ALPHA
@@ -204,6 +206,17 @@ def _size_notes(result: Comparison) -> Iterator[str]:
         )
 
 
+def _needs_size(entry: Entry) -> bool:
+    """Whether a control keeps the entry's archive at a size that the entry does not give."""
+    if isinstance(entry.algorithm, Archiving):
+        options = entry.algorithm.options | dict(entry.options)
+    elif entry.algorithm in ARCHIVING:
+        options = dict(entry.options)
+    else:
+        return False
+    return options.get("absolute_epsilon") is None and options.get("size") is None
+
+
 class _Recipe:
     """How an entry becomes a plan on each instance."""
 
@@ -218,6 +231,8 @@ class _Recipe:
             inherited: dict[str, Any] = {"budget": options.budget, "seed": seed}
             self.search = SearchOptions(**(inherited | dict(entry.options)))
             config = self.search.example
+        elif _needs_size(entry):  # among the options, so that they repeat the run
+            config["size"] = min(options.setup.pop_size, MAX_SIZE)
         self.draft = Plan(
             config,
             self.seeds,

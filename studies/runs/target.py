@@ -15,8 +15,6 @@ from typing import Any
 import numpy as np
 
 import moea
-from moea.algorithms.archiving import Archiving
-from moea.archives.regridding import MAX_SIZE
 from moea.errors import EvaluationError, InputError
 from moea.indicators import graded_hypervolume
 from studies.problems.loading import LoadedProblem
@@ -46,8 +44,6 @@ class Target:
         own = self.own.get(config.get("revision", ""))
         # A copy, so that no run sees what another left in a user's algorithm.
         algorithm = moea.as_algorithm(name if own is None else copy.deepcopy(own), **options)
-        if isinstance(algorithm, Archiving) and algorithm.size is None:
-            algorithm = algorithm.with_options(size=min(self.pop_size, MAX_SIZE))
         if self.checkpoints and "score" not in config:
             algorithm = Checkpointed(algorithm)
         try:
