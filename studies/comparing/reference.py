@@ -36,7 +36,8 @@ class Reference:
         found = np.concatenate([s.median.F.reshape(-1, case.n_obj) for s in result.samples])
         for j in np.flatnonzero(case.maximize) if len(found) else ():
             ours, theirs = np.median(found[:, j]), np.median(self.F[:, j])
-            if ours * theirs < 0:
+            # A front that crosses zero can have its median on either side.
+            if ours * theirs < 0 and (ours * self.F[:, j] <= 0).all():
                 yield (
                     f"Warning: {case.objective_names[j]} is maximised, and its median is "
                     f"{ours:.4g} in the runs but {theirs:.4g} in the reference. The reference "

@@ -73,6 +73,13 @@ def test_a_reference_file_has_the_problems_own_signs(tmp_path, text):
     assert not any("Warning" in note for note in result.notes)
 
 
+def test_a_reference_that_crosses_zero_gives_no_warning():
+    crossing = [[-0.3, -3], [-0.2, -2], [-0.1, -1], [1, 10]]
+    result = studies.compare(trade_problem(), "gde", runs=1, reference=crossing, **SMALL)
+    assert np.median(result.samples[0].median.F[:, 1]) > 0
+    assert not any("gain is maximised" in note for note in result.notes)
+
+
 def test_a_negated_reference_gives_a_warning():
     negated = [[0.01, -1], [0.25, -5], [1, -10]]
     result = studies.compare(trade_problem(), "gde", runs=1, reference=negated, **SMALL)
