@@ -12,7 +12,9 @@ from moea.algorithms.epsilon import EpsilonMoea
 from moea.algorithms.frugal import Frugal
 from moea.algorithms.grea import Grea
 from moea.algorithms.hype_sms import HypeSms
+from moea.algorithms.ibea import Ibea
 from moea.algorithms.moead import Moead
+from moea.algorithms.nsga2 import Nsga2
 from moea.algorithms.registry import ALGORITHMS, DEFAULT_ALGORITHM, as_algorithm
 from moea.algorithms.s_cdas import SelfCdas
 from moea.algorithms.stopping import Progress
@@ -57,8 +59,10 @@ __all__ = [
     "Grea",
     "History",
     "HypeSms",
+    "Ibea",
     "InputError",
     "Moead",
+    "Nsga2",
     "Optimiser",
     "ParetoAdaptive",
     "Population",

@@ -13,7 +13,9 @@ from moea.algorithms.epsilon import EpsilonMoea
 from moea.algorithms.frugal import Frugal
 from moea.algorithms.grea import Grea
 from moea.algorithms.hype_sms import HypeSms
+from moea.algorithms.ibea import Ibea
 from moea.algorithms.moead import Moead
+from moea.algorithms.nsga2 import Nsga2
 from moea.algorithms.peers import as_peer
 from moea.algorithms.s_cdas import SelfCdas
 from moea.controls.auto import Auto
@@ -33,6 +35,8 @@ _BUILT_IN: dict[str, Algorithm] = {
         *map(EpsilonMoea, (Static(), Gde(), Cogde(), Auto())),
         Moead(),
         HypeSms(),
+        Nsga2(),
+        Ibea(),
         EpsMoea(),
         EpsNsga2(),
         Frugal(),

@@ -119,3 +119,16 @@ def crowded_order(F: np.ndarray, rank: np.ndarray) -> Callable[[int], np.ndarray
         return np.lexsort((scratch[0, :count], rank[:count]))
 
     return order
+
+
+def nsga2_order(F: np.ndarray, size: int) -> Callable[[int], np.ndarray]:
+    """A call that orders up to ``2 * size`` columns of ``F``, with NSGA-II's survivors first."""
+    fronts = new_fronts(2 * size)
+    sort = bind(sort_fronts, F, fronts, later=2)
+    by_crowding = crowded_order(F, fronts.rank)
+
+    def order(count: int) -> np.ndarray:
+        sort(count, size)
+        return by_crowding(count)
+
+    return order

@@ -15,6 +15,8 @@ __path__.append(f"{__path__[0]}/../_moved/problems")
 PAPER_SUITES = {suite: tuple(f"{suite}{i}" for i in range(1, 8)) for suite in ("dtlz", "wfg")}
 #: The paper's problems.
 BENCHMARKS = PAPER_SUITES["dtlz"] + PAPER_SUITES["wfg"]
+#: The WFG problems that the paper leaves out. The suite "wfg" is the paper's, so it lacks them.
+_OTHER_WFG = ("wfg8", "wfg9")
 #: Each suite's problems.
 SUITES = PAPER_SUITES | {
     "zdt": zdt.NAMES,
@@ -23,7 +25,7 @@ SUITES = PAPER_SUITES | {
     "cre": engineering.CRE,
 }
 #: Every name that `get_problem` takes.
-PROBLEMS = tuple(name for names in SUITES.values() for name in names)
+PROBLEMS = tuple(name for names in SUITES.values() for name in names) + _OTHER_WFG
 
 
 def get_problem(
@@ -46,7 +48,7 @@ def get_problem(
         raise unknown("problem", name, PROBLEMS)
     if n_obj is not None:
         n_obj = whole_number("the number of objectives", n_obj, 2, MAX_OBJECTIVES)
-    if key not in BENCHMARKS:
+    if key not in BENCHMARKS + _OTHER_WFG:
         if distance is not None or position is not None:
             raise InputError(f"{key} has a fixed size: distance and position are for DTLZ and WFG")
         return _of_fixed_size(key, n_obj)
@@ -55,7 +57,7 @@ def get_problem(
         distance = whole_number("distance", distance, 1, MAX_VARIABLES)
     if position is not None:
         position = whole_number("position", position, 1, MAX_VARIABLES)
-    if key in SUITES["wfg"]:
+    if key.startswith("wfg"):
         return Wfg(int(key[-1]), n_obj, distance, position)
     if position not in (None, n_obj - 1):
         raise InputError(f"{key} always has {n_obj - 1} position variables, got {position}")

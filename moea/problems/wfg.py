@@ -1,4 +1,4 @@
-"""WFG1 to WFG7 (Huband, Hingston, Barone and While, 2006), with their constants filled in."""
+"""WFG1 to WFG9 (Huband, Hingston, Barone and While, 2006), with their constants filled in."""
 
 import numpy as np
 
@@ -17,10 +17,12 @@ def _shift_linear(y: float) -> float:
 
 
 @inline
-def _shift_multimodal(y: float) -> float:
-    """s_multi with 30 minima and hills of size 10."""
+def _shift_multimodal(y: float, hills: float) -> float:
+    """s_multi with 30 minima, and hills of the size given."""
     offset = 0.5 * _shift_linear(y)
-    return (1.0 + cos_pi(122.0 * (0.5 - offset)) + 40.0 * offset * offset) * (1 / 12)
+    return (1.0 + cos_pi(122.0 * (0.5 - offset)) + 4.0 * hills * offset * offset) * (
+        1 / (hills + 2)
+    )
 
 
 @inline
@@ -44,26 +46,42 @@ def _bias_by_mean(y: float, mean: float) -> float:
 
 
 @routine
+def _bias_row(row: np.ndarray, total: np.ndarray, terms: int) -> None:
+    """Bias a variable by the mean of ``terms`` others, and add its old value to their ``total``."""
+    for i in range(row.size):
+        y = row[i]
+        row[i] = _bias_by_mean(y, total[i] / terms)
+        total[i] += y
+
+
+@routine
 def _transform(number: int, k: int, Y: np.ndarray, flat: np.ndarray, total: np.ndarray) -> None:
     """Every transition before the last reduction, in place."""
     n_var, count = Y.shape
     if number == 4:
         for j in range(flat.size):
-            flat[j] = _shift_multimodal(flat[j])
+            flat[j] = _shift_multimodal(flat[j], 10.0)
         return
     if number == 5:
         for j in range(flat.size):
             flat[j] = _shift_deceptive(flat[j])
         return
-    if number == 7:
-        add_rows(Y, k, n_var, total)
-        for v in range(k - 1, -1, -1):
-            row = Y[v]
-            for i in range(count):
-                y = row[i]
-                row[i] = _bias_by_mean(y, total[i] / (n_var - 1 - v))
-                total[i] += y
+    if number == 7 or number == 9:  # variables are biased by the mean of those after them
+        biased = k if number == 7 else n_var - 1
+        add_rows(Y, biased, n_var, total)
+        for v in range(biased - 1, -1, -1):
+            _bias_row(Y[v], total, n_var - 1 - v)
+    if number == 8:  # and here by the mean of those before them
+        add_rows(Y, 0, k, total)
+        for v in range(k, n_var):
+            _bias_row(Y[v], total, v)
     tail = flat[k * count :]
+    if number == 9:
+        for j in range(k * count):
+            flat[j] = _shift_deceptive(flat[j])
+        for j in range(tail.size):
+            tail[j] = _shift_multimodal(tail[j], 95.0)
+        return
     for j in range(tail.size):
         shifted = _shift_linear(tail[j])
         tail[j] = _bias_flat(shifted) if number == 1 else shifted
@@ -94,7 +112,7 @@ def _reduce(number: int, Y: np.ndarray, first: int, last: int, paired: bool, t: 
         divisor = 1.5 * width
         for v in range(first, last, 2):
             _add_gaps(Y[v], Y[v + 1], t)
-    elif number == 6:  # r_nonsep on all
+    elif number == 6 or number == 9:  # r_nonsep on all
         half = (width + 1) >> 1
         divisor = np.float64(half * (1 + 2 * width - 2 * half))
         for v in range(first, last):

@@ -12,8 +12,8 @@ from studies.terminal import duration, note, say
 from studies.vectors import vector
 
 _NAMES = (
-    "auto, frugal, static, gde, cogde, moead, hype-sms, eps-moea, eps-nsga2, grea, cdas, s-cdas, "
-    "eps-ranking, pa-eps, pbe or file.py:name."
+    "auto, frugal, static, gde, cogde, moead, hype-sms, nsga2, ibea, eps-moea, eps-nsga2, grea, "
+    "cdas, s-cdas, eps-ranking, pa-eps, pbe or file.py:name."
 )
 _DEFAULT = "auto, frugal with --evaluations or --time-limit, or the one whose option is given"
 _PROBLEM = "A benchmark such as dtlz2, or your own as file.py:name. Leave it out with --command."

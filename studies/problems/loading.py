@@ -12,13 +12,12 @@ import numpy as np
 
 from moea import Problem, get_problem
 from moea.errors import InputError, unknown
-from moea.problems import SUITES
+from moea.problems import PROBLEMS, SUITES
 from moea.problems.adapters import as_problem
 from studies.problems.file import ProblemFile
 from studies.results import BoundingBox, Case
 
 Origin = str | ProblemFile | None
-_NAMES = [name for names in SUITES.values() for name in names]
 _ON_ERROR = ("raise", "infeasible")
 
 
@@ -130,8 +129,8 @@ def _expanded(problems: Any) -> list[Any]:
             continue
         for name in item.split(","):
             key = name.strip().lower()
-            if key not in SUITES and key not in _NAMES:
-                error = unknown("problem", name, [*_NAMES, *SUITES])
+            if key not in SUITES and key not in PROBLEMS:
+                error = unknown("problem", name, [*PROBLEMS, *SUITES])
                 raise InputError(f"{error}. Name your own as file.py:name")
             items += SUITES.get(key, [key])
     return items
@@ -140,7 +139,7 @@ def _expanded(problems: Any) -> list[Any]:
 def _build(item: Any, n_obj: int | None, folder: Path) -> tuple[Problem, Origin]:
     if not isinstance(item, str):
         return as_problem(item), None
-    if item in _NAMES:
+    if item in PROBLEMS:
         return (get_problem(item) if n_obj is None else get_problem(item, n_obj)), item
     file = ProblemFile.read(item, n_obj, folder)
     return file.build(), file

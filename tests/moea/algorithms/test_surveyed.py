@@ -12,6 +12,8 @@ from moea._kernels.simd import buffer
 from moea.algorithms.cdas import Cdas
 from moea.algorithms.eps_ranking import EpsilonRanking, adapt, rerank
 from moea.algorithms.grea import Grea
+from moea.algorithms.ibea import Ibea
+from moea.algorithms.nsga2 import Nsga2
 from moea.algorithms.s_cdas import SelfCdas
 from moea.controls.pa_eps import ParetoAdaptive, straighten
 from moea.controls.pbe import PriorityBased, priorities
@@ -19,6 +21,7 @@ from moea.operators.ranking import new_fronts, sort_fronts
 from moea.operators.survival import Generation
 
 METHODS = [Cdas(), SelfCdas(), EpsilonRanking(), Grea(), ParetoAdaptive(), PriorityBased()]
+METHODS += [Nsga2(), Ibea()]
 each_method = pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
 seeds = pytest.mark.parametrize("seed", range(4))
 

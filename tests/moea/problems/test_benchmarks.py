@@ -8,6 +8,8 @@ from pymoo.problems import get_problem as pymoo_problem
 from moea import InputError, get_problem
 from moea.problems import BENCHMARKS
 
+SCALABLE = [*BENCHMARKS, "wfg8", "wfg9"]
+
 
 def random_points(problem, count):
     unit = np.random.default_rng(problem.n_var).random((count, problem.n_var))
@@ -15,7 +17,7 @@ def random_points(problem, count):
 
 
 @pytest.mark.parametrize("n_obj", [2, 3, 4, 5, 6, 10])
-@pytest.mark.parametrize("name", BENCHMARKS)
+@pytest.mark.parametrize("name", SCALABLE)
 def test_values_agree_with_pymoo(name, n_obj):
     wfg = name.startswith("wfg")
     position = max(4, 2 * (n_obj - 1)) if wfg else None  # pymoo has no WFG with fewer than 4
@@ -27,7 +29,7 @@ def test_values_agree_with_pymoo(name, n_obj):
     np.testing.assert_allclose(ours.evaluate(X), theirs.evaluate(X), rtol=0, atol=1e-9)
 
 
-@pytest.mark.parametrize("name", BENCHMARKS)
+@pytest.mark.parametrize("name", SCALABLE)
 def test_a_value_does_not_depend_on_the_batch(name):
     problem = get_problem(name, 4)
     X = random_points(problem, 70)
@@ -80,7 +82,7 @@ def test_bad_sizes_and_names_are_refused(arguments, message):
         get_problem(**arguments)
 
 
-@pytest.mark.parametrize("name", BENCHMARKS)
+@pytest.mark.parametrize("name", SCALABLE)
 def test_a_new_name_leaves_the_function_alone(name):
     problem = get_problem(name)
     X = random_points(problem, 5)
@@ -91,7 +93,7 @@ def test_a_new_name_leaves_the_function_alone(name):
 
 
 @pytest.mark.parametrize("value", [np.nan, np.inf])
-@pytest.mark.parametrize("name", BENCHMARKS)
+@pytest.mark.parametrize("name", SCALABLE)
 def test_a_variable_that_is_no_number_gives_none(name, value):
     problem = get_problem(name)
     X = random_points(problem, problem.n_var + 1)
@@ -100,3 +102,12 @@ def test_a_variable_that_is_no_number_gives_none(name, value):
     F = problem.evaluate(X)
     assert np.isnan(F[:-1]).all()
     assert np.array_equal(F[-1], last)
+
+
+@pytest.mark.parametrize("name", ["wfg8", "wfg9"])
+def test_pymoos_optimal_solutions_lie_on_the_sphere_of_the_nominal_box(name):
+    ours = get_problem(name, 3)
+    theirs = pymoo_problem(name, n_var=ours.n_var, n_obj=3, k=4)
+    X = theirs._positional_to_optimal(np.random.default_rng(1).random((20, 4)))
+    radii = np.linalg.norm((ours.evaluate(X) - ours.ideal) / ours.nadir, axis=1)
+    assert radii == pytest.approx(1, abs=1e-6)

@@ -129,7 +129,7 @@ def test_a_constrained_problems_violation_is_its_twins_last_objective(name):
     assert violation.any()
 
 
-@pytest.mark.parametrize("name", sorted(set(PROBLEMS) - set(BENCHMARKS)))
+@pytest.mark.parametrize("name", sorted(set(PROBLEMS) - {*BENCHMARKS, "wfg8", "wfg9"}))
 def test_a_problem_has_its_own_size_and_reaches_a_worker(name):
     problem = pickle.loads(pickle.dumps(get_problem(name.upper())))
     assert get_problem(name, problem.n_obj).name == name
