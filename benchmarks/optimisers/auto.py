@@ -17,7 +17,7 @@ from benchmarks.common import print_table
 from benchmarks.optimisers import auto_cases
 from benchmarks.peers import nsga3
 from moea import Control, EpsilonMoea, Problem, get_problem, solve
-from moea.controls.auto import AutoSelection
+from moea.controls.auto import AutoRanking, AutoSelection
 from moea.controls.base import Selection
 from moea.indicators import hypervolume, shared_box
 from moea.operators.contributions import spread_directions
@@ -39,6 +39,9 @@ class Variant(Control):
     def start(self, generation: Generation, state: np.ndarray) -> Selection:
         selection = self.selection(generation)
         return Selection(selection.divisions, selection.select)
+
+    def start_ranking(self, generation: Generation) -> AutoRanking:
+        return AutoRanking(generation)
 
 
 class NoBoxes(AutoSelection):

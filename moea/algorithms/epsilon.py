@@ -7,6 +7,7 @@ import numpy as np
 
 from moea._kernels.jit import bind
 from moea.algorithms.base import Algorithm, Context, Population
+from moea.algorithms.generational import breed_by_place
 from moea.controls.base import Control
 from moea.errors import InputError
 from moea.operators.survival import Generation
@@ -39,17 +40,21 @@ class EpsilonMoea(Algorithm):
         size, evaluation = context.pop_size, context.evaluation
         both = Generation(size, len(context.bounds), context.n_obj)
         selection = self.control.start(both, context.state)
+        rank = self.control.start_ranking(both)
         violation = np.zeros(2 * size)
         parents = context.start(both.X, both.F, violation)
 
         offspring = self.variation.buffers(both.X[size:], context.bounds)
-        breed = bind(breed_at_random, both.X, offspring, context.state, size, size)
+        at_random = bind(breed_at_random, both.X, offspring, context.state, size, size)
+        by_tournaments = bind(breed_by_place, both.X, offspring, context.state, size, size)
+        breed = at_random
         evaluate = evaluation.bind(both.X[size : 2 * size], both.F, violation, size)
         split, normalise, select, keep = both.split, both.normalise, selection.select, both.keep
         record, divisions, ranges = context.record_grid, selection.divisions, both.extent[1]
         while True:
             yield parents
             breed()
+            breed = at_random
             evaluate()
             count = 2 * size
             if evaluation.can_fail and np.count_nonzero(violation):
@@ -60,6 +65,10 @@ class EpsilonMoea(Algorithm):
             if front > size:
                 normalise(front, front)
                 record(divisions, select(front), ranges)
+            elif rank:
+                normalise(count, count)
+                both.chosen[:] = rank(front, count)
+                breed = by_tournaments
             else:
                 normalise(front, count)
                 both.fill(front, count)

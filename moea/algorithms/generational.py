@@ -15,7 +15,7 @@ Ranking = Callable[[int], np.ndarray]
 
 
 @kernel
-def _breed_by_place(
+def breed_by_place(
     X: np.ndarray, offspring: Offspring, state: np.ndarray, size: int, feasible: int
 ) -> None:
     """Binary tournaments among parents that are in order of merit, the infeasible ones too."""
@@ -42,7 +42,7 @@ class Generational(Algorithm):
         self, both: Generation, offspring: Offspring, state: np.ndarray
     ) -> Callable[[int], None]:
         """A call that breeds the offspring, given how many of the parents are feasible."""
-        return bind(_breed_by_place, both.X, offspring, state, both.size, later=1)
+        return bind(breed_by_place, both.X, offspring, state, both.size, later=1)
 
     def evolve(self, context: Context) -> Iterator[Population]:
         """Yield the parents of each generation."""

@@ -1,7 +1,7 @@
 """The automatic ε control. It is this project's, not the paper's: see docs/reference/auto.md.
 
-ε-dominance between boxes gives a nadir estimate. Each objective's best solution stays, and a
-weighted hypervolume decides which others do.
+ε-dominance between boxes gives a nadir estimate. Both ends of each objective's range stay, and a
+weighted hypervolume decides which others do. While the front is small, IBEA's fitness decides.
 """
 
 import functools
@@ -11,10 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from moea._kernels.jit import bind, inline, kernel
+from moea._kernels.search import place_of_least
 from moea._kernels.simd import FLOATS, maximum, minimum
 from moea.controls.base import Control, Selection
 from moea.operators.boxes import NOBODY
 from moea.operators.contributions import Rays, new_rays, offer, seat_parents, spread_directions
+from moea.operators.indicator_fitness import ibea_order
 from moea.operators.nadir import Estimator, estimate_nadir, find_extremes, new_estimator, own_unit
 from moea.operators.survival import Generation
 
@@ -23,6 +25,7 @@ MAX_EXTENT = 10.0  # in nadir estimates: extremes beyond would leave the rays to
 #: By what share of the extent the ideal point may move, and the extent grow and shrink, before the
 #: cube follows: at once, and when it has stood for `SETTLED` generations.
 DRIFT, SMALL_DRIFT, SETTLED = (0.02, 0.08, 0.3), (1e-4, 0.02, 0.04), 16
+FAR_END = 0.9  # of the nadir estimate: a solution that reaches this holds the range open
 _TIE = 1e-14  # more than the rounding in a share
 
 
@@ -55,6 +58,22 @@ def _follow(Z: np.ndarray, ranges: np.ndarray, grid: Estimator, cube: Cube) -> N
             cube.ideal[m], cube.extent[m] = ranges[0, m], cube.present[m]
 
 
+@inline
+def _find_far_ends(Z: np.ndarray, grid: Estimator, far_ends: np.ndarray, size: int) -> None:
+    """For each objective, find the solution with the greatest value, counted up to `FAR_END`.
+
+    Hypervolume sees little worth near its reference point. Left to itself, it would drop these
+    solutions while the range is still too short, and the range would never grow. Among those that
+    reach `FAR_END`, the least sum of objectives wins, which `find_extremes` has just computed.
+    """
+    totals, costs = grid.points[0], grid.points[1]
+    for m in range(far_ends.size):
+        row, scale = Z[m], 1 / grid.nadir[m]
+        for i in range(size):
+            costs[i] = 1e-6 * totals[i] - minimum(row[i] * scale, FAR_END)
+        far_ends[m] = place_of_least(costs, size)
+
+
 @kernel
 def trim(
     F: np.ndarray,
@@ -64,6 +83,7 @@ def trim(
     grid: Estimator,
     cube: Cube,
     rays: Rays,
+    far_ends: np.ndarray,
     chosen: np.ndarray,
     size: int,
 ) -> None:
@@ -73,6 +93,7 @@ def trim(
     itself. Any that are left give way to the last children.
     """
     find_extremes(Z, grid, size)
+    _find_far_ends(Z, grid, far_ends, size)
     _follow(Z, ranges, grid, cube)
     for m in range(F.shape[0]):
         values, ideal, scale = F[m], cube.ideal[m], 1 / (REFERENCE * cube.extent[m])
@@ -86,6 +107,8 @@ def trim(
         extreme = False
         for k in range(grid.extremes.size):
             extreme |= grid.extremes[k] == i
+        for k in range(far_ends.size):
+            extreme |= far_ends[k] == i
         slot = int(np.int64(order[i]))
         if slot >= chosen.size:
             if size - i <= dominated:
@@ -109,8 +132,9 @@ class AutoSelection:
         self.cube = Cube(ideal, extent, present, np.zeros(1, np.int64))
         front = generation.Z, generation.extent, self.grid
         self.estimate = bind(estimate_nadir, *front, self.divisions, size, later=1)
-        arguments = generation.F, generation.order, *front, self.cube, self.rays, generation.chosen
-        self.trim = bind(trim, *arguments, later=1)
+        self.far_ends = np.zeros(count_far_ends(n_obj, size), np.int64)
+        arguments = generation.F, generation.order, *front, self.cube, self.rays, self.far_ends
+        self.trim = bind(trim, *arguments, generation.chosen, later=1)
 
     @staticmethod
     def count_rays(n_obj: int, size: int) -> tuple[int, int]:
@@ -133,12 +157,48 @@ class AutoSelection:
         return boxes
 
 
+def count_far_ends(n_obj: int, size: int) -> int:
+    """For how many objectives the far end is kept.
+
+    Far ends take at most a quarter of the places, and with the best solutions they leave one free.
+    """
+    return max(min(n_obj, size // 4, size - 1 - n_obj), 0)
+
+
+class AutoRanking:
+    """Selects when all nondominated solutions fit. IBEA's fitness chooses among the others.
+
+    Early on, a few solutions at one end of the front may dominate all that lead to the rest of it.
+    So the solution with the greatest value of each objective stays too, and ranks first.
+    """
+
+    def __init__(self, generation: Generation) -> None:
+        self.places = generation.size
+        self.values = generation.Z[: count_far_ends(generation.n_obj, self.places)]
+        self.spared = np.zeros(2 * self.places, np.int64)
+        self.by_fitness = ibea_order(generation.Z, self.places, self.spared)
+
+    def __call__(self, size: int, count: int) -> np.ndarray:
+        """The survivors, best first, of ``count`` solutions whose first ``size`` are the front."""
+        is_far_end = np.zeros(count, bool)
+        is_far_end[self.values[:, :count].argmax(axis=1)] = True
+        dominated_ends = size + np.flatnonzero(is_far_end[size:])
+        self.spared[:size] = 1
+        self.spared[size:] = 0
+        self.spared[dominated_ends[: self.places - size]] = 1
+        survivors = self.by_fitness(count)
+        return survivors[np.argsort(~is_far_end[survivors], kind="stable")]
+
+
 @dataclass(frozen=True)
 class Auto(Control):
     """Needs no setting: ε-dominance bounds the front, and weighted hypervolume thins it."""
 
-    name, revision = "auto", 3
+    name, revision = "auto", 4
 
     def start(self, generation: Generation, state: np.ndarray) -> Selection:
         selection = AutoSelection(generation)
         return Selection(selection.divisions, selection.select)
+
+    def start_ranking(self, generation: Generation) -> AutoRanking:
+        return AutoRanking(generation)

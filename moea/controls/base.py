@@ -104,6 +104,15 @@ class Control(Configurable):
 
         return Selection(divisions, select)
 
+    def start_ranking(self, generation: Generation) -> Callable[[int, int], np.ndarray] | None:
+        """Optional: how one run selects when all its nondominated solutions fit.
+
+        The call ``rank(size, count)`` reads ``count`` columns of ``Z``, the first ``size`` of them
+        nondominated, and returns the survivors, best first. They mate by binary tournaments. With
+        None, the paper's rule adds the nearest dominated solutions, and mating is at random.
+        """
+        return None
+
 
 def one_a_box(generation: Generation, state: np.ndarray, grid: Grid | None = None) -> Selection:
     """Algorithm 4, lines 25 to 40, on whatever the selection's ``divisions`` then holds."""

@@ -19,6 +19,9 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="the targets are shel
 make = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("make.py"))))
 RELEASES = [make.Release(commit) for commit in make.COMMITS]
 
+#: The checksum of each algorithm and revision that is newer than the releases.
+REVISED = {("auto", 4): "97c6b1502eee42ea"}
+
 
 def each(names):
     """Run a test for every release, with each of `names(release)`."""
@@ -114,7 +117,9 @@ def test_a_seed_gives_a_tuner_the_same_runs(release, name):
 @each(lambda release: release.inputs.SEEDED)
 def test_a_seed_gives_the_same_bits(release, name):
     algorithm, options = name
-    assert make.seeded(algorithm, options) == release.record["seeded"][f"{algorithm} {options}"]
+    released = release.record["seeded"][f"{algorithm} {options}"]
+    revision = moea.as_algorithm(algorithm).revision
+    assert make.seeded(algorithm, options) == REVISED.get((algorithm, revision), released)
 
 
 @each(lambda release: release.pickles)
@@ -123,6 +128,10 @@ def test_pickles_load_and_work(folder, release, name):
     if dataclasses.is_dataclass(value):
         assert [f.name for f in dataclasses.fields(value) if not hasattr(value, f.name)] == []
     again = pickle.loads(pickle.dumps(value))
+    use, expected = release.inputs.USES[name], release.record["uses"][name]
+    if name == "algorithms":  # one that has been revised since runs as its name does today
+        today = {each: make.plain(use([moea.as_algorithm(each)]))[0] for each, _ in REVISED}
+        expected = [today.get(row[0], row) for row in expected]
     for loaded in value, again:
         assert repr(loaded)
-        assert make.plain(release.inputs.USES[name](loaded)) == release.record["uses"][name]
+        assert make.plain(use(loaded)) == expected

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from moea import Control, EpsilonMoea, Problem, get_problem, solve
-from moea.controls.auto import MAX_EXTENT, REFERENCE, AutoSelection
+from moea.controls.auto import FAR_END, MAX_EXTENT, REFERENCE, AutoRanking, AutoSelection
 from moea.controls.base import Selection
 from moea.indicators import hypervolume
 from moea.operators.contributions import spread_directions
@@ -32,6 +32,8 @@ def test_the_trim_agrees_with_a_plain_version(make_pool, random_front, seed):
     scores = Z / nadir + 1e-6 * (Z / nadir).sum(axis=1, keepdims=True)
     extremes = set(scores.argmin(axis=0)[: size - 1])
     reference = REFERENCE * np.clip(Z[list(extremes)].max(axis=0), nadir, MAX_EXTENT * nadir)
+    reach = np.minimum(Z / nadir, FAR_END) - 1e-6 * (Z / nadir).sum(axis=1, keepdims=True)
+    extremes |= set(reach.argmax(axis=0)[: len(control.far_ends)])
 
     def volume(rows):
         return -plain_volumes(Z[rows] / reference, size).min(axis=0).sum()
@@ -186,3 +188,31 @@ def test_a_grid_far_too_fine_recovers_in_one_generation(make_pool):
     control = AutoSelection(pool)
     control.grid.parts[:] = 1e6
     assert 100 <= control.select(front) <= 125
+
+
+@pytest.mark.parametrize(
+    ("name", "n_obj", "generations", "least"),
+    [
+        ("zdt2", 2, 100, 0.33),
+        ("zdt6", 2, 100, 0.15),
+        ("dtlz4", 3, 100, 0.5),
+        ("wfg4", 6, 200, 0.74),
+    ],
+)
+def test_it_finds_the_whole_front(name, n_obj, generations, least):
+    """A run that loses a part of the front scores below ``least``. A rare one may."""
+    problem = get_problem(name, n_obj)
+    fronts = [solve(problem, "auto", generations=generations, seed=seed).F for seed in range(20)]
+    volumes = np.array([hypervolume(F, problem.ideal, problem.nadir) for F in fronts])
+    assert (volumes < least).sum() <= 2
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_small_front_survives_whole_behind_each_objectives_greatest_value(make_pool, seed):
+    pool, front = make_pool(np.random.default_rng(seed).random((60, 3)), 30)
+    pool.normalise(60, 60)
+    survivors = AutoRanking(pool)(front, 60).tolist()
+    greatest = set(pool.Z[:, :60].argmax(axis=1))
+    assert len(set(survivors)) == 30
+    assert set(survivors) >= set(range(front))
+    assert set(survivors[: len(greatest)]) == greatest
