@@ -19,13 +19,22 @@ from benchmarks.peers import nsga3
 from moea import Control, EpsilonMoea, Problem, get_problem, solve
 from moea.controls.auto import AutoRanking, AutoSelection
 from moea.controls.base import Selection
-from moea.indicators import hypervolume, shared_box
+from moea.indicators import graded_hypervolume, hypervolume, shared_box
 from moea.operators.contributions import spread_directions
 from moea.operators.survival import Generation
 from moea.problems import BENCHMARKS
 from studies.results.statistics import rank_sum, tally
 
 SEEDS = range(101, 111)
+#: Where revision 3 failed: a problem, its objectives, the generations, and a failed run's bar.
+FAILURES = [
+    ("zdt2", 2, 100, 0.33),
+    ("zdt6", 2, 100, 0.15),
+    ("dtlz4", 3, 100, 0.5),
+    ("dtlz4", 5, 100, 0.75),
+    ("wfg4", 6, 200, 0.74),
+]
+OTHERS = "zdt1 zdt3 zdt4 uf1 uf3 uf4 uf8 uf10 re21 re23 re33 re34 re42 re61 cre22 cre31 cre51"
 
 Fronts = Sequence[np.ndarray]
 
@@ -99,6 +108,49 @@ class NoCrowding(AutoSelection):
         return np.hstack([spread_directions(n_obj, count) for count in (inner, outer)])
 
 
+class Revision3(Control):
+    """`auto` as it was: no far ends, and the paper's rule for a small front."""
+
+    def start(self, generation: Generation, state: np.ndarray) -> Selection:
+        selection = AutoSelection(generation, keeps_far_ends=False)
+        return Selection(selection.divisions, selection.select)
+
+
+def both_revisions(problem: Problem, generations: int, runs: int) -> np.ndarray:
+    """A row of graded hypervolumes for revision 3, and one for the present revision."""
+
+    def volume(algorithm: str | Control, seed: int) -> float:
+        front = solve(problem, algorithm, generations=generations, seed=seed).F
+        return graded_hypervolume(front, problem.ideal, problem.nadir)
+
+    seeds = range(1001, 1001 + runs)
+    return np.array([[volume(each, seed) for seed in seeds] for each in (Revision3(), "auto")])
+
+
+def compare_revisions() -> None:
+    """Print both revisions on the problems where the third failed, and a tally on others."""
+    rows = []
+    for name, n_obj, generations, bar in FAILURES:
+        volumes = both_revisions(get_problem(name, n_obj), generations, 30)
+        means = [f"{mean:.3f}" for mean in volumes.clip(0).mean(axis=1)]
+        p_value = f"{rank_sum(*volumes).p_value:.1g}"
+        failed = map(str, (volumes < bar).sum(axis=1))
+        rows.append([f"{name} ({n_obj})", str(generations), *means, p_value, str(bar), *failed])
+    header = ["problem (k)", "generations", "revision 3", "revision 4", "p", "bar"]
+    print_table([*header, "failed runs, 3", "failed runs, 4"], rows)
+
+    others = [(problem, 250) for problem in benchmarks([3, 5]) if problem.name != "dtlz4"]
+    others += [(get_problem(name), 100) for name in OTHERS.split()]
+    verdicts = []
+    for problem, generations in others:
+        old, new = both_revisions(problem, generations, 10)
+        verdicts.append(rank_sum(new, old))
+        if verdicts[-1].outcome != "tie":
+            gain = new.clip(0).mean() - old.clip(0).mean()
+            print(f"{verdicts[-1].outcome} on {problem.name} ({problem.n_obj}): {gain:+.4f}")
+    print(f"wins/ties/losses on {len(others)} other problems: {tally(verdicts)}")
+
+
 def fronts(problem: Problem, algorithm: str | EpsilonMoea, size: int = 100) -> Fronts:
     """A front for each seed."""
     return [solve(problem, algorithm, seed=seed, pop_size=size).F for seed in SEEDS]
@@ -123,7 +175,7 @@ def benchmarks(objectives: Iterable[int]) -> list[Problem]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("study", choices=["nsga3", "parts", "elsewhere"])
+    parser.add_argument("study", choices=["nsga3", "parts", "elsewhere", "revision"])
     parser.add_argument("--fronts", type=Path, default="runs/nsga3", help="NSGA-III's, kept here")
     options, columns = parser.parse_args(), ["wins/ties/losses", "mean gain", "loses on"]
     if options.study == "nsga3":
@@ -132,6 +184,8 @@ def main() -> None:
             for p in benchmarks(range(3, 7))
         )
         print_table(["against", *columns], [["NSGA-III", *contest(pairs)]])
+    elif options.study == "revision":
+        compare_revisions()
     elif options.study == "parts":
         problems = benchmarks([5]) + auto_cases.reshaped(5)
         whole = [(problem, fronts(problem, "auto")) for problem in problems]

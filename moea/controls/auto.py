@@ -123,7 +123,7 @@ def trim(
 class AutoSelection:
     """Estimates the nadir point, then trims."""
 
-    def __init__(self, generation: Generation) -> None:
+    def __init__(self, generation: Generation, keeps_far_ends: bool = True) -> None:
         n_obj, size = generation.n_obj, generation.size
         self.divisions, self.grid = np.zeros(n_obj), new_estimator(n_obj, size)
         inner, outer = self.count_rays(n_obj, size)
@@ -132,7 +132,7 @@ class AutoSelection:
         self.cube = Cube(ideal, extent, present, np.zeros(1, np.int64))
         front = generation.Z, generation.extent, self.grid
         self.estimate = bind(estimate_nadir, *front, self.divisions, size, later=1)
-        self.far_ends = np.zeros(count_far_ends(n_obj, size), np.int64)
+        self.far_ends = np.zeros(count_far_ends(n_obj, size) if keeps_far_ends else 0, np.int64)
         arguments = generation.F, generation.order, *front, self.cube, self.rays, self.far_ends
         self.trim = bind(trim, *arguments, generation.chosen, later=1)
 

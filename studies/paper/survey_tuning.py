@@ -34,7 +34,11 @@ PARAMETERS: dict[str, dict[str, Any]] = {
     "cogde": {},
     "auto": {},
     "frugal": {},
+    "nsga2": {},
+    "ibea": {},
 }
+#: These are no ways of setting ε: crowding or an indicator decides which solutions they keep.
+YARDSTICKS = ("nsga2", "ibea", "auto", "frugal")
 #: A point that stands for a search's, to estimate its time.
 _TYPICAL = {"divisions": 10}
 
