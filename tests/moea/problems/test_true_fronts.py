@@ -63,6 +63,16 @@ def test_the_front_is_what_pymoo_makes_of_optimal_designs(name, n_obj):
     assert_close(front_of(name, n_obj), moocore.filter_dominated(F), 0.002 if n_obj == 2 else 0.02)
 
 
+@pytest.mark.parametrize("n_obj", [2, 3])
+@pytest.mark.parametrize("name", ["wfg8", "wfg9"])
+def test_pymoos_optimal_designs_of_the_biased_wfg_problems_lie_on_the_front(name, n_obj):
+    problem = moea.get_problem(name, n_obj, position=4)
+    peer = pymoo_problem(name, n_var=problem.n_var, n_obj=n_obj, k=4)
+    F = peer.evaluate(peer._positional_to_optimal(np.random.default_rng(1).random((200, 4))))
+    distance = igd(true_front(problem) / problem.nadir, F / problem.nadir)
+    assert distance < (0.001 if n_obj == 2 else 0.01)
+
+
 @pytest.mark.parametrize("number", range(1, 11))
 def test_uf_is_what_its_optimal_designs_give(number):
     if number < 8:
