@@ -26,6 +26,8 @@ FOLDERS = [name + state for name in RELEASE.jobs for state in ("", "-half")]
 DOCUMENTED_QUERY = "SELECT config, avg(cost) FROM runs GROUP BY 1 ORDER BY 2 LIMIT 1"
 OLD_AUTO = '{"algorithm":"auto","revision":3}'
 NEW_AUTO = f'{{"algorithm":"auto","revision":{moea.Auto.revision}}}'
+#: How often a tiny run calls the model, and the estimate of time that precedes any new runs.
+CALLS_OF_A_RUN, CALLS_OF_AN_ESTIMATE = 12, 30
 #: The release gives no report of these: no result was stored yet.
 UNFINISHED_STUDIES = ["tune-half", "tune-for-half", "compare-half", "reproduce-half"]
 REPORTABLE = [name for name in FOLDERS if name not in UNFINISHED_STUDIES]
@@ -153,5 +155,8 @@ def test_a_folder_resumes_to_the_result_of_the_release(folder, no_figures, name)
     assert count(now, OLD_AUTO) == count(old, OLD_AUTO)
     assert count(now, NEW_AUTO) == count(unbroken, OLD_AUTO)  # made again, and never mixed
     assert now.total() - count(now, OLD_AUTO) == unbroken.total()
-    assert len(calls.read_text()) <= RELEASE.record["calls"][name]
+    allowed = RELEASE.record["calls"][name]
+    if remade := count(old, OLD_AUTO):
+        allowed += CALLS_OF_AN_ESTIMATE + remade * CALLS_OF_A_RUN
+    assert len(calls.read_text()) <= allowed
     assert query("out", DOCUMENTED_QUERY) == query("unbroken", DOCUMENTED_QUERY)
