@@ -28,8 +28,9 @@ def command(
     preset: Annotated[
         str,
         typer.Option(
-            metavar="quick|paper|full",
-            help="quick is reduced; paper is the paper's budget; full is for survey and transfer.",
+            metavar="NAME",
+            help="quick is reduced; paper is the paper's budget; full is for survey and transfer, "
+            "and medium for transfer.",
         ),
     ] = "quick",
     *,

@@ -125,8 +125,13 @@ QUICK = Transfer(
     name="quick", runs=10, generations=150, budget=200, borg_problems=1, borg_runs=4,
     problems=FULL.problems[:4],
 )
+# It leaves out two problems that are not compiled, and so are slow to tune.
+MEDIUM = Transfer(
+    name="medium", runs=30, generations=150, budget=200, borg_problems=1, borg_runs=4,
+    problems=tuple(problem for problem in FULL.problems if problem[0] not in ("re37", "uf2")),
+)
 # fmt: on
-PRESETS = {"quick": QUICK, "full": FULL, "paper": FULL}
+PRESETS = {"quick": QUICK, "medium": MEDIUM, "full": FULL, "paper": FULL}
 
 
 def render(ours: dict[str, Any], published: dict[str, Any]) -> list[Part]:
