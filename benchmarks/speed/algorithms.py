@@ -52,6 +52,11 @@ def ours(algorithm: str) -> Solver:
     return run
 
 
+def controlled(control: str) -> Solver:
+    """`eps-moea` with an ε control, for an archive of N solutions."""
+    return lambda problem, seed: solve(problem, "eps-moea", control=control, size=100, seed=seed).F
+
+
 def by_genoxide(kind: str) -> Solver:
     return lambda problem, seed: genoxide_front(kind, problem, compiled_problem(problem), seed)
 
@@ -95,6 +100,8 @@ CONTESTANTS: dict[str, tuple[Solver, int]] = {
     "cogde": (ours("cogde"), 30),
     "auto": (ours("auto"), 10),
     "eps-moea": (ours("eps-moea"), 10),
+    "eps-moea, control sized": (controlled("sized"), 10),
+    "eps-moea, control cogde": (controlled("cogde"), 10),
     "moead": (ours("moead"), 5),
     "hype-sms": (ours("hype-sms"), 3),
     YARDSTICK: (by_genoxide("Nsga2"), 10),

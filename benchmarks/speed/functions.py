@@ -1,4 +1,4 @@
-"""Time `cogde` against genoxide's NSGA-II on a user's function, and with a large population.
+"""Time our algorithms against genoxide's NSGA-II on a user's function, and with a large N.
 
 python -m benchmarks.speed.functions   # about two minutes, on an idle machine
 """
@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.common import machine, print_table
 from benchmarks.peers.genoxide import compiled_problem, genoxide_front
-from benchmarks.speed.algorithms import CASES, HEADINGS
+from benchmarks.speed.algorithms import CASES, HEADINGS, epsilon
 from moea import Problem, get_problem, solve
 
 
@@ -69,6 +69,24 @@ def functions() -> Iterator[list[str]]:
         yield row(label, results)
 
 
+def archiving() -> Iterator[list[str]]:
+    """`eps-moea` on the compiled functions, with a fixed ε and with each control."""
+    columns = []
+    for function, n_obj in (dtlz2, 3), (dtlz2_six, 6):
+        problem = Problem(numba.njit(function), [(0, 1)] * (n_obj + 9), n_obj)
+        run = partial(solve, problem, "eps-moea")
+        ours = [
+            partial(run, absolute_epsilon=epsilon(get_problem("dtlz2", n_obj))),
+            partial(run, control="sized", size=100),
+            partial(run, control="cogde", size=100),
+        ]
+        theirs = partial(genoxide_front, "Nsga2", problem, problem.fn, 1)
+        columns.append(race(ours, theirs, 7))
+    labels = "a fixed ε", "control `sized`", "control `cogde`"
+    for label, *results in zip(labels, *columns, strict=True):
+        yield row(label, results)
+
+
 def large_populations() -> Iterator[list[str]]:
     names, columns = ("static", "gde", "cogde", "auto"), []
     for problem in (get_problem(*case) for case in CASES):
@@ -87,4 +105,6 @@ if __name__ == "__main__":
     print(machine())
     with threadpool_limits(1):
         print_table(["`cogde`, ms (ratio)", *HEADINGS[:2], "ratio, mean"], functions())
+        heading = "`eps-moea` under `numba.njit`, ms (ratio)"
+        print_table([heading, *HEADINGS[:2], "ratio, mean"], archiving())
         print_table(["N = 1,000, ms (ratio)", *HEADINGS, "ratio, mean"], large_populations())
