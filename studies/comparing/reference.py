@@ -17,6 +17,7 @@ from studies.results import Case, Comparison
 from tuning.errors import InputError as ReadError
 
 MAX_POINTS = 100_000
+_SUSPECT_RATIO = 50  # of two objectives' scales; unconverged runs stretch all objectives alike
 # The reader also advises flags of `epstune epsilon`, which a comparison does not have.
 _OTHER_FLAGS = re.compile(r"[;,] [^;,]*(, give)? --(columns|header)\b")
 
@@ -31,10 +32,29 @@ class Reference:
     notes: tuple[str, ...]
 
     def doubts(self, result: Comparison) -> Iterator[str]:
-        """Warn of a maximised objective that the reference seems to hold negated."""
+        """Warn if the reference seems to have other signs, units or columns than the runs."""
         [case] = result.cases
         found = np.concatenate([s.median.F.reshape(-1, case.n_obj) for s in result.samples])
-        for j in np.flatnonzero(case.maximize) if len(found) else ():
+        if len(found):
+            yield from self._negated(case, found)
+            yield from self._other_units(case, found)
+
+    def _other_units(self, case: Case, found: np.ndarray) -> Iterator[str]:
+        ours = np.abs(found).max(axis=0)
+        theirs = np.abs(self.F).max(axis=0)
+        if not (ours.all() and theirs.all()):
+            return
+        ratios = ours / theirs
+        if ratios.max() > _SUSPECT_RATIO * ratios.min():
+            j = np.abs(np.log(ratios)).argmax()
+            yield (
+                f"Warning: {case.objective_names[j]} reaches a magnitude of {ours[j]:.4g} in the "
+                f"runs but {theirs[j]:.4g} in the reference. Check the reference's units and the "
+                "order of its columns."
+            )
+
+    def _negated(self, case: Case, found: np.ndarray) -> Iterator[str]:
+        for j in np.flatnonzero(case.maximize):
             ours, theirs = np.median(found[:, j]), np.median(self.F[:, j])
             # A front that crosses zero can have its median on either side.
             if ours * theirs < 0 and (ours * self.F[:, j] <= 0).all():

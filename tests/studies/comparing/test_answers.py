@@ -80,6 +80,13 @@ def test_a_reference_that_crosses_zero_gives_no_warning():
     assert not any("gain is maximised" in note for note in result.notes)
 
 
+@pytest.mark.parametrize("factor", [1, 1000])
+def test_a_reference_in_other_units_gives_a_warning(factor):
+    reference = np.array([[0.01, 1], [0.25, 5], [1, 10]]) * [factor, 1]
+    result = studies.compare(trade_problem(), "gde", runs=1, reference=reference, **SMALL)
+    assert any("reference's units" in note for note in result.notes) == (factor != 1)
+
+
 def test_a_negated_reference_gives_a_warning():
     negated = [[0.01, -1], [0.25, -5], [1, -10]]
     result = studies.compare(trade_problem(), "gde", runs=1, reference=negated, **SMALL)
