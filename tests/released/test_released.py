@@ -3,6 +3,7 @@
 import dataclasses
 import os
 import pickle
+import re
 import runpy
 import sys
 from importlib import import_module
@@ -21,6 +22,13 @@ RELEASES = [make.Release(commit) for commit in make.COMMITS]
 
 #: The checksum of each algorithm and revision that is newer than the releases.
 REVISED = {("auto", 4): "97c6b1502eee42ea"}
+
+
+def keeps_default(name, old, new):
+    """None may stand for the old default, and further indicators may join the old ones."""
+    if name.lstrip("-") == "indicators" and new != "None":
+        return set(re.findall(r"\w+", old)) <= set(re.findall(r"\w+", new))
+    return new in (old, "None")
 
 
 def each(names):
@@ -67,8 +75,8 @@ def faults(name, old):
                     yield f"lost {parameter}"
             elif kind != "KEYWORD_ONLY" and now[parameter][:2] != (place, kind):
                 yield f"moved {parameter}"
-            elif default is not None and now[parameter][2] not in (default, "None"):
-                yield f"changed the default of {parameter}"  # None may stand for the old one
+            elif default is not None and not keeps_default(parameter, default, now[parameter][2]):
+                yield f"changed the default of {parameter}"
         for parameter, kind, default in new:
             if default is None and kind[:3] != "VAR" and parameter not in [p[0] for p in old]:
                 yield f"now needs {parameter}"
@@ -98,7 +106,8 @@ def test_solve_takes_its_released_options_and_their_defaults():
 def test_flags_stay_with_their_defaults(release, name):
     now, old = make.flags()[name], release.record["flags"][name]
     assert old.keys() - now.keys() == set()
-    assert [flag for flag in old if len({old[flag], now[flag]} - {"None"}) > 1] == []
+    with_default = [flag for flag in old if old[flag] != "None"]
+    assert [flag for flag in with_default if not keeps_default(flag, old[flag], now[flag])] == []
 
 
 @each(lambda release: release.inputs.QUICK)
