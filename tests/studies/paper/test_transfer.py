@@ -1,11 +1,12 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import moea
 import studies
-from studies.paper import borg, transfer
+from studies.paper import borg, markdown, transfer
 
 TINY = transfer.Transfer(
     name="tiny",
@@ -82,3 +83,9 @@ def test_the_runs_are_long_enough_for_epsilon_to_steer_eps_nsga2(generations, st
 def test_it_needs_a_command_of_its_own(epstune):
     done = epstune("reproduce transfer table1")
     assert done.code == 2 and "a command of its own" in done.err
+
+
+def test_the_docs_show_exactly_the_recorded_result():
+    page = Path(__file__).parents[3] / "docs" / "evidence" / "controls.md"
+    assert "| GenerationalBorg |" in page.read_text(encoding="utf-8")
+    assert markdown.filled(page) == page.read_text(encoding="utf-8")
