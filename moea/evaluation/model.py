@@ -169,7 +169,10 @@ class Model:
         failures = answers.failures
         if failures and self.problem.on_error == "raise":
             where = self.problem.where(batch.X[block[0]])
-            raise EvaluationError(f"{self.problem.name} failed: {failures[0].cause}, at {where}")
+            cause, details = failures[0]
+            raise EvaluationError(
+                f"{self.problem.name} failed: {cause}, at {where}\n{details}".rstrip()
+            )
         if not self.pace.cheap or batch.copies or self._needs_whole_batches:
             for index, row in enumerate(block):
                 if not batch.done[row]:

@@ -52,6 +52,9 @@ class ModelOptions:
     jobs: Annotated[
         int, typer.Option("--jobs", "-j", min=1, help="Processes that evaluate a slow function.")
     ] = 1
+    workdir: Annotated[
+        Text, option("DIR", "Run each evaluation in a private copy of this folder.")
+    ] = None
     asynchronous: common.Asynchronous = False
     scheduler: common.Scheduler = None
     force_resume: Annotated[
@@ -100,6 +103,7 @@ def command(
         timeout=model.timeout,
         noisy=model.noisy,
         jobs=model.jobs,
+        workdir=model.workdir,
         asynchronous=model.asynchronous,
         scheduler=model.scheduler,
         force_resume=model.force_resume,

@@ -24,7 +24,7 @@ from tuning.storage.derived import remove_derived
 from tuning.storage.settings import describe_value
 from tuning.storage.store import FILE_NAME, Store
 
-_CODE = ("code", "program")  # the settings that force_resume lets change
+_CODE = ("code", "program", "workdir")  # the settings that force_resume lets change
 _FINISHED = ("generations", "evaluations", "patience", "exhausted")
 _DERIVED = (
     "evaluations.csv",
@@ -186,6 +186,7 @@ def _settings(job: Job) -> dict[str, Any]:
         settings["size"] = args.algorithm.size or args.size or 100  # a control searches for it
     return settings | {
         "algorithm": args.algorithm.name,
+        "workdir": job.inputs and job.inputs.digest,
         "seed": args.seed,
         "pop_size": args.pop_size,
         "n_obj": args.problem.n_obj,
@@ -210,7 +211,7 @@ def _about(job: Job) -> dict[str, Any]:
         },
         "box": instance.box and vars(instance.box),
         "budget": None if args.unit == "time_limit" else args.budget,
-        "small_budget": has_small_budget(args),
+        "small_budget": has_small_budget(args) or job.inputs is not None,
         "command": job.options.command,
     }
 

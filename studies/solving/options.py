@@ -13,6 +13,7 @@ from moea.errors import InputError
 from moea.solver import Arguments
 from moea.stepwise import can_overlap
 from studies.problems.file import load_object, names_a_file
+from studies.problems.inputs import Inputs
 from studies.problems.loading import LoadedProblem, as_instances, with_box
 from studies.terminal import note
 
@@ -41,6 +42,7 @@ class SolveOptions:
     timeout: float | None = None
     scheduler: str | None = None
     isolate: bool = True
+    workdir: str | os.PathLike[str] | None = None
     ideal: Any = None
     nadir: Any = None
     out: str | os.PathLike[str] | None = None
@@ -57,6 +59,7 @@ class Job:
     instance: LoadedProblem
     args: Arguments
     out: Path | None
+    inputs: Inputs | None = None  # the files in the workdir
 
     @property
     def asynchronous(self) -> bool:
@@ -73,7 +76,10 @@ def make_job(options: SolveOptions) -> Job:
     initial = options.initial
     if isinstance(initial, str | os.PathLike):
         initial = Path(initial).expanduser().absolute()
+    inputs = None if options.workdir is None else Inputs.read(options.workdir, out)
     instance = _load_problem(options)
+    if inputs and instance.is_benchmark:
+        raise InputError(f"a workdir is for your own model, and {instance.case.name} needs none")
     if isinstance(initial, Path):
         from studies.problems.initial import read_initial
 
@@ -93,7 +99,7 @@ def make_job(options: SolveOptions) -> Job:
         initial=initial,
         size=options.size,
     )
-    return Job(options, instance, args, out)
+    return Job(options, instance, args, out, inputs)
 
 
 def _load_problem(options: SolveOptions) -> LoadedProblem:

@@ -21,6 +21,7 @@ from studies.solving.options import Job
 from studies.solving.progress import Meter, warm_up
 from studies.solving.search import PROBATION, OptimiserSearch
 from studies.solving.target import Evaluate, error_of
+from studies.solving.workdir import KeepingFolders, Places, Workdir
 from studies.terminal import DEPENDS_ON_TIMING, note
 from tuning.execution.backends import Backend, open_backend
 from tuning.execution.failures import Abort, Outage
@@ -41,7 +42,7 @@ def run_job(job: Job, folder: Folder | None) -> Ending:
     rules = Rules(strict=args.problem.on_error == "raise")
     with (
         nullcontext(folder.store) if folder else Store.open(None, kept.SOLVE, {}) as store,
-        Loop(_workers(job), store, rules) as loop,
+        Loop(_workers(job, folder), store, rules) as loop,
         generators_restored(),
     ):
         if options.progress and (count := len(store)):
@@ -54,16 +55,21 @@ def run_job(job: Job, folder: Folder | None) -> Ending:
         return loop.resume(kept.SEARCH, attempt, asynchronous=job.asynchronous)
 
 
-def _workers(job: Job) -> Backend:
+def _workers(job: Job, folder: Folder | None) -> Backend:
     options, problem = job.options, job.args.problem
-    work = Work(Evaluate(os.getpid()), {"": job.instance})
+    workdir = None
+    if job.inputs:
+        workdir = Workdir(job.inputs, Places.prepare(job.out if folder else None))
+    clean_up = workdir.places.clean_up if workdir else None
+    work = Work(Evaluate(os.getpid(), workdir), {"": job.instance}, clean_up=clean_up)
     if isinstance(problem, Benchmark):
         return open_backend(work)
     # A program is a process of its own already, but only a worker can be cut off.
     isolate = options.isolate and not (problem.program and job.args.time_limit is None)
-    return open_backend(
+    workers = open_backend(
         work, options.jobs, options.timeout, options.scheduler, "if possible" if isolate else False
     )
+    return KeepingFolders(workers, workdir.places) if workdir else workers
 
 
 class _Start:
@@ -79,7 +85,7 @@ class _Start:
         self._model = model = Model(args.problem, args.seed, args.budget)
         model.fast_from = self._fast_from()
         model.to_replay = {trial.id for trial in replayed}
-        if has_small_budget(args):
+        if has_small_budget(args) or job.inputs:  # then no model counts as cheap
             model.pace.allowance = 0.0
         paid = sorted(paid, key=lambda trial: (trial.start, trial.id))
         earlier = [kept.as_evaluated(trial, args.problem.n_obj) for trial in paid]
@@ -136,6 +142,8 @@ class _Start:
     def _fast_from(self) -> float:
         """The position from which a cheap model is called in this process."""
         options, backend = self._job.options, self._loop.backend
+        if self._job.inputs:
+            return math.inf
         if backend.runs_here:
             return PROBATION if self._folder else 0
         only_isolates = backend.capacity == 1 and not (options.timeout or options.scheduler)

@@ -43,6 +43,7 @@ def solve(
     timeout: float | None = None,
     scheduler: str | None = None,
     isolate: bool = True,
+    workdir: str | os.PathLike[str] | None = None,
     ideal: Any = None,
     nadir: Any = None,
     out: str | os.PathLike[str] | None = None,
@@ -67,10 +68,12 @@ def solve(
         timeout: The seconds that an evaluation may take.
         scheduler: The address of a Dask scheduler, whose workers then evaluate.
         isolate: Whether even one job evaluates in another process, so that a crash is survived.
+        workdir: The folder of a model that works through files. Each evaluation runs in a
+            private copy of it. The folders of the first 10 that fail are kept.
         ideal, nadir: The box of the hypervolume in the files.
         out: A folder for the results. Each evaluation of a slow model is stored there when it
             ends, and the same call goes on from those.
-        force_resume: Keep the stored evaluations although the model's code has changed.
+        force_resume: Keep the stored evaluations although the model's code or workdir has changed.
         progress: Show an estimate and the progress on standard error.
     """
     given = SolveOptions(
@@ -94,6 +97,7 @@ def solve(
         timeout=timeout,
         scheduler=scheduler,
         isolate=isolate,
+        workdir=workdir,
         ideal=ideal,
         nadir=nadir,
         out=out,

@@ -12,6 +12,7 @@ from moea.evaluation.calls import Call, answer, users_traceback
 from studies.problems.loading import LoadedProblem
 from studies.results.evaluations import as_reply
 from studies.runs.target import MISTAKE, USERS_EXCEPTION
+from studies.solving.workdir import Workdir
 from tuning.execution.failures import Abort
 from tuning.storage.records import Reply
 
@@ -24,11 +25,12 @@ class Evaluate:
     """
 
     coordinator: int  # the job's process
+    workdir: Workdir | None = None
 
     def __call__(self, config: dict[str, Any], instance: LoadedProblem, _seed: None) -> Reply:
         call = config.get("call") or Call(np.array([config["x"]]))
         try:
-            answers = answer(instance.problem, call)
+            answers = (self.workdir.answer if self.workdir else answer)(instance.problem, call)
         except (EvaluationError, InputError) as error:
             self._abort(error)
         if "x" not in config:

@@ -11,6 +11,7 @@ import time
 import uuid
 import warnings
 from collections import deque
+from collections.abc import Callable
 from datetime import timedelta
 from itertools import count
 from typing import Any
@@ -51,6 +52,7 @@ class Cluster:
         self._address, self._timeout, self._job = address, timeout, uuid.uuid4().hex
         # The result of a task, unlike scattered data, is made again if its worker is lost.
         self._work = self._client.submit(bytes, packed, pure=False)
+        self._clean_up = work.clean_up
         self._watch = _WorkerWatch(self._client, address)
         self._backend: Any = None
         self._sent: dict[int, Ticket] = {}
@@ -110,7 +112,9 @@ class Cluster:
         self.cancel()
         if self._client.status == "running":
             with contextlib.suppress(Exception):
-                self._client.run(_release, self._job, on_error="ignore", callback_timeout=5)
+                self._client.run(
+                    _release, self._job, self._clean_up, on_error="ignore", callback_timeout=5
+                )
         with contextlib.suppress(OSError):
             self._client.close(timeout=CONNECT_SECONDS)
 
@@ -241,6 +245,8 @@ class _Children:
 _children = _Children()
 
 
-def _release(job: str) -> None:
+def _release(job: str, clean_up: Callable[[], object] | None) -> None:
     while pool := _children.take(job):
         pool.close()
+    if clean_up:
+        clean_up()

@@ -42,6 +42,7 @@ class Work:
     target: Target
     instances: Mapping[str, Any]
     warm_up: Callable[[], object] | None = None
+    clean_up: Callable[[], object] | None = None  # each worker of a cluster calls it at the end
 
     def run(self, task: Task) -> Reply:
         """Make one run in this process."""
