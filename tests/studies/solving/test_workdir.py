@@ -55,14 +55,15 @@ def test_every_evaluation_finds_the_folder_as_it_was_given(case, how):
     assert not list(Path("run").glob(".copies*"))
 
 
-def test_a_quick_model_with_a_large_budget_never_leaves_its_copy(case):
+def test_a_quick_model_with_a_large_budget_never_leaves_its_copy(case, monkeypatch):
+    monkeypatch.setattr("studies.solving.running.PROBATION", 10)
+
     def quick(x):
         assert os.path.exists("model.in")
         os.remove("model.in")
         return x[0] + 3, 1 - x[0] + x[1]
 
-    result = studies.solve(problem_of(quick), "nsga2", workdir=case, generations=11)
-    assert result.evaluations > 1000
+    result = studies.solve(problem_of(quick), "nsga2", workdir=case, pop_size=20, generations=5)
     assert_right(result)
 
 
@@ -125,7 +126,7 @@ def test_resuming_needs_the_same_inputs(case):
     os.utime(case / "model.in", (0, 0))
     assert_right(run(24))
     (case / "data/offset.txt").write_text("4")
-    with pytest.raises(InputError, match="the workdir has changed"):
+    with pytest.raises(ValueError, match="the workdir has changed"):
         run(32)
     assert run(32, force_resume=True).evaluations == 32
 
