@@ -30,6 +30,7 @@ from moea.operators.variation import Variation
 from moea.optimiser import Optimiser
 from moea.problems import Problem, get_problem
 from moea.problems.adapters import as_problem
+from moea.problems.outcome import Outcome
 from moea.problems.variables import Binary, Categorical
 from moea.result import History, Result
 from moea.solver import check_options, solve, warm_up
@@ -64,6 +65,7 @@ __all__ = [
     "Moead",
     "Nsga2",
     "Optimiser",
+    "Outcome",
     "ParetoAdaptive",
     "Population",
     "PriorityBased",

@@ -79,4 +79,5 @@ def _violation(X: np.ndarray, problem: Problem) -> np.ndarray:
     alone.fn = lambda x: np.zeros((*x.shape[:-1], problem.n_obj))
     alone.constraints = problem.constraints if callable(problem.constraints) else None
     alone.equalities = problem.equalities if callable(problem.equalities) else None
+    alone.constraint_names = None
     return alone.assess(X)[1]

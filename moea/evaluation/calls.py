@@ -14,7 +14,8 @@ import numpy as np
 
 from moea._kernels import generators
 from moea.evaluation.pace import SLOW, UntilSlow
-from moea.problems.problem import NoAnswer, Problem
+from moea.problems.calling import NoAnswer, assess
+from moea.problems.problem import Problem
 
 _LONGEST_CAUSE, _LONGEST_DETAILS = 200, 4000
 
@@ -160,6 +161,9 @@ def describe(errors: dict[int, BaseException], explain: bool) -> dict[int, Failu
 def users_traceback(error: BaseException) -> str:
     """An exception's traceback from the user's function on."""
     frames = error.__traceback__
-    while frames and frames.tb_frame.f_globals.get("__name__") == Problem.__module__:
+    while frames and frames.tb_frame.f_globals.get("__name__") in (
+        Problem.__module__,
+        assess.__module__,
+    ):
         frames = frames.tb_next
     return "".join(traceback.format_exception(type(error), error, frames)).rstrip()

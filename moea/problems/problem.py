@@ -2,17 +2,18 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from functools import cached_property
-from itertools import compress
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Literal, NoReturn
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moea._kernels.rows import over_rows
-from moea.errors import EvaluationError, InputError, unknown, whole_number
+from moea.errors import InputError, unknown, whole_number
+from moea.problems.calling import NoAnswer as NoAnswer
+from moea.problems.calling import OutOfStep as OutOfStep
+from moea.problems.calling import assess
+from moea.problems.reading import as_numbers as as_numbers
 from moea.problems.variables import Binary, Categorical, Kinds, split_bounds
 
 if TYPE_CHECKING:
@@ -21,26 +22,13 @@ if TYPE_CHECKING:
 MAX_OBJECTIVES = 100
 MAX_VARIABLES = 100_000
 _ON_ERROR = ("raise", "infeasible")
-_NONE = "returned None"
-
-
-class NoAnswer(Exception):
-    """An evaluation failed, though nothing in the user's code raised. The message says how."""
-
-
-class OutOfStep(NoAnswer):
-    """A program's answers are not those to our questions, so no run can go on."""
-
-
-class _ReturnedNone(EvaluationError, InputError):
-    """A failure at one input, or the mistake of a function that returns nothing at all."""
 
 
 class Problem:
     """A function from bounded variables to two or more objectives.
 
     Args:
-        fn: Takes one solution as an array, and returns its objectives.
+        fn: Takes one solution as an array, and returns its objectives or an `Outcome`.
         bounds: For each variable a pair (low, high), a `Binary` or a `Categorical`. If a category
             is not a number, the functions get arrays of objects.
         n_obj: The number of objectives.
@@ -53,9 +41,11 @@ class Problem:
         vectorized: Whether the functions take and return a row for each of many solutions.
         integer: For each variable, or for all, whether it is a whole number.
         name, objective_names, variable_names: What results call them.
+        constraint_names: The same for the constraints, and then the equalities; by default c1,
+            c2 and so on. If neither is given, this implies ``constraints=True``.
         ideal, nadir: The best and the worst value of each objective on the front, if known.
-        on_error: "infeasible" counts a solution as infeasible if a function raises there or
-            returns None. Otherwise that ends the run.
+        on_error: "infeasible" counts a solution as infeasible if a function raises there, or
+            returns None or anything else that is not its numbers. Otherwise that ends the run.
         noisy: Whether to evaluate a repeated solution afresh, with other random numbers.
 
     >>> problem = Problem(lambda x: (x[0] ** 2, (x[0] - 2) ** 2), [(-5, 5)], n_obj=2)
@@ -67,6 +57,7 @@ class Problem:
     kinds: Kinds = MappingProxyType({})
     equalities: Callable[[np.ndarray], Any] | bool | None = None
     noisy = False
+    constraint_names: tuple[str, ...] | None = None
     program: "ExternalModel | None" = None  # that of `from_command`
 
     def __init__(
@@ -84,6 +75,7 @@ class Problem:
         name: str | None = None,
         objective_names: Sequence[str] | None = None,
         variable_names: Sequence[str] | None = None,
+        constraint_names: Sequence[str] | None = None,
         ideal: ArrayLike | None = None,
         nadir: ArrayLike | None = None,
         on_error: Literal["raise", "infeasible"] = "raise",
@@ -110,6 +102,10 @@ class Problem:
         self.integer[list(self.kinds)] = True
         self.objective_names = _names("objective_names", objective_names, self.n_obj, "f")
         self.variable_names = _names("variable_names", variable_names, self.n_var, "x")
+        if constraint_names is not None:
+            self.constraint_names = self._constraint_names(constraint_names)
+            if constraints is None and not equalities and self.constraint_names:
+                self.constraints = True
         box = self._box(ideal, nadir)
         self.ideal: np.ndarray | None = box[0]
         self.nadir: np.ndarray | None = box[1]
@@ -224,156 +220,17 @@ class Problem:
         A row that failed is NaN, and its exception is put in ``errors``. A function that
         is called row by row gets them through ``take``, which may end the call early.
         """
-        given, whole = self.to_values(X), None
-        if not self.vectorized and len(X) and (compiled := self._call_compiled(given)):
-            return self._read(compiled, (len(X),))
-        if not (self.vectorized or self.constraints or self.equalities):
-            return self._assess_unconstrained(X, (take or iter)(given.copy()), errors)
-        if self.vectorized and len(X) > 1:
-            try:
-                answer = self._call(given)
-            except (Exception, SystemExit) as error:
-                whole = error  # row by row finds the solutions at fault, and spares the others
-            else:
-                return self._read(answer, (len(X),))
-        F, violation = np.empty((len(X), self.n_obj)), np.empty(len(X))
-        rows = (1,) if self.vectorized else ()
-        made = 0
-        for i, x in enumerate(given[:, None] if self.vectorized else (take or iter)(given)):
-            made += 1
-            try:
-                answer = self._call(x)
-            except (Exception, SystemExit) as error:
-                self._note_failure(error, X, i, errors)
-                F[i] = violation[i] = np.nan
-            else:
-                F[i : i + 1], violation[i : i + 1] = self._read(answer, rows)
-        if whole and self.on_error == "raise":
-            self._raise(whole, f"a batch of {len(X)} solutions")
-        return F[:made], violation[:made]
+        return assess(self, X, errors, take)[:2]
 
     def where(self, x: np.ndarray) -> str:
         """A solution, as a message names it."""
         return f"x = {self.to_values(x[None])[0].tolist()}"
 
-    def _assess_unconstrained(
-        self, X: np.ndarray, given: Iterable[Any], errors: dict[int, BaseException] | None
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """As `assess`, but the answers are converted together: one by one costs microseconds."""
-        fn, n_obj, violation = self.fn, self.n_obj, np.zeros(len(X))
-        values: list[Any] = []
-        for i, x in enumerate(given):
-            try:
-                if (answer := fn(x)) is None:
-                    raise NoAnswer(_NONE)
-            except (Exception, SystemExit) as error:
-                self._note_failure(error, X, i, errors)
-                answer, violation[i] = [np.nan] * n_obj, np.nan
-            if type(answer) in (tuple, list) and len(answer) == n_obj:
-                values += answer
-            elif type(answer) is np.ndarray and answer.shape == (n_obj,):
-                values += answer.tolist()
-            else:
-                values += self._read((answer,), ())[0].tolist()
-        violation = violation[: len(values) // n_obj]
-        with suppress(TypeError, ValueError):
-            if (F := np.array(values, dtype=float)).ndim == 1:
-                return F.reshape(-1, n_obj), violation
-        rows = (values[start : start + n_obj] for start in range(0, len(values), n_obj))
-        return np.array([self._read((row,), ())[0] for row in rows]), violation  # names the fault
-
-    def _call_compiled(self, X: np.ndarray) -> tuple[Any, ...] | None:
-        """All rows at once, if every function is under `numba.njit` and none raises."""
-        parts = 1 + (self.constraints is True) + (self.equalities is True)
-        if X.dtype != float or not (
-            call := over_rows(self.fn, parts, self.constraints, self.equalities)
-        ):
-            return None
-        try:
-            return call(np.ascontiguousarray(X))
-        except Exception:  # row by row finds the solutions at fault
-            return None
-
-    def _note_failure(
-        self, error: BaseException, X: np.ndarray, row: int, errors: dict[int, BaseException] | None
-    ) -> None:
-        if self.on_error == "raise" or isinstance(error, OutOfStep):
-            self._raise(error, self.where(X[row]))
-        if errors is not None:
-            errors[row] = error
-
-    def _call(self, x: np.ndarray) -> tuple[Any, Any, Any]:
-        # Each gets a copy, because functions do write into their argument.
-        first, G, H = self.fn(x.copy()), None, None
-        inside = self.constraints is True or self.equalities is True
-        if first is None or (inside and isinstance(first, tuple) and first and first[0] is None):
-            raise NoAnswer(_NONE)
-        if callable(self.constraints) and (G := self.constraints(x.copy())) is None:
-            raise NoAnswer(f"the constraints {_NONE}")
-        if callable(self.equalities) and (H := self.equalities(x.copy())) is None:
-            raise NoAnswer(f"the equalities {_NONE}")
-        return first, G, H
-
-    def _unpack(self, answer: tuple[Any, Any, Any]) -> tuple[Any, Any, Any]:
-        """Move what ``fn`` returned beside its objectives to its place."""
-        inside = [True, self.constraints is True, self.equalities is True]
-        if not isinstance(answer[0], tuple | list) or len(answer[0]) != sum(inside):
-            flags = " and ".join(compress(["constraints=True", "equalities=True"], inside[1:]))
-            parts = compress(["objectives", "constraint values", "equality values"], inside)
-            raise InputError(
-                f"with {flags}, {self.name} must return the {'triple' if all(inside) else 'pair'} "
-                f"({', '.join(parts)}), got {answer[0]!r}"
-            )
-        first = answer[0]
-        return first[0], first[1] if inside[1] else answer[1], first[-1] if inside[2] else answer[2]
-
-    def _read(self, answer: Any, rows: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
-        if self.constraints is True or self.equalities is True:
-            answer = self._unpack(answer)
-        F = as_numbers(f"what {self.name} returns", answer[0])
-        if F.shape != (*rows, self.n_obj):
-            raise InputError(
-                f"{self.name} returned shape {F.shape} where {(*rows, self.n_obj)} is needed: "
-                f"{self.n_obj} objectives" + (" in a row for each solution" if rows else "")
-            )
-        violation = np.zeros(rows)
-        if self.constraints is not None:
-            violation = _excess(self._constraint_values("constraints", answer[1], rows))
-        if self.equalities is not None:
-            H = self._constraint_values("equalities", answer[2], rows)
-            if self.tolerance.size not in (1, H.shape[-1]):
-                raise InputError(
-                    f"{self.name} has {H.shape[-1]} equalities, but {self.tolerance.size} "
-                    "tolerances"
-                )
-            violation = violation + _excess(np.abs(H) - self.tolerance)
-        return F, violation
-
-    def _constraint_values(self, kind: str, given: Any, rows: tuple[int, ...]) -> np.ndarray:
-        G = as_numbers(f"what the {kind} of {self.name} return", given)
-        if _has_truth_value(given):
-            rule = "0 where feasible, such as x[0] - 0.5 for x[0] = 0.5"
-            if kind == "constraints":
-                rule = "<= 0 where feasible, such as 0.5 - x[0] for x[0] >= 0.5"
-            raise InputError(
-                f"the {kind} of {self.name} must be numbers that are {rule}, not True or False; "
-                f"got {given!r:.200}"
-            )
-        if G.shape[: len(rows)] != rows or G.ndim > len(rows) + 1:
-            wanted = f"a row for each of {rows[0]} solutions" if rows else "a flat list"
-            raise InputError(f"the {kind} of {self.name} returned shape {G.shape}, not {wanted}")
-        return G if G.ndim > len(rows) else G[..., None]
-
-    def _raise(self, error: BaseException, where: str) -> NoReturn:
-        if isinstance(error, NoAnswer):
-            if str(error) == _NONE:
-                raise _ReturnedNone(
-                    f"{self.name} must return numbers, got None, at {where}"
-                ) from None
-            kind = _ReturnedNone if str(error).endswith(_NONE) else EvaluationError
-            raise kind(f"{self.name} failed: {error}, at {where}") from None
-        message = f"{self.name} raised {type(error).__name__}: {error}, at {where}"
-        raise EvaluationError(message) from error
+    def _constraint_names(self, given: Sequence[str]) -> tuple[str, ...]:
+        if isinstance(given, str) or not isinstance(given, Iterable):
+            raise InputError(f"constraint_names needs a list of names, got {given!r}")
+        listed = list(given)
+        return _names("constraint_names", listed, len(listed), "c")
 
     def _box(
         self, ideal: ArrayLike | None, nadir: ArrayLike | None
@@ -401,26 +258,6 @@ def as_tolerance(given: ArrayLike) -> np.ndarray:
     if tolerance.ndim > 1 or not (np.isfinite(tolerance) & (tolerance >= 0)).all():
         raise InputError(f"tolerance needs finite numbers of 0 or more, got {given!r:.200}")
     return tolerance
-
-
-def _excess(G: np.ndarray) -> np.ndarray:
-    return np.where(np.isfinite(G), np.maximum(G, 0), np.nan).sum(axis=-1)
-
-
-def as_numbers(name: str, value: Any) -> np.ndarray:
-    try:
-        if value is not None:
-            return np.array(value, dtype=float)
-    except (TypeError, ValueError):
-        pass
-    raise InputError(f"{name} must be an array of numbers, got {value!r:.200}")
-
-
-def _has_truth_value(value: Any) -> bool:
-    """True would read as 1, which is infeasible: the opposite of what it most often means."""
-    if isinstance(value, list | tuple):
-        return any(map(_has_truth_value, value))
-    return isinstance(value, bool) or getattr(value, "dtype", None) == np.dtype(bool)
 
 
 def _bounds(given: ArrayLike) -> np.ndarray:

@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from moea import Problem
+from moea import Outcome, Problem
 from moea.algorithms.peers.base import Peer
 from moea.errors import InputError
 from studies.problems.file import ProblemFile
@@ -104,7 +104,11 @@ def _answer(problem: Problem, x: np.ndarray) -> list[float]:
     x = x[None] if problem.vectorized else x
     try:
         answer, others = problem.fn(x.copy()), (problem.constraints, problem.equalities)
-        parts = list(answer) if any(each is True for each in others) else [answer]
+        if isinstance(answer, Outcome):
+            given = answer.objectives, answer.constraints, answer.equalities
+            parts = [part for part in given if part is not None]
+        else:
+            parts = list(answer) if any(each is True for each in others) else [answer]
         parts += [each(x.copy()) for each in others if callable(each)]
         return [value for part in parts for value in np.ravel(part).astype(float).tolist()]
     except Exception:  # the runs will show it
