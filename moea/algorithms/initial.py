@@ -1,6 +1,7 @@
 """The points from which a run starts."""
 
 import copy
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -45,32 +46,44 @@ def as_initial(given: Any, problem: Problem) -> Initial:
         X = np.empty((0, problem.n_var))
     else:
         X = problem.to_indices(X, "initial").reshape(-1, problem.n_var) + 0.0
-    _check_bounds(X, problem)
+    inside = rows_inside(X, problem)
     shape = len(X), problem.n_obj
     F = np.full(shape, np.nan) if F is None else as_numbers("the objectives in initial", F)
     if F.shape != shape:
         raise InputError(f"the objectives in initial need the shape {shape}, got {F.shape}")
-    known = ~np.isnan(F).any(axis=1)
+    if not inside.all():
+        warnings.warn(left_out(inside), stacklevel=4)
+    known = inside & ~np.isnan(F).any(axis=1)
+    pending = X[inside & ~known]
     if violation is None:
-        return Initial(X[known], F[known], _violation(X[known], problem), X[~known])
+        return Initial(X[known], F[known], _violation(X[known], problem), pending)
     violation = as_numbers("the violations in initial", violation)
     if violation.shape != (len(X),) or (violation < 0).any():
         raise InputError(f"initial needs {len(X)} violations of 0 or more, got {violation!r:.200}")
-    return Initial(X[known], F[known], violation[known], X[~known])
+    return Initial(X[known], F[known], violation[known], pending)
 
 
 def _has_rows(value: Any) -> bool:
     return np.array(value, dtype=object).ndim == 2
 
 
-def _check_bounds(X: np.ndarray, problem: Problem) -> None:
+def left_out(inside: np.ndarray) -> str:
+    """What the user is told about the points that are not ``inside``."""
+    return f"Left out {(~inside).sum():,} of {len(inside):,} points, which lie outside the bounds."
+
+
+def rows_inside(X: np.ndarray, problem: Problem) -> np.ndarray:
+    """Which points are in bounds. Refuse if none does, or if a value is of a wrong kind."""
     low, high = problem.bounds.T
-    fits = (low <= X) & (high >= X) & ~(problem.integer & (np.rint(X) != X))
-    for row, v in np.argwhere(~fits)[:1]:
+    outside = (low > X) | (high < X)
+    inside: np.ndarray = ~outside.any(axis=1)
+    wrong = np.isnan(X) | (problem.integer & (np.rint(X) != X))
+    for row, v in np.argwhere(wrong if inside.any() else wrong | outside)[:1]:
         raise InputError(
             f"point {row + 1} of initial has {problem.variable_names[v]} = {X[row, v]}, which is "
             f"not a {'whole ' * int(problem.integer[v])}number from {low[v]:g} to {high[v]:g}"
         )
+    return inside
 
 
 def _violation(X: np.ndarray, problem: Problem) -> np.ndarray:

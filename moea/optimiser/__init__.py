@@ -1,6 +1,7 @@
 """`Optimiser`: any algorithm by ask and tell, for people who evaluate elsewhere."""
 
 import time
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from moea.algorithms.base import Algorithm, has_proposer
 from moea.algorithms.frugal import MAX_BATCH, Frugal
+from moea.algorithms.initial import left_out
 from moea.algorithms.registry import as_algorithm
 from moea.archives.sized import MAX_SIZE
 from moea.errors import InputError, whole_number
@@ -109,13 +111,13 @@ class Optimiser:
         """Give the results of one solution, or of rows of them.
 
         Args:
-            X: The solutions.
+            X: The solutions. If only some lie outside the bounds, they are left out with a warning.
             F: Their objectives, in their own signs. NaN, or None for a row, marks a failure.
             constraints: Their constraint values, which are all <= 0 for a feasible solution.
         """
         started, problem = time.perf_counter(), self._problem
         points = problem.to_indices(X).reshape(-1, problem.n_var)
-        points = _within_bounds(points, problem)
+        points, inside = _within_bounds(points, problem)
         objectives = _rows("F", F, len(points), problem.n_obj)
         G = np.zeros((len(points), 1))
         if constraints is not None:
@@ -124,7 +126,9 @@ class Optimiser:
             return
         works = (np.abs(G) <= _LARGEST).all(axis=1)
         violation = np.where(works, np.maximum(G, 0).sum(axis=1), np.inf)
-        self._driver.tell(points, objectives, violation)
+        if not inside.all():
+            warnings.warn(left_out(inside), stacklevel=2)
+        self._driver.tell(points[inside], objectives[inside], violation[inside])
         self._seconds += time.perf_counter() - started
 
     def result(self) -> Result:
@@ -160,16 +164,21 @@ def _checked_budget(evaluations: Any) -> int | None:
     return None if evaluations is None else whole_number("evaluations", evaluations, 1, _NO_LIMIT)
 
 
-def _within_bounds(points: np.ndarray, problem: Problem) -> np.ndarray:
-    """The solutions, if the problem takes them. One rounded past a bound in a file is put back."""
+def _within_bounds(points: np.ndarray, problem: Problem) -> tuple[np.ndarray, np.ndarray]:
+    """The solutions, and which are in bounds. One rounded past a bound in a file is put back."""
     low, high = problem.bounds.T
     nearest = np.where(problem.integer, np.rint(points), points).clip(low, high)
-    for row, i in np.argwhere(~(np.abs(points - nearest) <= rounding_slack(problem))):
+    slack = rounding_slack(problem)
+    inside = ~((points < low - slack) | (points > high + slack)).any(axis=1)
+    wrong = ~(np.abs(points - nearest) <= slack)
+    if inside.any():
+        wrong[~inside] = False
+    for row, i in np.argwhere(wrong):
         kind = "a whole number" if problem.integer[i] else "a number"
         raise InputError(
             f"X[{row}, {i}] must be {kind} from {low[i]:g} to {high[i]:g}, got {points[row, i]:g}"
         )
-    return nearest + 0.0
+    return nearest + 0.0, inside
 
 
 def _rows(name: str, given: Any, count: int, width: int | None = None) -> np.ndarray:

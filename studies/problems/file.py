@@ -14,7 +14,7 @@ from typing import Any
 from moea import Problem
 from moea.errors import InputError, unknown
 from moea.problems.adapters import as_problem
-from studies.problems.local_imports import LocalImports
+from studies.problems.local_imports import LocalImports, Sources
 
 _LIBRARIES = ("moea", "pymoo", "platypus")
 
@@ -24,23 +24,26 @@ class ProblemFile:
     """A file's text and a name in it.
 
     Workers are sent this and not the problem, so the problem may hold what cannot be pickled, and
-    an edit to the file cannot reach a job that is under way.
+    an edit to the file, or to the `modules` beside it, cannot reach a job that is under way.
     """
 
     path: Path
     source: str
     name: str
     n_obj: int | None
+    modules: Sources = ()
 
     @classmethod
     def read(cls, spec: str, n_obj: int | None, folder: Path) -> "ProblemFile":
         """Read `file.py:name`, or `file.py` if it defines only one problem, from `folder`."""
         file, path, source, name = _read(spec, folder, "problem")
-        return cls(path, source, name or _only_problem(_module(path, source), file), n_obj)
+        modules = _imports(path, source).sources
+        name = name or _only_problem(_module(path, source, modules), file)
+        return cls(path, source, name, n_obj, modules)
 
     def build(self) -> Problem:
         """The problem. A class or a function is called for it, with `n_obj` if it takes that."""
-        found = _look_up(self.path, self.source, self.name)
+        found = _look_up(self.path, self.source, self.name, self.modules)
         if inspect.isclass(found) or inspect.isroutine(found):
             found = self._call(found)
         return as_problem(found)
@@ -48,7 +51,7 @@ class ProblemFile:
     @property
     def local_imports(self) -> LocalImports:
         """The file and the modules beside it that it imports."""
-        return LocalImports.of(self.path, self.source)
+        return LocalImports.of(self.path, self.source, self.modules)
 
     def digest(self) -> str:
         """A digest of the code in the file and in the modules beside it that it imports.
@@ -110,23 +113,31 @@ def _read(spec: str, folder: Path, kind: str) -> tuple[str, Path, str, str]:
     return file, path.resolve(), read_text(path), name
 
 
-def _look_up(path: Path, source: str, name: str) -> Any:
-    if name not in (names := vars(_module(path, source))):
+def _look_up(path: Path, source: str, name: str, modules: Sources = ()) -> Any:
+    if name not in (names := vars(_module(path, source, modules))):
         raise unknown(f"name in {path.name}", name, [n for n in names if not n.startswith("_")])
     return names[name]
 
 
-def _module(path: Path, source: str) -> types.ModuleType:
+def _imports(path: Path, source: str, modules: Sources = ()) -> LocalImports:
     try:
-        LocalImports.of(path, source).make_importable()
+        return LocalImports.of(path, source, modules)
     except SyntaxError as error:
         raise _load_error(path, error) from None
-    return _run(path, source)
+
+
+def _module(path: Path, source: str, modules: Sources) -> types.ModuleType:
+    imports = _imports(path, source, modules)
+    imports.make_importable()
+    return _run(path, source, imports.sources)
 
 
 @cache
-def _run(path: Path, source: str) -> types.ModuleType:
-    """Run the file as `import` would, under a name that hides no other module."""
+def _run(path: Path, source: str, _modules: Sources) -> types.ModuleType:
+    """Run the file as `import` would, under a name that hides no other module.
+
+    It is run again if the modules that it imports have changed.
+    """
     import cloudpickle
 
     name = "_epstune_" + hashlib.sha256(f"{path}\0{source}".encode()).hexdigest()[:16]

@@ -22,9 +22,12 @@ from moea.algorithms.peers.base import Peer
 from moea.errors import InputError
 from studies.problems.file import ProblemFile
 from studies.problems.loading import LoadedProblem, sample_points
+from studies.problems.named_files import file_digest, files_of_code, files_of_command
 from tuning.storage.settings import describe_value, digest
 from tuning.storage.store import Store
 
+#: The part of a description that releases did not store: the programs that a command starts.
+CALLED = "called program"
 _POINTS = 3
 _SCRIPTS = (".py", ".r", ".jl", ".m", ".sh", ".jar", ".java", ".js")
 _MAX_DEPTH = 8  # links from a problem to the code that it calls
@@ -42,7 +45,8 @@ def check_unchanged(store: Store, instance: LoadedProblem) -> None:
     """Record what the problem is, or refuse if the store has runs of another by that name."""
     key = f"problem {instance.case.label}"
     new, old = describe(instance), store.get(key)
-    changed = [] if old is None else [part for part in new if not _same(old.get(part), new[part])]
+    old = new if old is None else {CALLED: new.get(CALLED)} | old
+    changed = [part for part in new if not _same(old.get(part), new[part])]
     if changed == ["on_error"] and new["on_error"] == "infeasible":
         changed = []  # the stored runs met no exception, so they would come out the same
     if changed and any(run.instance == instance.case.label for run in store.runs()):
@@ -71,10 +75,28 @@ def describe(instance: LoadedProblem, *, values: bool = True) -> dict[str, Any]:
         "nadir": None if problem.nadir is None else list(map(float, problem.nadir)),
         "program": problem.program
         and _program_digest(problem.program.command, problem.program.cwd),
+        **({CALLED: _called_digest(problem)} if problem.program else {}),
         "noise": problem.noisy or None,
         "values": _values(problem) if values else None,
         "on_error": problem.on_error,
     }
+
+
+def data_files(instance: LoadedProblem) -> dict[str, str]:
+    """A checksum of each file that the model names and that is no code. Some may be its output."""
+    files = []
+    if isinstance(instance.origin, ProblemFile):
+        files += files_of_code(instance.origin.local_imports)
+    if program := instance.problem.program:
+        files += files_of_command(program.command, program.cwd)[1]
+    return {str(path): file_digest(path) for path in files}
+
+
+def _called_digest(problem: Problem) -> str:
+    """Of every program and script that the command leads to."""
+    assert problem.program
+    programs, _ = files_of_command(problem.program.command, problem.program.cwd)
+    return digest(repr(sorted(map(file_digest, programs))).encode())
 
 
 def _program_digest(command: list[str], cwd: str) -> str:

@@ -3,14 +3,51 @@
 import ast
 import importlib.util
 import sys
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
+from types import CodeType, ModuleType
 
 from moea.errors import InputError
 
 _OWN_PACKAGES = {"moea", "studies", "tuning"}
 _claimed: set[str] = set()  # names that a problem's file imported before anything else did
+
+#: The modules beside a problem's file, each with its text.
+Sources = tuple[tuple[Path, bytes], ...]
+
+
+class _HeldLoader(SourceFileLoader):
+    """Runs a module's text as it was when the problem was read, whatever its file holds now."""
+
+    def get_code(self, fullname: str) -> CodeType:
+        source = _finder.sources[Path(self.path).resolve()]
+        return compile(source, self.path, "exec", dont_inherit=True)
+
+
+class _HeldFinder:
+    """Gives `import` a `_HeldLoader` for the files in `sources`. A reload reads the file."""
+
+    def __init__(self) -> None:
+        self.sources: dict[Path, bytes] = {}
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        stems = {
+            file.parent.name if file.stem == "__init__" else file.stem for file in self.sources
+        }
+        if target is not None or name.rpartition(".")[2] not in stems:
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if not (spec and spec.origin) or Path(spec.origin).resolve() not in self.sources:
+            return None
+        spec.loader = _HeldLoader(name, spec.origin)
+        return spec
+
+
+_finder = _HeldFinder()
 
 
 @dataclass(frozen=True)
@@ -19,22 +56,29 @@ class LocalImports:
 
     path: Path
     trees: dict[Path, ast.Module]
+    sources: Sources = ()
 
     @classmethod
-    def of(cls, path: Path, source: str) -> "LocalImports":
-        """Follow the imports. Raises `SyntaxError` for `source` only."""
+    def of(cls, path: Path, source: str, held: Sources = ()) -> "LocalImports":
+        """Follow the imports. `held` texts stand for their files.
+
+        Raises `SyntaxError` for `source` only.
+        """
+        sources = dict(held)
         trees = {path: ast.parse(source, path)}
         pending = [path]
         while pending:
             file = pending.pop()
             for module in _local_imports(trees[file], file, path.parent):
                 if module not in trees:
+                    if module not in sources:
+                        sources[module] = module.read_bytes()
                     try:
-                        trees[module] = ast.parse(module.read_bytes())
+                        trees[module] = ast.parse(sources[module])
                     except SyntaxError:  # if the problem does import it, that will say so
                         trees[module] = ast.Module([], [])
                     pending.append(module)
-        return cls(path, trees)
+        return cls(path, trees, tuple(sources.items()))
 
     @property
     def names(self) -> set[str]:
@@ -46,6 +90,7 @@ class LocalImports:
 
         The folder goes last on the path if that will do, so that its other files hide no library.
         """
+        self._hold_sources()
         folder = str(self.path.parent)
         if folder not in sys.path:
             sys.path.append(folder)
@@ -83,6 +128,17 @@ class LocalImports:
                 "imports it inside a function. Import it at the top of the file, or rename one."
             )
 
+    def _hold_sources(self) -> None:
+        """Let `import` run these texts, and forget the modules if it has run others before."""
+        sources = {file.resolve(): text for file, text in self.sources}
+        if any(_finder.sources.get(file, text) != text for file, text in sources.items()):
+            for name, module in list(sys.modules.items()):
+                if name.partition(".")[0] in self.names and _is_held(module, sources):
+                    del sys.modules[name]
+        _finder.sources |= sources
+        if sources and _finder not in sys.meta_path:
+            sys.meta_path.insert(sys.meta_path.index(PathFinder), _finder)
+
     def _names(self, files: list[Path]) -> set[str]:
         root = self.path.parent
         tops = (file.relative_to(root).parts[0] for file in files if file.is_relative_to(root))
@@ -93,6 +149,11 @@ class LocalImports:
             return False
         place = next(iter(spec.submodule_search_locations or ()), spec.origin)
         return place is not None and Path(place).parent.resolve() == self.path.parent
+
+
+def _is_held(module: ModuleType, sources: Mapping[Path, bytes]) -> bool:
+    loader = getattr(module, "__loader__", None)
+    return isinstance(loader, _HeldLoader) and Path(loader.path).resolve() in sources
 
 
 def _local_imports(tree: ast.AST, path: Path, root: Path) -> list[Path]:

@@ -15,7 +15,7 @@ from moea.problems.benchmark import Benchmark
 from moea.problems.variables import Categorical
 from moea.solver import Arguments
 from studies.json_output import plain
-from studies.problems.fingerprint import describe, revision_of
+from studies.problems.fingerprint import CALLED, describe, revision_of
 from studies.results import evaluations as kept
 from studies.solving.options import Job
 from studies.terminal import note
@@ -24,7 +24,7 @@ from tuning.storage.derived import remove_derived
 from tuning.storage.settings import describe_value
 from tuning.storage.store import FILE_NAME, Store
 
-_CODE = ("code", "program", "workdir")  # the settings that force_resume lets change
+_CODE = ("code", "program", CALLED, "workdir")  # the settings that force_resume lets change
 _FINISHED = ("generations", "evaluations", "patience", "exhausted")
 _DERIVED = (
     "evaluations.csv",
@@ -156,6 +156,8 @@ def open_folder(path: Path, job: Job) -> Iterator[Folder | None]:
                 return
             if replaceable := _is_worthless(old):
                 forcible = {*settings, *old.settings}
+            elif CALLED not in old.settings:  # a release made it
+                settings.pop(CALLED, None)
             only_failures = all(run.error is not None for run in old.runs())
     force = job.options.force_resume or replaceable
     with Store.open(

@@ -220,3 +220,11 @@ def test_eps_moea_never_waits():
 def test_a_wrong_algorithm_or_option_is_refused_at_once(given, message):
     with pytest.raises(InputError, match=message):
         Optimiser(BOUNDS, 2, **given)
+
+
+@pytest.mark.parametrize("algorithm", ["frugal", "gde"])
+def test_points_outside_the_bounds_are_left_out(algorithm):
+    optimiser = Optimiser([(0, 1)], 2, algorithm=algorithm)
+    with pytest.warns(UserWarning, match="Left out 1 of 3 points"):
+        optimiser.tell([[0.25], [2], [0.5]], [[1, 2], [0, 0], [2, 1]])
+    assert sorted(optimiser.result().X.tolist()) == [[0.25], [0.5]]
