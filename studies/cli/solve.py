@@ -45,6 +45,14 @@ class ModelOptions:
     time_limit: Annotated[Number, option("SECONDS", "Stop after this long.")] = None
     patience: Annotated[Count, option("N", "Stop after N evaluations without progress.")] = None
     initial: Annotated[Text, option("FILE", "Points to start from.")] = None
+    trust_initial: Annotated[
+        bool | None,
+        typer.Option(
+            "--trust-initial/--no-trust-initial",
+            help="Keep their objectives unchecked, or evaluate them all again.",
+            show_default=False,
+        ),
+    ] = None
     timeout: Annotated[Number, option("SECONDS", "An evaluation that takes longer fails.")] = None
     noisy: Annotated[bool, typer.Option("--noisy", help="Evaluate a repeated solution afresh.")] = (
         False
@@ -100,6 +108,7 @@ def command(
         time_limit=model.time_limit,
         patience=model.patience,
         initial=model.initial,
+        trust_initial=model.trust_initial,
         timeout=model.timeout,
         noisy=model.noisy,
         jobs=model.jobs,

@@ -23,6 +23,7 @@ _OPERATORS = {
     ">": operator.gt,
 }
 _YES, _NO = {"true", "yes", "1", "1.0"}, {"false", "no", "0", "0.0"}
+_VIOLATION = "constraint violation"
 
 
 def parse_rule(text: str) -> Rule:
@@ -70,24 +71,44 @@ def feasible_rows(
     return replace(table, constraints=tuple(rules)).without_infeasible(feasible, reason)
 
 
-def flagged_rows(table: PointTable, chosen: list[int]) -> tuple[PointTable, list[int]]:
-    """The feasible rows by a column such as `feasible` that is not `chosen`, and such columns."""
-    flags = []
-    for j, name in enumerate(table.names):
-        if j in chosen:
-            continue
+def flag_columns(table: PointTable, chosen: list[int]) -> list[int]:
+    """The columns such as `feasible` or `constraint violation` that are not `chosen`."""
+
+    def is_flag(j: int, name: str) -> bool:
         if folded(name) in ("feasible", "is feasible"):
-            cells = [row[j].lower() for row in table.rows]
-            if not set(cells) <= _YES | _NO:
-                continue
-            feasible = np.array([cell in _YES for cell in cells])
-        elif folded(name) == "constraint violation":
-            feasible = ~(np.abs(table.floats(j, table.decimal_mark([j]))) > 0)
-        else:
-            continue
-        table = table.without_infeasible(feasible, f"by column {name!r}")
-        flags.append(j)
+            return {row[j].lower() for row in table.rows} <= _YES | _NO | {""}
+        return folded(name) == _VIOLATION
+
+    return [j for j, name in enumerate(table.names) if j not in chosen and is_flag(j, name)]
+
+
+def flagged_rows(table: PointTable, chosen: list[int]) -> tuple[PointTable, list[int]]:
+    """The feasible rows by the `flag_columns`, and those columns."""
+    flags = flag_columns(table, chosen)
+    for j in flags:
+        table = table.without_infeasible(
+            ~(_violation(table, j) > 0), f"by column {table.names[j]!r}"
+        )
     return table, flags
+
+
+def stated_violation(table: PointTable, chosen: list[int]) -> Floats | None:
+    """Each row's violation by the `flag_columns`, if there are any.
+
+    It is infinite for a row that is infeasible by an unknown amount, and NaN if nothing is said.
+    """
+    if not (flags := flag_columns(table, chosen)):
+        return None
+    stated = np.array([_violation(table, j) for j in flags])
+    amount = np.where(np.isfinite(stated), stated, 0).max(axis=0)
+    return np.where(amount > 0, amount, np.fmax.reduce(stated))
+
+
+def _violation(table: PointTable, column: int) -> Floats:
+    if folded(table.names[column]) == _VIOLATION:
+        return np.abs(table.floats(column, table.decimal_mark([column])))
+    meaning = dict.fromkeys(_YES, 0.0) | dict.fromkeys(_NO, np.inf)
+    return np.array([meaning.get(row[column].lower(), np.nan) for row in table.rows])
 
 
 def _listed(columns: list[int]) -> str:

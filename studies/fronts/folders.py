@@ -1,6 +1,5 @@
 """The folders that epstune's own commands write."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -28,10 +27,15 @@ def points_file(path: Path) -> Path:
     return next((folder / name for name in _SOLVE_POINTS if (folder / name).is_file()), path)
 
 
+def own_objectives(path: Path) -> Sequence[str]:
+    """The objectives with which this file begins, if it is one that `solve` writes."""
+    goals = _goals(path) if path.name in (*_SOLVE_POINTS, "evaluations.csv") else []
+    return next((names for _, (names, _) in goals), ())
+
+
 def with_folders_roles(table: PointTable, path: Path) -> PointTable:
     """The table with the objectives that its folder names, if it has all of their columns."""
-    # A name that a spreadsheet would run as a formula was written with an apostrophe.
-    header = [re.sub(r"^'(?= *[=+\-@])", "", name) for name in table.names]
+    header = table.names
     for source, (names, maximize) in _goals(path):
         wanted = [name.strip() for name in names]
         if wanted and set(wanted) <= set(header):

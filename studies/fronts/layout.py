@@ -1,6 +1,7 @@
 """Find the table in a text file: its separator, its header and its rows."""
 
 import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -18,6 +19,9 @@ _SAMPLE = 300
 _COMMENT = re.compile(r"\s*(#(?!N/A|NV\b|[A-Z/0]+[!?])|//|```)")  # not Excel's #N/A, #DIV/0!
 _WORD = re.compile(r'"([^"]*)"|(#.*)|(\S+)')
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
+_OWN_NUMBER = re.compile(f"{_PLAIN_NUMBER.pattern}|-?inf")
+# We write an apostrophe before text that a spreadsheet would run as a formula.
+_APOSTROPHE = re.compile(r"(^|[;\t\r\n])'(?='* *[=+\-@])")
 _UNIT = re.compile(r"\W*|\[.*\]|\(.*\)")
 _SUMMARY = re.compile(
     r"((grand |sub)?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|count|std|sd"
@@ -92,6 +96,9 @@ def find_layout(
     labelled = header is not None and not header[0]
     if header is not None and _counts_from_zero(header[labelled:]):
         header = None
+    if "'" in text:
+        header = header and _as_written(header)
+        rows = [Row(row.line, _as_written(row.cells)) for row in rows]
     numbers = np.array([row.line for row in rows])
     return PointTable(
         header=header,
@@ -102,6 +109,36 @@ def find_layout(
         separator=separator,
         labelled=labelled,
     )
+
+
+def own_layout(text: str, objectives: Sequence[str]) -> PointTable | None:
+    """The table of a CSV file that starts with these columns and is as regular as we write it.
+
+    Nothing is guessed, so names and categories may look like numbers, comments or separators.
+    """
+    reader = csv.reader(io.StringIO(text), strict=True)
+    try:
+        header = _as_written(next(reader, []))
+        if not objectives or header[: len(objectives)] != [name.strip() for name in objectives]:
+            return None
+        rows = [Row(reader.line_num, cells) for cells in reader]
+    except csv.Error:
+        return None
+
+    def is_regular(cells: list[str]) -> bool:
+        values = filter(None, cells[: len(objectives)])
+        return len(cells) == len(header) and any(cells) and all(map(_OWN_NUMBER.fullmatch, values))
+
+    if not rows or len(header) > MAX_COLUMNS or not all(is_regular(row.cells) for row in rows):
+        return None
+    numbers = np.array([row.line for row in rows])
+    cells = [_as_written(row.cells) for row in rows]
+    return PointTable(header, cells, numbers, np.zeros_like(numbers), separator=",")
+
+
+def _as_written(cells: list[str]) -> list[str]:
+    """The cells without the apostrophes that guard formulas, and without spaces around them."""
+    return [(_APOSTROPHE.sub(r"\1", cell) if "'" in cell else cell).strip() for cell in cells]
 
 
 def _single_column(lines: list[str]) -> PointTable | None:

@@ -89,7 +89,10 @@ def data_files(instance: LoadedProblem) -> dict[str, str]:
         files += files_of_code(instance.origin.local_imports)
     if program := instance.problem.program:
         files += files_of_command(program.command, program.cwd)[1]
-    return {str(path): file_digest(path) for path in files}
+    digests: dict[str, str] = {}
+    for path in files:  # by name alone, so that the project may move
+        digests[path.name] = digests.get(path.name, "") + file_digest(path)
+    return digests
 
 
 def _called_digest(problem: Problem) -> str:

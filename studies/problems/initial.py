@@ -2,12 +2,16 @@
 
 import os
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from moea import InputError as ProblemError
 from moea import Problem
+from moea.algorithms.initial import left_out, rows_inside
 from moea.problems.variables import Categorical
 from studies.fronts import PointTable, read_table
+from studies.fronts.constraints import flag_columns, stated_violation
 from studies.fronts.formats import naming
 from studies.fronts.table import folded
 from tuning.errors import InputError
@@ -15,9 +19,13 @@ from tuning.errors import InputError
 
 def read_initial(
     path: str | os.PathLike[str], problem: Problem
-) -> tuple[tuple[np.ndarray, np.ndarray], list[str]]:
-    """The variables and objectives, NaN where those are not known, and notes on the reading."""
-    table = read_table(path, expected=problem.variable_names)
+) -> tuple[tuple[np.ndarray, ...], list[str]]:
+    """The points that the problem admits, and notes on the reading.
+
+    The points are X, then F with NaN for what is not known, and then the `stated_violation` if the
+    file has one.
+    """
+    table = read_table(path, expected=problem.variable_names, objectives=problem.objective_names)
     with naming(path):
         variables, objectives = _columns(table, problem)
         notes = list(table.notes)
@@ -31,13 +39,46 @@ def read_initial(
         X = np.empty((len(table.rows), problem.n_var), object if words else float)
         X[:, numbers] = table.numbers([variables[v] for v in numbers], mark)
         for v in words:
-            X[:, v] = [row[variables[v]].strip() for row in table.rows]
+            X[:, v] = _categories([row[variables[v]] for row in table.rows], problem.kinds[v])
+        stated = stated_violation(table, [*variables, *objectives])
+    inside = _admitted(X, problem)
     F = np.full((len(X), problem.n_obj), np.nan)
     for m, column in enumerate(objectives):
         F[:, m] = table.floats(column, mark)
-    known = int((~np.isnan(F).any(axis=1)).sum())
-    notes.append(f"Starting from {len(X):,} points, {known:,} of them with their objectives.")
-    return (X, F), notes
+    if not inside.all():
+        notes.append(left_out(inside))
+    known = ~np.isnan(F).any(axis=1)
+    used = inside
+    if stated is not None and (count := (inside & np.isinf(stated)).sum()):
+        notes.append(f"Left out {count:,} of the points, which the file marks as infeasible.")
+        used = inside & ~np.isinf(stated)
+    notes.append(
+        f"Starting from {used.sum():,} points, {(used & known).sum():,} of them with their "
+        "objectives."
+    )
+    parts = (X, F) if stated is None else (X, F, stated)
+    return tuple(part[inside] for part in parts), notes
+
+
+def _admitted(X: np.ndarray, problem: Problem) -> np.ndarray:
+    """The rows within the bounds, among which a category that the problem lacks is not."""
+    indices = np.zeros(X.shape)
+    listed = np.ones(len(X), bool)
+    for row, x in enumerate(X):
+        try:
+            indices[row] = problem.to_indices(x, "initial")
+        except ProblemError:
+            listed[row] = False
+            if row == len(X) - 1 and not listed.any():
+                raise
+    listed[listed] = rows_inside(indices[listed], problem)
+    return listed
+
+
+def _categories(cells: list[str], kind: Any) -> list[str]:
+    """The cells, with any spaces that their categories have around them put back."""
+    spelt = {str(value).strip(): str(value) for value in kind.values}
+    return [spelt.get(cell.strip(), cell.strip()) for cell in cells]
 
 
 def _has_words(kind: object) -> bool:
@@ -48,8 +89,8 @@ def _named(table: PointTable, names: Sequence[str]) -> list[int]:
     """The columns of these names, if the table has each of them once."""
     for fold in str, folded:
         header = list(map(fold, table.names))
-        if all(header.count(fold(name)) == 1 for name in names):
-            return [header.index(fold(name)) for name in names]
+        if all(header.count(fold(name.strip())) == 1 for name in names):
+            return [header.index(fold(name.strip())) for name in names]
     return []
 
 
@@ -57,7 +98,8 @@ def _columns(table: PointTable, problem: Problem) -> tuple[list[int], list[int]]
     """By name; or as the file declares them; or the variables, then any objectives."""
     n_var, n_obj = problem.n_var, problem.n_obj
     objectives = _named(table, problem.objective_names) or list(table.objectives or ())
-    others = [j for j in range(table.labelled, len(table.names)) if j not in objectives]
+    taken = [*objectives, *flag_columns(table, objectives)]
+    others = [j for j in range(table.labelled, len(table.names)) if j not in taken]
     variables = _named(table, problem.variable_names) or list(table.variables or others)
     if table.header is None and not objectives and len(variables) == n_var + n_obj:
         variables, objectives = variables[:n_var], variables[n_var:]

@@ -13,7 +13,8 @@ from studies.files import write_file
 _ROWS_AT_ONCE = 1000
 _NUMBER = re.compile(r"[+-](\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
 # Where a list separator is the semicolon, a spreadsheet starts a new cell after each one.
-_FORMULA = re.compile(r"(^|[;\t\r\n])(?= *[=+\-@])")
+# Such text gets a further apostrophe if it has one, so that a reader can always take one off.
+_FORMULA = re.compile(r"(^|[;\t\r\n])(?='* *[=+\-@])")
 
 
 def write_csv(path: Path | str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -16,7 +16,11 @@ from tuning.storage.store import Store
 
 SOLVE = "solve"  # the kind of job
 SEARCH = "search"  # the name of its search
+CHECK = "check"  # that of the spot check of its starting points, which comes first
+MARKS = "feasibility of initial"  # a setting that releases did not store
 # Its notes.
+VERDICT = "starting points"
+DATA_FILES = "data files"
 ABOUT = "about"
 STARTS = "starts"
 FRONTS = "fronts"
@@ -59,8 +63,16 @@ def as_evaluated(trial: Trial, n_obj: int) -> Evaluated:
 
 def evaluations(store: Store, n_obj: int) -> list[Evaluated]:
     """The stored evaluations, in the order of the run."""
-    trials = sorted(store.trials(SEARCH), key=lambda trial: (trial.start, trial.id))
-    return [as_evaluated(trial, n_obj) for trial in trials]
+    return [as_evaluated(trial, n_obj) for trial in trials(store)]
+
+
+def trials(store: Store) -> list[Trial]:
+    """The trials of the spot check and of the search, in the order of the run."""
+    return [
+        trial
+        for search in (CHECK, SEARCH)
+        for trial in sorted(store.trials(search), key=lambda trial: (trial.start, trial.id))
+    ]
 
 
 def pack_result(result: Result, problem: Problem) -> dict[str, Any]:

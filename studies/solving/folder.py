@@ -15,9 +15,10 @@ from moea.problems.benchmark import Benchmark
 from moea.problems.variables import Categorical
 from moea.solver import Arguments
 from studies.json_output import plain
-from studies.problems.fingerprint import CALLED, describe, revision_of
+from studies.problems.fingerprint import CALLED, data_files, revision_of
 from studies.results import evaluations as kept
 from studies.solving.options import Job
+from studies.solving.starting import Verdict, model_settings
 from studies.terminal import note
 from tuning.jobs.loop import ASYNCHRONOUS
 from tuning.storage.derived import remove_derived
@@ -43,9 +44,10 @@ def has_small_budget(args: Arguments) -> bool:
 class Folder:
     """A run's notes in its store. The loop stores the evaluations."""
 
-    def __init__(self, store: Store, args: Arguments) -> None:
+    def __init__(self, store: Store, job: Job) -> None:
         self.store = store
-        self._args = args
+        self._instance = job.instance
+        self._args = args = job.args
         self._goal = {"budget": args.budget, "size": args.size or 100, "patience": args.patience}
         self._outcome: dict[str, Any] | None = store.get(kept.OUTCOME)
         reached = self._outcome["result"]["evaluations"] if self._outcome else 0
@@ -57,6 +59,23 @@ class Folder:
         self._model: Model | None = None
         if args.problem.on_error == "raise" and self._has_failures():
             self._drop_outcome()  # the failures are evaluated again
+
+    def settle(self, job: Job) -> Job:
+        """The job with the verdict on its starting points that this run began with.
+
+        A flag overrules that verdict, and the result of the spot check completes it.
+        """
+        if job.start is None:
+            return job
+        stored = Verdict(self.store.get(kept.VERDICT, Verdict.RESUMED))
+        if len(self.store) and job.options.trust_initial is None and stored != Verdict.UNCHECKED:
+            job = job.with_verdict(stored)
+        assert job.start
+        if job.start.verdict.keeps_objectives != stored.keeps_objectives:
+            self._drop_outcome()
+        self.store.put(kept.VERDICT, job.start.verdict.value)
+        self._args = job.args
+        return job
 
     def finished(self) -> Result | None:
         """The stored result, if this job has been run to its end and its evaluations were kept."""
@@ -112,7 +131,12 @@ class Folder:
             fronts = [*self._fronts, (result.evaluations, result.F)] if self._is_cheap() else []
             self.store.put(kept.FRONTS, fronts)
             if result.stopped not in ("interrupted", "error") and _is_worthless(self.store):
-                self.store.void(self.store.trials(kept.SEARCH))
+                self.store.void(kept.trials(self.store))
+        if before := self.store.get(kept.DATA_FILES):
+            # A file that has changed meanwhile is the model's output, or was edited.
+            now = data_files(self._instance)
+            steady = {name: old if now.get(name) == old else None for name, old in before.items()}
+            self.store.put(kept.DATA_FILES, steady)
         packed = kept.pack_result(result, self._args.problem)
         if not len(self.store):
             packed["history"] = None  # it may be long, and this result is never given again
@@ -156,8 +180,9 @@ def open_folder(path: Path, job: Job) -> Iterator[Folder | None]:
                 return
             if replaceable := _is_worthless(old):
                 forcible = {*settings, *old.settings}
-            elif CALLED not in old.settings:  # a release made it
+            elif old.get(kept.DATA_FILES) is None:  # a release began it, and stored less
                 settings.pop(CALLED, None)
+                settings.pop(kept.MARKS, None)
             only_failures = all(run.error is not None for run in old.runs())
     force = job.options.force_resume or replaceable
     with Store.open(
@@ -165,34 +190,31 @@ def open_folder(path: Path, job: Job) -> Iterator[Folder | None]:
     ) as store:
         is_other_job = replaceable and store.settings != store.previous_settings
         if is_other_job or (replaceable and only_failures and len(store)):
-            store.void(store.trials(kept.SEARCH))
+            store.void(kept.trials(store))
             store.put(kept.OUTCOME, None)
             store.put(kept.WRITTEN, 0)
             store.put(kept.FRONTS, [])
         if not len(store):
             store.put(ASYNCHRONOUS, False)
             store.put(kept.STARTS, [])
+            store.put(kept.DATA_FILES, data_files(job.instance))
         store.name_results(job.args.problem.objective_names)
         store.put(kept.ABOUT, _about(job))
-        yield Folder(store, job.args)
+        yield Folder(store, job)
 
 
 def _settings(job: Job) -> dict[str, Any]:
     """What the store recognises this job by."""
     args = job.args
-    settings = describe(job.instance, values=False)
-    for name in "values", "on_error", "ideal", "nadir":
-        settings.pop(name, None)
+    settings = model_settings(job.instance, job.inputs and job.inputs.digest)
+    settings |= job.start.settings if job.start else {"initial": None}
     settings |= {name: describe_value(value) for name, value in args.algorithm.options.items()}
     if isinstance(args.algorithm, Archiving) and args.algorithm.absolute_epsilon is None:
         settings["size"] = args.algorithm.size or args.size or 100  # a control searches for it
     return settings | {
         "algorithm": args.algorithm.name,
-        "workdir": job.inputs and job.inputs.digest,
         "seed": args.seed,
         "pop_size": args.pop_size,
-        "n_obj": args.problem.n_obj,
-        "initial": args.initial and describe_value(args.initial),
     }
 
 

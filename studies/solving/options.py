@@ -2,6 +2,7 @@
 
 import copy
 import os
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -15,6 +16,7 @@ from moea.stepwise import can_overlap
 from studies.problems.file import load_object, names_a_file
 from studies.problems.inputs import Inputs
 from studies.problems.loading import LoadedProblem, as_instances, with_box
+from studies.solving.starting import StartingPoints, Verdict, starting_points
 from studies.terminal import note
 
 
@@ -34,6 +36,7 @@ class SolveOptions:
     patience: int | None = None
     callback: Callable[[moea.Progress], object] | None = None
     initial: Any = None
+    trust_initial: bool | None = None
     size: int | None = None
     on_error: str | None = None
     noisy: bool = False
@@ -60,11 +63,28 @@ class Job:
     args: Arguments
     out: Path | None
     inputs: Inputs | None = None  # the files in the workdir
+    start: StartingPoints | None = None
 
     @property
     def asynchronous(self) -> bool:
         """Whether the user has asked for that, and the algorithm can do it."""
         return self.options.asynchronous and can_overlap(self.args)
+
+    def with_verdict(self, verdict: Verdict) -> "Job":
+        """The job with its starting points treated as this verdict says."""
+        assert self.start
+        start = replace(self.start, verdict=verdict)
+        args = replace(self.args, initial=start.initial(self.args.problem))
+        return replace(self, args=args, start=start)
+
+    def tell_of_starting_points(self) -> None:
+        """A silent run warns only if it spends evaluations that its caller did not expect."""
+        if not (self.start and (account := self.start.account(self.args.budget))):
+            return
+        if self.options.progress:
+            note(account)
+        elif not self.start.verdict.keeps_objectives and self.options.trust_initial is None:
+            warnings.warn(account, stacklevel=2)
 
 
 def make_job(options: SolveOptions) -> Job:
@@ -80,12 +100,9 @@ def make_job(options: SolveOptions) -> Job:
     instance = _load_problem(options)
     if inputs and instance.is_benchmark:
         raise InputError(f"a workdir is for your own model, and {instance.case.name} needs none")
-    if isinstance(initial, Path):
-        from studies.problems.initial import read_initial
-
-        initial, remarks = read_initial(initial, instance.problem)
-        for remark in remarks if options.progress else ():
-            note(remark)
+    start = starting_points(initial, instance, inputs and inputs.digest, options.trust_initial)
+    for remark in start.notes if start and options.progress else ():
+        note(remark)
     args = Arguments.checked(
         instance.problem,
         _load_algorithm(options),
@@ -96,10 +113,12 @@ def make_job(options: SolveOptions) -> Job:
         time_limit=options.time_limit,
         patience=options.patience,
         callback=options.callback,
-        initial=initial,
+        initial=None,
         size=options.size,
     )
-    return Job(options, instance, args, out, inputs)
+    if start:
+        args = replace(args, initial=start.initial(instance.problem))
+    return Job(options, instance, args, out, inputs, start)
 
 
 def _load_problem(options: SolveOptions) -> LoadedProblem:

@@ -2,12 +2,14 @@
 
 import math
 import os
+from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
 
 import moea
+from moea.algorithms.base import Algorithm, Context, Population
 from moea.algorithms.initial import Initial
 from moea.errors import EvaluationError
 from moea.evaluation.batch import Evaluated
@@ -20,6 +22,7 @@ from studies.solving.folder import Folder, has_small_budget
 from studies.solving.options import Job
 from studies.solving.progress import Meter, warm_up
 from studies.solving.search import PROBATION, OptimiserSearch
+from studies.solving.starting import Verdict
 from studies.solving.target import Evaluate, error_of
 from studies.solving.workdir import KeepingFolders, Places, Workdir
 from studies.terminal import DEPENDS_ON_TIMING, note
@@ -35,8 +38,8 @@ from tuning.storage.store import Store
 Ending = tuple[moea.Result, BaseException | None]  # a result, and what cut it short
 
 
-def run_job(job: Job, folder: Folder | None) -> Ending:
-    """Run or resume the search."""
+def run_job(job: Job, folder: Folder | None) -> tuple[Job, Ending]:
+    """Run or resume the search. The job comes back with the verdict on its starting points."""
     options, args = job.options, job.args
     warm_up(args, options.progress)
     rules = Rules(strict=args.problem.on_error == "raise")
@@ -48,11 +51,56 @@ def run_job(job: Job, folder: Folder | None) -> Ending:
         if options.progress and (count := len(store)):
             note(f"Going on from the {count:,} evaluations in {job.out}.")
 
-        def attempt(paid: list[Trial], replayed: list[Trial]) -> Ending:
-            return _Start(job, loop, folder, paid, replayed).run()
-
         loop.advise = lambda message: None  # unless the progress is shown
-        return loop.resume(kept.SEARCH, attempt, asynchronous=job.asynchronous)
+        if job.start and job.start.verdict is Verdict.UNCHECKED and len(job.start.points.X):
+            job, cut_short = _spot_check(job, loop)
+            if cut_short:
+                return job, cut_short
+            job = folder.settle(job) if folder else job
+        job.tell_of_starting_points()
+        checks = store.trials(kept.CHECK)
+
+        def attempt(paid: list[Trial], replayed: list[Trial]) -> Ending:
+            return _Start(job, loop, folder, [*checks, *paid], replayed).run()
+
+        return job, loop.resume(kept.SEARCH, attempt, asynchronous=job.asynchronous)
+
+
+class _OnlyInitial(Algorithm):
+    """Evaluates the starting points, and nothing else."""
+
+    def evolve(self, context: Context) -> Iterator[Population]:
+        yield context.initial
+
+
+def _spot_check(job: Job, loop: Loop) -> tuple[Job, Ending | None]:
+    """Evaluate one or two starting points. Give the job its verdict, or say what ended the run."""
+    start, problem = job.start, job.args.problem
+    assert start
+    X = start.to_check(problem)[: job.args.budget]
+    args = replace(
+        job.args,
+        algorithm=_OnlyInitial(),
+        budget=len(X),
+        unit="evaluations",
+        callback=None,
+        patience=None,
+        initial=Initial(X[:0], start.points.F[:0], start.points.violation[:0], X),
+    )
+    check = replace(job, args=args, options=replace(job.options, progress=False))
+
+    def attempt(paid: list[Trial], replayed: list[Trial]) -> Ending:
+        return _Start(check, loop, None, paid, replayed, stores_all=True).run()
+
+    result, stop = loop.resume(kept.CHECK, attempt)
+    is_tolerated = isinstance(stop, EvaluationError) and problem.on_error == "infeasible"
+    if (stop and not is_tolerated) or result.stopped == "time_limit":
+        return job, (result, stop)
+    if (limit := job.args.time_limit) is not None:
+        job = replace(job, args=replace(job.args, time_limit=max(limit - result.seconds, 1e-6)))
+    made = [kept.as_evaluated(trial, problem.n_obj) for trial in loop.store.trials(kept.CHECK)]
+    agree = len(made) >= len(X) and all(map(start.agree_with, made))
+    return job.with_verdict(Verdict.CONFIRMED if agree else Verdict.REFUTED), None
 
 
 def _workers(job: Job, folder: Folder | None) -> Backend:
@@ -76,14 +124,21 @@ class _Start:
     """One start of the search, from the `paid` evaluations, with a replay of the `replayed`."""
 
     def __init__(
-        self, job: Job, loop: Loop, folder: Folder | None, paid: list[Trial], replayed: list[Trial]
+        self,
+        job: Job,
+        loop: Loop,
+        folder: Folder | None,
+        paid: list[Trial],
+        replayed: list[Trial],
+        *,
+        stores_all: bool = False,
     ) -> None:
         self._job = job
         self._loop = loop
         self._folder = folder
         options, args = job.options, job.args
         self._model = model = Model(args.problem, args.seed, args.budget)
-        model.fast_from = self._fast_from()
+        model.fast_from = math.inf if stores_all else self._fast_from()
         model.to_replay = {trial.id for trial in replayed}
         if has_small_budget(args) or job.inputs:  # then no model counts as cheap
             model.pace.allowance = 0.0
@@ -178,9 +233,10 @@ def _start_from(earlier: list[Evaluated], args: Arguments, model: Model) -> Init
     if not (given := args.initial):
         return Initial(X, F, violation, X[:0])
     done = {x.tobytes() for x in X}
+    rest = [x.tobytes() not in done for x in given.X]  # not those of a spot check
     return Initial(
-        np.concatenate([given.X, X]),
-        np.concatenate([given.F, F]),
-        np.concatenate([given.violation, violation]),
+        np.concatenate([given.X[rest], X]),
+        np.concatenate([given.F[rest], F]),
+        np.concatenate([given.violation[rest], violation]),
         given.pending[[x.tobytes() not in done for x in given.pending]],
     )

@@ -35,6 +35,7 @@ def solve(
     patience: int | None = None,
     callback: Callable[[moea.Progress], object] | None = None,
     initial: Any = None,
+    trust_initial: bool | None = None,
     size: int | None = None,
     on_error: str | None = None,
     noisy: bool = False,
@@ -59,6 +60,8 @@ def solve(
     Args:
         problem: An object, a benchmark's name, or "file.py:name".
         initial: As for `moea.solve`, or a file or folder that `epstune epsilon` reads.
+        trust_initial: True keeps the objectives in `initial`, and False evaluates the points
+            again. By default those of a file are kept only if they are this model's.
         on_error: "infeasible" counts a crash, a timeout, an exception or None as one failed
             evaluation. With "raise" it ends the run. By default the problem says.
         noisy: Evaluate a repeated solution afresh, whatever the problem says.
@@ -89,6 +92,7 @@ def solve(
         patience=patience,
         callback=callback,
         initial=initial,
+        trust_initial=trust_initial,
         size=size,
         on_error=on_error,
         noisy=noisy,
@@ -121,6 +125,7 @@ def execute(job: Job, *, die_of_signals: bool = True) -> Solved:
     SIGTERM and SIGHUP end the process once the files are written, or else raise `Terminated`.
     """
     if job.instance.is_benchmark and job.out is None:  # it needs neither workers nor a store
+        job.tell_of_starting_points()
         result, error = _run_benchmark(job)
         return _solved(result, _summary(job, result, False), False, error)
     from tuning.jobs.signals import signals_as_interrupts
@@ -155,11 +160,12 @@ def _run_and_write(job: Job) -> Solved:
     progress = job.options.progress
     with nullcontext() if job.out is None else open_folder(job.out, job) as folder:
         error = None
+        job = folder.settle(job) if folder else job
         if result := folder.finished() if folder else None:
             if progress:
                 note(f"{job.out} holds this run, finished. A larger budget extends it.")
         else:
-            result, error = run_job(job, folder)
+            job, (result, error) = run_job(job, folder)
         out = job.out
         if folder and folder.is_behind(result):
             out = None
@@ -208,6 +214,7 @@ def _summary(job: Job, result: moea.Result, asynchronous: bool) -> dict[str, Any
         "maximize": case.maximize,
         "algorithm": job.args.algorithm.name,
         "seed": job.args.seed,
+        "initial": job.start.verdict.value if job.start and len(job.start.points.X) else None,
         "asynchronous": asynchronous,
         "hypervolume": front_hypervolume(job.instance, result.F, box),
         "box": box and vars(box),

@@ -1,0 +1,229 @@
+"""The user's starting points, and whether the objectives that came with them can be trusted."""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+
+import moocore
+import numpy as np
+
+import moea
+from moea import Problem
+from moea.algorithms.initial import Initial, as_initial
+from moea.evaluation.batch import Evaluated
+from moea.problems.benchmark import Benchmark
+from studies.problems.fingerprint import data_files, describe
+from studies.problems.loading import LoadedProblem
+from studies.results import evaluations as kept
+from tuning.errors import InputError
+from tuning.storage.settings import describe_value
+from tuning.storage.store import Store
+
+# What may change about a problem while each solution keeps its outcome.
+_NOT_THE_MODEL = ("bounds", "integer variables", "noise", "ideal", "nadir", "values", "on_error")
+# Two values agree within the smaller of these shares of their column's size and of its range.
+_ROUNDING = 1e-5  # a file often has six digits
+_SHARE_OF_RANGE = 1e-3
+_BENCHMARK_CHECKS = 100  # points
+
+
+class Verdict(StrEnum):
+    """What is known about the objectives of the starting points. The store keeps the value."""
+
+    SAME_MODEL = "same model"
+    CONFIRMED = "confirmed"
+    TRUSTED = "trusted"
+    RESUMED = "resumed"
+    UNCHECKED = "unchecked"
+    OTHER_MODEL = "other model"
+    REFUTED = "refuted"
+    NOISY = "noisy"
+    CONSTRAINED = "constrained"
+    DISTRUSTED = "distrusted"
+
+    @property
+    def keeps_objectives(self) -> bool:
+        """Whether the run takes them as they are."""
+        return self in (Verdict.SAME_MODEL, Verdict.CONFIRMED, Verdict.TRUSTED, Verdict.RESUMED)
+
+
+_REASONS = {
+    Verdict.SAME_MODEL: "they come from this very model",
+    Verdict.CONFIRMED: "their origin is unknown, but a spot check gave the same values",
+    Verdict.TRUSTED: "you vouch for them, so they were not checked",
+    Verdict.RESUMED: "an earlier version of epstune began this run with them, unchecked",
+    Verdict.UNCHECKED: "their origin is unknown, and the spot check did not end",
+    Verdict.OTHER_MODEL: "they come from another model, or from another version of it or its files",
+    Verdict.REFUTED: "the model gave other values in a spot check, so it has changed or is noisy",
+    Verdict.NOISY: "their origin is unknown, and a noisy model cannot confirm them",
+    Verdict.CONSTRAINED: "their origin is unknown, and the file lacks the constraints' values",
+    Verdict.DISTRUSTED: "you asked for that",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class StartingPoints:
+    """The points as they were given, and the verdict on them so far.
+
+    Attributes:
+        settings: What a store recognises them by.
+        notes: Sentences on the reading of their file.
+    """
+
+    points: Initial
+    verdict: Verdict
+    settings: dict[str, Any]
+    notes: tuple[str, ...] = ()
+
+    def to_check(self, problem: Problem) -> np.ndarray:
+        """One or two points: the feasible ones that are best in the first and the last objective.
+
+        The ends of a front are far apart, and are the most likely to touch a limit.
+        """
+        points = self.points
+        F = points.F * problem.signs
+        rows = [np.lexsort((F[:, m], points.violation))[0] for m in (0, -1)]
+        return np.array(list(dict.fromkeys(tuple(points.X[row]) for row in rows)))
+
+    def agree_with(self, made: Evaluated) -> bool:
+        """Whether a new evaluation of one of the points gave the values that came with it."""
+        points = self.points
+        rows = (made.x == points.X).all(axis=1)
+        given = np.column_stack([points.F, points.violation])
+        finite = np.where(np.isfinite(given), given, given[rows][0])
+        size = np.abs(finite).max(axis=0)
+        spread = np.ptp(finite, axis=0)
+        slack = np.minimum(_ROUNDING * size, _SHARE_OF_RANGE * np.where(spread > 0, spread, size))
+        return bool((np.abs(given[rows] - [*made.f, made.violation]) <= slack).all())
+
+    def initial(self, problem: Problem) -> Initial:
+        """What the search starts from. Points to evaluate again come best first."""
+        points = self.points
+        if self.verdict.keeps_objectives or not len(points.X):
+            return points
+        ranks = moocore.pareto_rank(np.nan_to_num(points.F * problem.signs))
+        again = points.X[np.lexsort((ranks, points.violation))]
+        distinct = list(dict.fromkeys(map(tuple, [*again, *points.pending])))
+        return Initial(points.X[:0], points.F[:0], points.violation[:0], np.array(distinct))
+
+    def account(self, budget: int) -> str | None:
+        """What becomes of the given objectives and why, in words."""
+        if not (count := len(self.points.X)):
+            return None
+        which = f"{count:,} starting point{'s' * (count > 1)}"
+        reason = _REASONS[self.verdict]
+        if self.verdict.keeps_objectives:
+            return f"Kept the objectives of {which}: {reason}. --no-trust-initial overrules this."
+        cost = " That takes the whole budget." * (count >= budget)
+        return f"Evaluating {which} again: {reason}.{cost} --trust-initial overrules this."
+
+
+def model_settings(instance: LoadedProblem, workdir: str | None) -> dict[str, Any]:
+    """What a store recognises a problem by. `workdir` is the checksum of that folder."""
+    settings = describe(instance, values=False)
+    for name in "values", "on_error", "ideal", "nadir":
+        settings.pop(name, None)
+    return settings | {"workdir": workdir, "n_obj": instance.problem.n_obj}
+
+
+def starting_points(
+    given: Any, instance: LoadedProblem, workdir: str | None, trust: bool | None
+) -> StartingPoints | None:
+    """Read `initial`, and judge it as far as that takes no evaluation."""
+    if trust is not None and not isinstance(trust, bool):
+        raise moea.InputError(f"trust_initial must be True, False or None, not {trust!r}")
+    if given is None:
+        if trust is not None:
+            raise moea.InputError(
+                "trust_initial (--trust-initial) needs starting points (--initial)"
+            )
+        return None
+    if isinstance(given, Path):
+        start = _from_file(given, instance, workdir)
+    else:
+        points = as_initial(given, instance.problem)
+        start = StartingPoints(points, Verdict.TRUSTED, {"initial": describe_value(points)})
+    if trust is None:
+        return start
+    return replace(start, verdict=Verdict.TRUSTED if trust else Verdict.DISTRUSTED)
+
+
+def _from_file(path: Path, instance: LoadedProblem, workdir: str | None) -> StartingPoints:
+    from studies.problems.initial import read_initial
+
+    problem = instance.problem
+    (X, F, *marks), notes = read_initial(path, problem)
+    points = as_initial((X, F), problem)
+    settings = {"initial": describe_value(points)}  # as releases stored it, without the marks
+    if marks:
+        settings[kept.MARKS] = describe_value(marks)
+        points = _marked(points, marks[0], ~np.isnan(F).any(axis=1))
+    verdict = _origin(path if path.is_dir() else path.parent, points, instance, workdir)
+    start = StartingPoints(points, verdict, settings, tuple(notes))
+    if verdict is Verdict.UNCHECKED:
+        return replace(start, verdict=_without_spot_check(start, problem))
+    return start
+
+
+def _without_spot_check(start: StartingPoints, problem: Problem) -> Verdict:
+    """The verdict on points of unknown origin, where a spot check is needless or useless."""
+    if isinstance(problem, Benchmark):  # its evaluations cost nothing
+        X = start.points.X
+        X = X[:: 1 + len(X) // _BENCHMARK_CHECKS]
+        made = map(Evaluated, range(len(X)), X, *problem.assess(X))
+        return Verdict.CONFIRMED if all(map(start.agree_with, made)) else Verdict.REFUTED
+    if problem.noisy:
+        return Verdict.NOISY
+    if problem.constraints is True or problem.equalities is True:
+        return Verdict.CONSTRAINED  # a limit may have moved past other points than the checked
+    return Verdict.UNCHECKED
+
+
+def _marked(points: Initial, marks: np.ndarray, has_objectives: np.ndarray) -> Initial:
+    """The points with a file's violations. An infinite one is left out, and NaN is evaluated."""
+    stated = marks[has_objectives]
+    known = np.isfinite(stated)
+    violation = np.maximum(points.violation, stated)
+    unmarked = points.pending[~np.isinf(marks[~has_objectives])]
+    pending = np.concatenate([points.X[np.isnan(stated)], unmarked])
+    return Initial(points.X[known], points.F[known], violation[known], pending)
+
+
+def _origin(folder: Path, points: Initial, instance: LoadedProblem, workdir: str | None) -> Verdict:
+    """What the store beside the points' file says about the model that evaluated them."""
+    try:
+        with Store.read(folder) as store:
+            if store.kind != kept.SOLVE or not _has_evaluated(store, points):
+                return Verdict.UNCHECKED
+            old, old_files = store.settings, store.get(kept.DATA_FILES)
+    except InputError:  # there is no store, or none that can be read
+        return Verdict.UNCHECKED
+    new = model_settings(instance, workdir)
+    files = data_files(instance)
+    parts = [name for name in new if name not in _NOT_THE_MODEL and name in old]
+    if any(describe_value(old[name]) != describe_value(new[name]) for name in parts):
+        return Verdict.OTHER_MODEL
+    if any(digest not in (None, files.get(name)) for name, digest in (old_files or {}).items()):
+        return Verdict.OTHER_MODEL
+    # The checksum of a Python object covers its code, but not the values that the code reads.
+    is_object = instance.origin is None and not instance.problem.program
+    if old_files is None:  # a release made it, and recorded less
+        is_certain = not (files or workdir or instance.problem.program)
+    else:
+        is_certain = None not in old_files.values()
+    return Verdict.SAME_MODEL if is_certain and not is_object else Verdict.UNCHECKED
+
+
+def _has_evaluated(store: Store, points: Initial) -> bool:
+    """Whether every point has the values that the store's own model gave. A file can be edited."""
+    made = {
+        (*each.x, *each.f, each.violation == 0)
+        for each in kept.evaluations(store, points.F.shape[1])
+    }
+    inherited = store.get(kept.VERDICT, Verdict.RESUMED if store.settings.get("initial") else None)
+    if (outcome := store.get(kept.OUTCOME)) and inherited not in (Verdict.TRUSTED, Verdict.RESUMED):
+        front = zip(outcome["result"]["X"], outcome["result"]["F"], strict=True)
+        made |= {(*x, *f, True) for x, f in front}
+    rows = zip(points.X, points.F, points.violation, strict=True)
+    return all((*x, *f, excess == 0) in made for x, f, excess in rows if np.isfinite(f).all())
