@@ -206,7 +206,7 @@ def open_folder(path: Path, job: Job) -> Iterator[Folder | None]:
 def _settings(job: Job) -> dict[str, Any]:
     """What the store recognises this job by."""
     args = job.args
-    settings = model_settings(job.instance, job.inputs and job.inputs.digest)
+    settings = model_settings(job.instance, job.inputs)
     settings |= job.start.settings if job.start else {"initial": None}
     settings |= {name: describe_value(value) for name, value in args.algorithm.options.items()}
     if isinstance(args.algorithm, Archiving) and args.algorithm.absolute_epsilon is None:

@@ -100,7 +100,7 @@ def make_job(options: SolveOptions) -> Job:
     instance = _load_problem(options)
     if inputs and instance.is_benchmark:
         raise InputError(f"a workdir is for your own model, and {instance.case.name} needs none")
-    start = starting_points(initial, instance, inputs and inputs.digest, options.trust_initial)
+    start = starting_points(initial, instance, inputs, options.trust_initial)
     for remark in start.notes if start and options.progress else ():
         note(remark)
     args = Arguments.checked(

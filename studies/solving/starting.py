@@ -14,6 +14,7 @@ from moea.algorithms.initial import Initial, as_initial
 from moea.evaluation.batch import Evaluated
 from moea.problems.benchmark import Benchmark
 from studies.problems.fingerprint import data_files, describe
+from studies.problems.inputs import Inputs
 from studies.problems.loading import LoadedProblem
 from studies.results import evaluations as kept
 from tuning.errors import InputError
@@ -119,16 +120,16 @@ class StartingPoints:
         return f"Evaluating {which} again: {reason}.{cost} --trust-initial overrules this."
 
 
-def model_settings(instance: LoadedProblem, workdir: str | None) -> dict[str, Any]:
-    """What a store recognises a problem by. `workdir` is the checksum of that folder."""
+def model_settings(instance: LoadedProblem, workdir: Inputs | None) -> dict[str, Any]:
+    """What a store recognises a problem by."""
     settings = describe(instance, values=False)
     for name in "values", "on_error", "ideal", "nadir":
         settings.pop(name, None)
-    return settings | {"workdir": workdir, "n_obj": instance.problem.n_obj}
+    return settings | {"workdir": workdir and workdir.digest, "n_obj": instance.problem.n_obj}
 
 
 def starting_points(
-    given: Any, instance: LoadedProblem, workdir: str | None, trust: bool | None
+    given: Any, instance: LoadedProblem, workdir: Inputs | None, trust: bool | None
 ) -> StartingPoints | None:
     """Read `initial`, and judge it as far as that takes no evaluation."""
     if trust is not None and not isinstance(trust, bool):
@@ -149,7 +150,7 @@ def starting_points(
     return replace(start, verdict=Verdict.TRUSTED if trust else Verdict.DISTRUSTED)
 
 
-def _from_file(path: Path, instance: LoadedProblem, workdir: str | None) -> StartingPoints:
+def _from_file(path: Path, instance: LoadedProblem, workdir: Inputs | None) -> StartingPoints:
     from studies.problems.initial import read_initial
 
     problem = instance.problem
@@ -190,7 +191,9 @@ def _marked(points: Initial, marks: np.ndarray, has_objectives: np.ndarray) -> I
     return Initial(points.X[known], points.F[known], violation[known], pending)
 
 
-def _origin(folder: Path, points: Initial, instance: LoadedProblem, workdir: str | None) -> Verdict:
+def _origin(
+    folder: Path, points: Initial, instance: LoadedProblem, workdir: Inputs | None
+) -> Verdict:
     """What the store beside the points' file says about the model that evaluated them."""
     try:
         with Store.read(folder) as store:
