@@ -32,7 +32,7 @@ from moea.problems import Problem, get_problem
 from moea.problems.adapters import as_problem
 from moea.problems.outcome import Outcome
 from moea.problems.variables import Binary, Categorical
-from moea.result import History, Result
+from moea.result import Closest, History, Result
 from moea.solver import check_options, solve, warm_up
 
 if TYPE_CHECKING:
@@ -47,6 +47,7 @@ __all__ = [
     "Binary",
     "Categorical",
     "Cdas",
+    "Closest",
     "Cogde",
     "Context",
     "Control",

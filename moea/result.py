@@ -1,13 +1,17 @@
 """What a run returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from moea.algorithms.base import Context, Population
 from moea.algorithms.stopping import front_of
 from moea.epsilon.record import Record
+from moea.evaluation.details import DetailLog, Entry
+from moea.problems.outcome import constraint_labels
+from moea.problems.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +34,39 @@ class History:
 
 
 @dataclass(frozen=True, eq=False)
+class Closest:
+    """Of a run that found nothing feasible, the solution with the least total violation.
+
+    Attributes:
+        x: Its variables.
+        f: Its objectives.
+        violation: The sum of the amounts by which it breaks its constraints.
+        constraints: The value of each constraint, by name.
+        broken: The names of those that it breaks.
+        info: Its further outputs.
+    """
+
+    x: np.ndarray
+    f: np.ndarray
+    violation: float
+    constraints: dict[str, float]
+    broken: tuple[str, ...]
+    info: dict[str, Any]
+
+    @classmethod
+    def of(cls, entry: Entry, problem: Problem) -> "Closest":
+        """An evaluation as the user sees it."""
+        x = problem.to_values(entry.x[None])[0].copy()
+        if entry.details is None:
+            return cls(x, entry.f.copy(), entry.violation, {}, (), {})
+        values, is_broken, info = entry.details
+        names = constraint_labels(problem.constraint_names, len(values))
+        constraints = dict(zip(names, values.tolist(), strict=False))
+        broken = tuple(names[i] for i in np.flatnonzero(is_broken))
+        return cls(x, entry.f.copy(), entry.violation, constraints, broken, info)
+
+
+@dataclass(frozen=True, eq=False)
 class Result:
     """The outcome of `solve`.
 
@@ -49,6 +86,11 @@ class Result:
         failures: How many evaluations failed, by cause.
         first_failure: The first of them in full, with its input.
         repeats: How many of the evaluations repeated a solution, and were answered from memory.
+        constraint_names: The names of the constraints, and then of the equalities.
+        constraints: Their values as the model gave them, a row for each row of ``X``. A row is
+            NaN for a starting point that came with its objectives, and so was not evaluated.
+        info: For each row of ``X``, the further outputs in the model's `Outcome`.
+        closest: The solution that came closest, if none was feasible; else None.
     """
 
     X: np.ndarray
@@ -65,10 +107,22 @@ class Result:
     first_failure: str | None = None
     repeats: int = 0
     _record: Record | None = field(default=None, repr=False)
+    constraint_names: tuple[str, ...] = ()
+    constraints: np.ndarray = field(default_factory=lambda: np.empty((0, 0)))
+    info: tuple[dict[str, Any], ...] = field(default=(), repr=False)
+    closest: Closest | None = None
+
+    def __post_init__(self) -> None:
+        """Where nothing is known beside the objectives, each solution still has its row."""
+        if len(self.constraints) != len(self.F):
+            vars(self)["constraints"] = np.full((len(self.F), len(self.constraint_names)), np.nan)
+        if len(self.info) != len(self.F):
+            vars(self)["info"] = tuple({} for _ in self.F)
 
     def __setstate__(self, state: dict[str, object]) -> None:
-        """A pickle from version 0.1 counts no failures."""
-        vars(self).update({"failures": {}} | state)
+        """A pickle from version 0.1 counts no failures, and no release's has constraints."""
+        vars(self).update({"failures": {}, "constraints": np.empty((0, 0))} | state)
+        self.__post_init__()
 
     @property
     def archive_epsilon(self) -> tuple[float, ...] | None:
@@ -116,7 +170,7 @@ def make_result(
         ranges = np.frombuffer(context.ranges)
         sides = np.where(ranges > 0, ranges, 1.0) / last  # a constant objective: one unit wide
     fitness = 0.0 - np.abs(boxes - context.pop_size) - 0.5 * (boxes < context.pop_size)  # Eq. 3
-    return Result(
+    result = Result(
         X=X,
         F=F,
         evaluations=evaluation.count,
@@ -131,4 +185,29 @@ def make_result(
         first_failure=evaluation.model.failures.first,
         repeats=evaluation.model.repeats,
         _record=record,
+    )
+    return with_details(result, context.problem, evaluation.model.details)
+
+
+def with_details(
+    result: Result, problem: Problem, log: DetailLog, slack: np.ndarray | float = 0.0
+) -> Result:
+    """The result with what the ``log`` has on its solutions. ``slack`` is that of `DetailLog`."""
+    rows = []
+    closest = None
+    count = 0
+    if log and result.feasible:
+        rows = list(log.of_feasible(problem.to_indices(result.X), result.F, slack))
+        count = max((len(row.constraints) for row in rows if row), default=0)
+    elif log and (entry := log.closest()):
+        closest = Closest.of(entry, problem)
+        count = len(closest.constraints)
+    names = constraint_labels(problem.constraint_names, count)
+    constraints = np.full((len(result.F), len(names)), np.nan)
+    for i, row in enumerate(rows):
+        if row:
+            constraints[i, : len(row.constraints)] = row.constraints
+    info = tuple(row.info if row else {} for row in rows)
+    return replace(
+        result, constraint_names=names, constraints=constraints, info=info, closest=closest
     )

@@ -24,6 +24,7 @@ from moea.evaluation.workers import JoblibWorkers
 from moea.problems import Problem
 from moea.problems.adapters import as_problem
 from moea.problems.benchmark import Benchmark
+from moea.problems.outcome import Assessed
 from moea.result import Result, make_result
 
 MAX_POPULATION = 100_000
@@ -223,6 +224,9 @@ class Run:
         if initial is not None:
             self._last = self._initial = initial.population(self.context)
             self.context.initial = self._initial
+            if initial.violation.any():  # one of them may stay the closest
+                known = Assessed(initial.F, initial.violation)
+                self.evaluation.model.details.add(initial.X, known)
         self.context.took_initial = False
 
     def end_generation(self, population: Population) -> None:
@@ -230,6 +234,9 @@ class Run:
         if not self.context.took_initial and len(self._initial):
             population = self._initial + population
         self._last = population
+        if (details := self.evaluation.model.details).is_full:
+            alive = np.concatenate([population.X, *self.context.reserves.values()])
+            details.forget(self.evaluation.decode(alive))
         self.context.generation += 1
         if self._may_end_early:
             self._stopping.check(population)

@@ -91,6 +91,7 @@ class Keeper:
         rows = rows[distinct_front_rows(known.F[rows])]
         reserve = known[rows[: max(_RESERVE * regridder.size, archive.size + len(population))]]
         self._reserve = [reserve]
+        self._context.reserves["archive"] = reserve.X
         kept = regridder.regrid(reserve.F, evaluation.count, QuickSearch, self._is_last)
         self._context.absolute_epsilon = epsilon = regridder.epsilon
         if epsilon is None:

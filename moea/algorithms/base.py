@@ -68,6 +68,8 @@ class Context:
         pop_size: The size of population that the user asked for.
         size: The number of solutions that the user wants in the end.
         problem: The `Problem`.
+        reserves: Rows of solutions, under any name, that the algorithm keeps without yielding
+            them and may yield later. A long run keeps their constraint values and further outputs.
     """
 
     def __init__(self, evaluation: Evaluation, pop_size: int, seed: int, size: int = 100) -> None:
@@ -76,6 +78,7 @@ class Context:
         self.bounds, self.decode = evaluation.bounds, evaluation.decode
         self.size = size
         self.took_initial = False
+        self.reserves: dict[str, np.ndarray] = {}
         self._initial = Population(
             np.empty((0, len(self.bounds))), np.empty((0, self.n_obj)), np.empty(0)
         )

@@ -140,6 +140,7 @@ class _SteadyState:
         self._variation = variation
         self.children = slice(size, size + 2)
         self.X = buffer((size + 3, len(context.bounds)))
+        context.reserves["population"] = self.X
         self.F = buffer((context.n_obj, padded(size + 2)))
         self.violation = buffer((padded(size + 2),))
         self.archive = archive

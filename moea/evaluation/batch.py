@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moea.evaluation.calls import Answers, Failure
+from moea.problems.outcome import Details
 
 
 class Evaluated(NamedTuple):
@@ -16,13 +17,17 @@ class Evaluated(NamedTuple):
     violation: float
     failure: Failure | None = None
     seconds: float = 0.0
+    details: Details | None = None
 
     @classmethod
     def of(cls, position: int, x: np.ndarray, answers: Answers, row: int) -> "Evaluated":
         """A row of a call's answers."""
         violation = float(answers.violation[row])
         failure = answers.failures.get(row)
-        return cls(position, x, answers.F[row], violation, failure, answers.seconds_of(row))
+        seconds = answers.seconds_of(row)
+        return cls(
+            position, x, answers.F[row], violation, failure, seconds, answers.details_of(row)
+        )
 
 
 class Batch:

@@ -15,6 +15,7 @@ import numpy as np
 from moea._kernels import generators
 from moea.evaluation.pace import SLOW, UntilSlow
 from moea.problems.calling import NoAnswer, assess
+from moea.problems.outcome import DetailRows, Details
 from moea.problems.problem import Problem
 
 _LONGEST_CAUSE, _LONGEST_DETAILS = 200, 4000
@@ -46,6 +47,11 @@ class Answers(NamedTuple):
     seconds: float
     drew: bool = False
     slow_seconds: float = 0.0  # of the last row, if the call ended because that was slow
+    details: DetailRows | None = None
+
+    def details_of(self, row: int) -> Details | None:
+        """A row's constraint values and further outputs."""
+        return None if self.details is None else self.details[row]
 
     def seconds_of(self, row: int) -> float:
         """A row's time. Rows that were not timed alone share theirs equally."""
@@ -122,6 +128,7 @@ def answer(problem: Problem, call: Call) -> Answers:
             answer(problem, call._replace(X=X[i : i + 1], seeds=(seed,), until_slow=False))
             for i, seed in (until_slow or iter)(enumerate(seeds))
         ]
+        each = [part.details_of(0) for part in parts]
         return Answers(
             np.concatenate([part.F for part in parts]),
             np.concatenate([part.violation for part in parts]),
@@ -129,6 +136,7 @@ def answer(problem: Problem, call: Call) -> Answers:
             sum(part.seconds for part in parts),
             any(part.drew for part in parts),
             until_slow.slow_seconds if until_slow else 0.0,
+            each if any(each) else None,
         )
     if seeds:
         np.random.seed(seeds[0] % 2**32)
@@ -137,12 +145,12 @@ def answer(problem: Problem, call: Call) -> Answers:
     if call.watch:
         global_draws().watch()
     started = time.perf_counter()
-    F, violation = problem.assess(X, errors, until_slow)
+    F, violation, details = assess(problem, X, errors, until_slow)
     seconds = time.perf_counter() - started
     failures = describe(errors, call.explain) if errors else {}
     drew = call.watch and global_draws().happened()
     slow_seconds = until_slow.slow_seconds if until_slow else 0.0
-    return Answers(F, violation, failures, seconds, drew, slow_seconds)
+    return Answers(F, violation, failures, seconds, drew, slow_seconds, details)
 
 
 def describe(errors: dict[int, BaseException], explain: bool) -> dict[int, Failure]:
@@ -161,9 +169,7 @@ def describe(errors: dict[int, BaseException], explain: bool) -> dict[int, Failu
 def users_traceback(error: BaseException) -> str:
     """An exception's traceback from the user's function on."""
     frames = error.__traceback__
-    while frames and frames.tb_frame.f_globals.get("__name__") in (
-        Problem.__module__,
-        assess.__module__,
-    ):
+    ours = Problem.__module__, assess.__module__
+    while frames and frames.tb_frame.f_globals.get("__name__") in ours:
         frames = frames.tb_next
     return "".join(traceback.format_exception(type(error), error, frames)).rstrip()

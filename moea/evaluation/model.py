@@ -17,9 +17,12 @@ import numpy as np
 from moea.errors import EvaluationError
 from moea.evaluation.batch import Batch, Evaluated
 from moea.evaluation.calls import Answers, Call, answer, describe, generators_restored, global_draws
+from moea.evaluation.details import DetailLog
 from moea.evaluation.failures import FailureLog
 from moea.evaluation.pace import TIMED, Pace, UntilSlow
 from moea.evaluation.workers import JoblibWorkers
+from moea.problems.calling import assess
+from moea.problems.outcome import Assessed
 from moea.problems.problem import Problem
 
 _CALLS_PER_WORKER = 4  # for a batch of a slow function; the problem travels with each
@@ -43,6 +46,7 @@ class Model:
         to_replay: The positions whose outcomes the caller has stored, and has yet to `replay`.
         draws: Whether the function has been seen to draw from a global generator.
         repeats: How many solutions were answered from memory.
+        details: The constraint values and further outputs, for the result.
     """
 
     def __init__(
@@ -57,6 +61,7 @@ class Model:
         self.to_replay: set[int] = set()
         self.draws = False
         self.repeats = 0
+        self.details = DetailLog()
         self._workers = workers
         self._seed = seed.to_bytes(8)
         self._known: dict[bytes, Evaluated] = {}
@@ -84,15 +89,18 @@ class Model:
         errors: dict[int, BaseException] = {}
         until_slow = UntilSlow() if self.keep else None
         started = perf_counter()
-        F, violation = self.problem.assess(X, errors, until_slow)
+        F, violation, details = assessed = assess(self.problem, X, errors, until_slow)
         seconds = perf_counter() - started
         if draws.happened():
             self.draws = True
             return None
         self.pace.count(len(F), seconds, len(errors))
         failures = describe(errors, not self.failures.counts) if errors else {}
+        if details is not None:
+            self.details.add(X, assessed)
         if self.keep and until_slow:
-            answers = Answers(F, violation, failures, seconds, False, until_slow.slow_seconds)
+            slow_seconds = until_slow.slow_seconds
+            answers = Answers(F, violation, failures, seconds, False, slow_seconds, details)
             for row in answers.slow_rows():
                 self.keep(Evaluated.of(position + row, X[row], answers, row))
         if failures:
@@ -124,6 +132,7 @@ class Model:
                 new.append(row)
             elif known := self._known.get(key):
                 batch.fill(row, known)
+                self._log(batch.X[row], known)
             elif first.setdefault(key, row) != row:
                 batch.copies.setdefault(first[key], []).append(row)
             else:
@@ -184,6 +193,9 @@ class Model:
             batch.violation[block] = answers.violation
             batch.done[block] = True
             batch.failures |= {block[index]: failure for index, failure in failures.items()}
+            if answers.details is not None:
+                assessed = Assessed(answers.F, answers.violation, answers.details)
+                self.details.add(batch.X[block], assessed)
         self.failures.worked |= len(failures) < len(block)
         self.pace.count(len(block), answers.seconds, len(failures))
         return True
@@ -198,8 +210,14 @@ class Model:
     def remember(self, known: Evaluated) -> None:
         """Keep an evaluation, to answer if its solution comes again."""
         self.failures.worked |= known.failure is None
+        self._log(known.x, known)
         if not self._by_position:
             self._known[self._key(known.x)] = known._replace(x=_NOTHING)
+
+    def _log(self, x: np.ndarray, known: Evaluated) -> None:
+        if known.details or known.violation > 0:
+            violation = np.array([known.violation])
+            self.details.add(x[None], Assessed(known.f[None], violation, [known.details]))
 
     @property
     def _needs_whole_batches(self) -> bool:

@@ -2,8 +2,9 @@
 
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,13 @@ from moea.algorithms.initial import left_out
 from moea.algorithms.registry import as_algorithm
 from moea.archives.sized import MAX_SIZE
 from moea.errors import InputError, whole_number
+from moea.evaluation.details import DetailLog
 from moea.optimiser.proposing import Proposing
 from moea.optimiser.replaying import Replaying, rounding_slack
 from moea.problems import Problem
-from moea.result import Result
+from moea.problems.outcome import Assessed, Details
+from moea.problems.reading import read_info
+from moea.result import Result, with_details
 from moea.solver import Arguments
 
 _LARGEST = 1e300  # beyond it a value counts as infinite, as in `solve`
@@ -36,7 +40,7 @@ class Optimiser:
     It can be pickled between calls, and goes on in the same version of this package.
 
     Args:
-        bounds, n_obj, maximize, integer: As for `Problem`.
+        bounds, n_obj, maximize, integer, constraint_names: As for `Problem`.
         algorithm, options: As for `solve`. The default is "frugal".
         evaluations: The most solutions that `ask` hands out; by default there is no limit.
         size: The number of solutions wanted in the result.
@@ -62,10 +66,19 @@ class Optimiser:
         seed: int = 1,
         maximize: Sequence[bool] | np.ndarray | bool | None = None,
         integer: Sequence[bool] | np.ndarray | bool | None = None,
+        constraint_names: Sequence[str] | None = None,
         **options: Any,
     ) -> None:
         started = time.perf_counter()
-        self._problem = Problem(np.array, bounds, n_obj, maximize=maximize, integer=integer)
+        self._problem = Problem(
+            np.array,
+            bounds,
+            n_obj,
+            maximize=maximize,
+            integer=integer,
+            constraint_names=constraint_names,
+        )
+        self._details = DetailLog()
         self._budget = _checked_budget(evaluations)
         algorithm = as_algorithm(Frugal() if algorithm is None else algorithm, **options)
         args = self._arguments(algorithm, size, pop_size, seed)
@@ -77,6 +90,7 @@ class Optimiser:
         """A release's pickle has no driver, but the search of `frugal` itself."""
         for name in "_problem", "_budget", "_asked", "_seconds":
             setattr(self, name, state[name])
+        self._details = state.get("_details", DetailLog())
         if "_driver" in state:
             self._driver = state["_driver"]
         else:
@@ -107,13 +121,20 @@ class Optimiser:
         self._seconds += time.perf_counter() - started
         return self._problem.to_values(X.copy())
 
-    def tell(self, X: ArrayLike, F: ArrayLike | None, constraints: ArrayLike | None = None) -> None:
+    def tell(
+        self,
+        X: ArrayLike,
+        F: ArrayLike | None,
+        constraints: ArrayLike | None = None,
+        info: Sequence[Mapping[str, Any] | None] | Mapping[str, Any] | None = None,
+    ) -> None:
         """Give the results of one solution, or of rows of them.
 
         Args:
             X: The solutions. If only some lie outside the bounds, they are left out with a warning.
             F: Their objectives, in their own signs. NaN, or None for a row, marks a failure.
             constraints: Their constraint values, which are all <= 0 for a feasible solution.
+            info: Further outputs for the result to have, as in `Outcome`: a dict for each solution.
         """
         started, problem = time.perf_counter(), self._problem
         points = problem.to_indices(X).reshape(-1, problem.n_var)
@@ -128,7 +149,11 @@ class Optimiser:
         violation = np.where(works, np.maximum(G, 0).sum(axis=1), np.inf)
         if not inside.all():
             warnings.warn(left_out(inside), stacklevel=2)
+        details = _details(problem, G[:, :0] if constraints is None else G, info)
         self._driver.tell(points[inside], objectives[inside], violation[inside])
+        if constraints is not None or info is not None:
+            told = Assessed(objectives[inside], violation[inside], [*compress(details, inside)])
+            self._details.add(points[inside], told)
         self._seconds += time.perf_counter() - started
 
     def result(self) -> Result:
@@ -136,7 +161,8 @@ class Optimiser:
 
         Its ``seconds`` are those spent in `ask` and `tell`.
         """
-        return replace(self._driver.result(), seconds=self._seconds)
+        result = replace(self._driver.result(), seconds=self._seconds)
+        return with_details(result, self._problem, self._details, rounding_slack(self._problem))
 
     def _arguments(self, algorithm: Algorithm, size: Any, pop_size: Any, seed: Any) -> Arguments:
         size = whole_number("size", size, 1, MAX_SIZE)
@@ -179,6 +205,21 @@ def _within_bounds(points: np.ndarray, problem: Problem) -> tuple[np.ndarray, np
             f"X[{row}, {i}] must be {kind} from {low[i]:g} to {high[i]:g}, got {points[row, i]:g}"
         )
     return nearest + 0.0, inside
+
+
+def _details(problem: Problem, G: np.ndarray, info: Any) -> list[Details]:
+    """What was told of each solution beside its objectives."""
+    names = problem.constraint_names
+    if names and G.shape[1] != len(names) and not np.isnan(G).all():
+        raise InputError(
+            f"constraints needs a value for each of {len(names)} names, got {G.shape[1]}"
+        )
+    if info is None:
+        info = [None] * len(G)
+    rows = [info] if isinstance(info, Mapping) else info
+    if not isinstance(rows, Sequence) or len(rows) != len(G):
+        raise InputError(f"info needs a dict for each of {len(G)} solutions, got {info!r:.200}")
+    return [Details(g, g > 0, read_info(problem, row, ())) for g, row in zip(G, rows, strict=True)]
 
 
 def _rows(name: str, given: Any, count: int, width: int | None = None) -> np.ndarray:

@@ -8,16 +8,20 @@ one of its own.
 import copy
 import inspect
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from moea.errors import InputError
+from moea.problems.outcome import Outcome, Translated
 from moea.problems.problem import Problem, as_tolerance
+from moea.problems.reading import as_plain
 from moea.problems.variables import Binary, Categorical
 
-_Answer = tuple[Any, Any]  # the objectives, and values that are all <= 0 if they are feasible
+MAX_PYMOO_VALUES = 1000  # of one further output for one solution; a larger one is left out
+_PYMOO_OWN = ("F", "G", "H", "dF", "dG", "dH", "ddF", "ddG", "ddH")
 
 
 def as_problem(problem: Any, *, tolerance: float | None = None) -> Problem:
@@ -60,7 +64,7 @@ class _Adapter:
     def __init__(self, problem: Any, tolerance: float | None) -> None:
         self.problem, self.tolerance = problem, tolerance
 
-    def __call__(self, x: np.ndarray) -> _Answer:
+    def __call__(self, x: np.ndarray) -> Outcome:
         raise NotImplementedError
 
     def _wrap(self, name: str, bounds: Any, n_obj: int, **options: Any) -> Problem:
@@ -120,7 +124,7 @@ class _Pymoo(_Adapter):
             variable_names=list(self.variables) or None,
         )
 
-    def __call__(self, x: np.ndarray) -> _Answer:
+    def __call__(self, x: np.ndarray) -> Outcome:
         X = np.atleast_2d(x)
         if self.variables:
             variables = self.variables.items()
@@ -140,7 +144,12 @@ class _Pymoo(_Adapter):
         G = out["G"] if self.problem.n_ieq_constr else nothing
         H = out["H"] if self.problem.n_eq_constr else nothing
         excess = np.hstack([G - self.tolerances[0], np.abs(H) - self.tolerances[1]])
-        return (out["F"], excess) if x.ndim == 2 else (out["F"][0], excess[0])
+        values = np.hstack([G, H])
+        info = _pymoo_info(out, len(X))
+        if x.ndim == 2:
+            return Translated(out["F"], excess, info, values=values)
+        info = {key: rows[0] for key, rows in info.items()}
+        return Translated(out["F"][0], excess[0], info, values=values[0])
 
 
 class _Platypus(_Adapter):
@@ -184,7 +193,7 @@ class _Platypus(_Adapter):
             variable_names=list(variables),
         )
 
-    def __call__(self, x: np.ndarray) -> _Answer:
+    def __call__(self, x: np.ndarray) -> Outcome:
         import platypus
 
         solution = platypus.Solution(self.problem)
@@ -193,13 +202,20 @@ class _Platypus(_Adapter):
         # To Platypus an infinite value meets ">=0", and NaN meets "!=0".
         values = np.array(solution.constraints[:], dtype=float)
         violation = solution.constraint_violation if np.isfinite(values).all() else np.nan
+        relations = self.problem.constraints[:]
+        amounts = [
+            abs(meets(v)) for meets, v in zip(relations, solution.constraints[:], strict=True)
+        ]
         if self.tolerance is not None and violation > 0:
-            violation = sum(
-                max(abs(relation(value)) - self.tolerance * _is_equality(relation), 0)
-                for relation, value in zip(self.problem.constraints[:], values, strict=True)
-            )
+            amounts = [
+                max(amount - self.tolerance * _is_equality(relation), 0)
+                for relation, amount in zip(relations, amounts, strict=True)
+            ]
+            violation = sum(amounts)
         # Negated, the raw values add no violation, but let a store notice a changed constraint.
-        return solution.objectives[:], [violation, *-np.abs(values).ravel()]
+        excess = [violation, *-np.abs(values).ravel()]
+        broken = np.ravel(amounts) != 0
+        return Translated(solution.objectives[:], excess, values=values.ravel(), broken=broken)
 
 
 class _Pygmo(_Adapter):
@@ -233,15 +249,15 @@ class _Pygmo(_Adapter):
             integer=np.arange(problem.get_nx()) >= problem.get_ncx(),
         )
 
-    def __call__(self, x: np.ndarray) -> _Answer:
+    def __call__(self, x: np.ndarray) -> Outcome:
         problem = self.problem
         fitness, n_obj, equalities = problem.fitness(x), problem.get_nobj(), problem.get_nec()
-        values = fitness[n_obj:]
+        values = fitness[n_obj:].copy()
         values[:equalities] = np.abs(values[:equalities])
         tolerances = np.array(problem.c_tol)
         if self.tolerance is not None:
             tolerances[:equalities] = self.tolerance
-        return fitness[:n_obj], values - tolerances
+        return Translated(fitness[:n_obj], values - tolerances, values=fitness[n_obj:])
 
 
 def pymoo_variables(problem: Problem) -> dict[str, Any]:
@@ -294,6 +310,17 @@ def _is_equality(relation: Any) -> bool:
 def _own(values: Any, value: Any) -> Any:
     """The library's own object for a category: 2 where an array of floats made it 2.0."""
     return next(each for each in values if each is value or each == value)
+
+
+def _pymoo_info(out: dict[str, Any], count: int) -> dict[str, Any]:
+    """The further keys of ``out`` that hold plain values, with a row for each of ``count``."""
+    info = {}
+    for key, rows in out.items():
+        fits = rows.shape[:1] == (count,) and rows.size <= count * MAX_PYMOO_VALUES
+        if fits and key not in _PYMOO_OWN:
+            with suppress(TypeError):  # pymoo lets a problem keep any object there
+                info[key] = as_plain(rows)
+    return info
 
 
 def _pymoo_bounds(kind: Any) -> Any:

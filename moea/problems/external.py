@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from moea.errors import InputError
+from moea.problems.outcome import Translated
 from moea.problems.problem import NoAnswer, OutOfStep
 
 _LONGEST_LINE = 2**24  # bytes
@@ -49,7 +50,7 @@ class ExternalModel:
             *self.whole,
         )
 
-    def __call__(self, x: np.ndarray) -> tuple[list[float], list[float]]:
+    def __call__(self, x: np.ndarray) -> Translated:
         values = zip(x.tolist(), self.whole, strict=True)
         line = " ".join(str(int(v) if whole and v == int(v) else v) for v, whole in values)
         try:
@@ -58,7 +59,8 @@ class ExternalModel:
             self.close()  # what it prints next might not answer the next line
             raise
         # To these programs any value but 0, of either sign, is a violation.
-        return numbers[: self.n_obj], [abs(value) for value in numbers[self.n_obj :]]
+        given = numbers[self.n_obj :]
+        return Translated(numbers[: self.n_obj], [abs(value) for value in given], values=given)
 
     def close(self) -> None:
         """End this process's program. The next call starts another."""

@@ -18,7 +18,7 @@ class Outcome:
         constraints: Values that are all <= 0 when the solution is feasible. The problem needs
             ``constraints=True`` or ``constraint_names``.
         info: Further outputs by name, which are kept but not optimised: numbers, text, truth
-            values, None, or lists and dicts of those.
+            values, None, or lists and dicts of those. NaN and infinity become None.
         equalities: Values that are all 0 when it is feasible, with ``equalities=True``.
 
     >>> from moea import Problem
@@ -77,6 +77,12 @@ class DetailTable:
 
 #: The details of a call's rows. A row that failed has None, and so may a call with none at all.
 DetailRows = Sequence[Details | None] | DetailTable
+
+
+def constraint_labels(names: Sequence[str] | None, count: int) -> tuple[str, ...]:
+    """The given names, and c1, c2 and so on for any more of ``count`` constraints."""
+    given = tuple(names or ())
+    return given + tuple(f"c{i + 1}" for i in range(len(given), count))
 
 
 class Assessed(NamedTuple):

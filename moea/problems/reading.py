@@ -1,5 +1,6 @@
 """What a problem's functions returned, checked and turned into arrays."""
 
+import math
 from collections.abc import Mapping
 from itertools import compress
 from typing import TYPE_CHECKING, Any
@@ -44,7 +45,7 @@ def read(
             f"{problem.name} returned shape {F.shape} where {(*rows, problem.n_obj)} is needed: "
             f"{problem.n_obj} objectives" + (" in a row for each solution" if rows else "")
         )
-    info = _info(problem, first.info, rows) if isinstance(first, Outcome) else {}
+    info = read_info(problem, first.info, rows) if isinstance(first, Outcome) else {}
     if problem.constraints is None and problem.equalities is None:
         nothing = np.empty((*rows, 0))
         return F, np.zeros(rows), Details(nothing, nothing != 0, info) if info else None
@@ -142,7 +143,7 @@ def _has_truth_value(value: Any) -> bool:
     return isinstance(value, bool) or getattr(value, "dtype", None) == np.dtype(bool)
 
 
-def _info(problem: "Problem", given: Any, rows: tuple[int, ...]) -> dict[str, Any]:
+def read_info(problem: "Problem", given: Any, rows: tuple[int, ...]) -> dict[str, Any]:
     """A copy of an outcome's further outputs, since a model may reuse its dict or its arrays."""
     if given is None:
         return {}
@@ -167,10 +168,12 @@ def as_plain(value: Any, depth: int = 0) -> Any:
     if depth > MAX_INFO_DEPTH:
         raise TypeError(f"is nested more than {MAX_INFO_DEPTH} deep")
     if hasattr(value, "tolist"):
-        if isinstance(value, np.ndarray) and value.dtype == float:
+        if isinstance(value, np.ndarray) and value.dtype == float and np.isfinite(value).all():
             return value.tolist()
         value = value.tolist()
-    if value is None or isinstance(value, str | int | float):
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, list | tuple):
         return [as_plain(item, depth + 1) for item in value]

@@ -17,6 +17,7 @@ _NAMES = (
 )
 _DEFAULT = "auto, frugal with --evaluations or --time-limit, or the one whose option is given"
 _PROBLEM = "A benchmark such as dtlz2, or your own as file.py:name. Leave it out with --command."
+_MOST_LINES = 40  # on the closest design
 _EARLY = {
     "time_limit": "at the time limit",
     "patience": "because the front no longer improved",
@@ -156,6 +157,18 @@ def _problem(name: str | None, program: ProgramOptions, n_obj: int | None) -> An
     )
 
 
+def _show_closest(closest: dict[str, Any]) -> None:
+    from studies.report.solve.details import closest_rows, closest_verdict
+
+    say(closest_verdict(closest))
+    rows = closest_rows(closest)
+    width = max(len(name) for _, name, _ in rows[:_MOST_LINES])
+    for kind, name, value in rows[:_MOST_LINES]:
+        say(f"  {kind:10} {name:{width}}  {value}")
+    if len(rows) > _MOST_LINES:
+        say(f"  and {len(rows) - _MOST_LINES:,} more, which --json shows")
+
+
 def _show(summary: dict[str, Any]) -> None:
     from moea.indicators import is_exact
     from studies.report.epsilon_formats import epsilon_for_optimisers
@@ -177,6 +190,8 @@ def _show(summary: dict[str, Any]) -> None:
                 note(f"{count:8,}  {cause}")
     if not summary["feasible"]:
         say("No feasible point was found, so there is no front.")
+        if summary["closest"]:
+            _show_closest(summary["closest"])
         return
     say(f"front        {summary['size']} point{'s' * (summary['size'] > 1)}")
     ranges = [summary[key] for key in ("objectives", "lowest", "highest")]

@@ -40,7 +40,8 @@ def with_folders_roles(table: PointTable, path: Path) -> PointTable:
         wanted = [name.strip() for name in names]
         if wanted and set(wanted) <= set(header):
             objectives = tuple(map(header.index, wanted))
-            others = tuple(j for j in range(len(header)) if j not in objectives)
+            taken = {*objectives, *table.details}
+            others = tuple(j for j in range(len(header)) if j not in taken)
             return replace(
                 table.noted(
                     f"Took the objectives{' and directions' * bool(maximize)} from {source}."

@@ -86,6 +86,7 @@ def _file(source: str, table: PointTable, choices: Choices, decimal: str | None)
         twice = next(column for column in columns if columns.count(column) > 1)
         raise InputError(f"column {twice + 1} is chosen twice")
     table, flags = flagged_rows(table, columns)
+    flags += table.details
     guessed = not choices and table.objectives is None
     notes = list(table.notes)
     variables = table.variables

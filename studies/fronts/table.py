@@ -15,6 +15,9 @@ from tuning.errors import InputError, unknown
 MAX_BYTES = 256 * 2**20
 MAX_COLUMNS = 20_000
 MAX_CELLS = MAX_BYTES // 8  # of an array or a sheet
+# The names of the columns in which `solve` writes constraint values and further outputs begin so.
+CONSTRAINT_PREFIX = "constraint:"
+INFO_PREFIX = "info:"
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-]")
 
 Floats = NDArray[np.float64]
@@ -71,6 +74,12 @@ class PointTable:
     def names(self) -> list[str]:
         """A name a column, which is empty if it has none."""
         return list(self.header or [""] * len(self.rows[0]))
+
+    @property
+    def details(self) -> list[int]:
+        """The columns that `solve` marks as holding neither objectives nor variables."""
+        prefixes = CONSTRAINT_PREFIX, INFO_PREFIX
+        return [j for j, name in enumerate(self.names) if folded(name).startswith(prefixes)]
 
     def columns(self, choices: Iterable[str | int]) -> list[int]:
         """The columns given by name, by number from 1, as a range, or as a list with commas."""

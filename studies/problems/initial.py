@@ -98,7 +98,7 @@ def _columns(table: PointTable, problem: Problem) -> tuple[list[int], list[int]]
     """By name; or as the file declares them; or the variables, then any objectives."""
     n_var, n_obj = problem.n_var, problem.n_obj
     objectives = _named(table, problem.objective_names) or list(table.objectives or ())
-    taken = [*objectives, *flag_columns(table, objectives)]
+    taken = [*objectives, *flag_columns(table, objectives), *table.details]
     others = [j for j in range(table.labelled, len(table.names)) if j not in taken]
     variables = _named(table, problem.variable_names) or list(table.variables or others)
     if table.header is None and not objectives and len(variables) == n_var + n_obj:

@@ -1,14 +1,16 @@
 """The store of one `solve`: a trial for each evaluation, and notes. See docs/reference/store.md."""
 
+import json
 import math
 from typing import Any
 
 import numpy as np
 
-from moea import Problem, Result
+from moea import Closest, Problem, Result
 from moea.epsilon.record import Record
 from moea.evaluation.batch import Evaluated
 from moea.evaluation.calls import Failure
+from moea.problems.outcome import Details
 from moea.result import History
 from studies.json_output import plain
 from tuning.storage.records import Reply, Task, Trial
@@ -43,9 +45,29 @@ def as_reply(new: Evaluated) -> Reply:
         seconds=new.seconds,
         cpu_seconds=new.seconds,
         reported=new.seconds,
+        info=_info(new.details),
         objectives=new.f.tolist(),
+        constraints=(new.details and new.details.constraints.tolist()) or None,
         violation=new.violation if math.isfinite(new.violation) else None,
     )
+
+
+def _info(details: Details | None) -> str:
+    """The column `info`. The outputs are a level down, where the store reads no name."""
+    if details is None:
+        return "{}"
+    parts = {"broken": np.flatnonzero(details.broken).tolist(), "outputs": details.info}
+    return json.dumps({key: part for key, part in parts.items() if part})
+
+
+def _details(reply: Reply) -> Details | None:
+    info = json.loads(reply.info)
+    if not (reply.constraints or "outputs" in info):
+        return None
+    constraints = np.array(reply.constraints or [], float)
+    broken = np.zeros(len(constraints), bool)
+    broken[info.get("broken", [])] = True
+    return Details(constraints, broken, info.get("outputs", {}))
 
 
 def as_evaluated(trial: Trial, n_obj: int) -> Evaluated:
@@ -58,6 +80,7 @@ def as_evaluated(trial: Trial, n_obj: int) -> Evaluated:
         violation=math.nan if reply.violation is None else reply.violation,
         failure=None if reply.error is None else Failure(*reply.error.partition("\n")[::2]),
         seconds=reply.seconds,
+        details=_details(reply),
     )
 
 
@@ -75,10 +98,18 @@ def trials(store: Store) -> list[Trial]:
     ]
 
 
+def count_constraints(store: Store) -> int:
+    """How many constraint values the stored evaluations have."""
+    return max((len(trial.result.constraints or ()) for trial in store.trials(SEARCH)), default=0)
+
+
 def pack_result(result: Result, problem: Problem) -> dict[str, Any]:
     """A result as JSON holds it, with categories as their indices."""
     arrays = {name: getattr(result, name) for name in ("F", "divisions", "absolute_epsilon")}
     arrays |= {"X": problem.to_indices(result.X), "history": vars(result.history)}
+    arrays |= {name: getattr(result, name) for name in ("constraint_names", "constraints", "info")}
+    if closest := result.closest:
+        arrays["closest"] = vars(closest) | {"x": problem.to_indices(closest.x)}
     return dict(plain(arrays), **{name: getattr(result, name) for name in _PLAIN})
 
 
@@ -91,11 +122,21 @@ def unpack_result(packed: dict[str, Any], problem: Problem, made: list[Evaluated
     grid: dict[str, Any] = {
         name: packed[name] and np.array(packed[name]) for name in ("divisions", "absolute_epsilon")
     }
+    names = tuple(packed.get("constraint_names", ()))
+    constraints = packed.get("constraints", [])
+    if closest := packed.get("closest"):
+        x = problem.to_values(np.array([closest["x"]]))[0]
+        arrays = {"x": x, "f": np.array(closest["f"]), "broken": tuple(closest["broken"])}
+        closest = Closest(**closest | arrays)
     return Result(
         X=problem.to_values(np.reshape(packed["X"], (-1, problem.n_var))),
         F=np.reshape(packed["F"], (-1, problem.n_obj)),
         history=History(**{key: np.array(rows, float) for key, rows in packed["history"].items()}),
         _record=record,
+        constraint_names=names,
+        constraints=np.array(constraints, float).reshape(len(constraints), len(names)),
+        info=tuple(packed.get("info", ())),
+        closest=closest,
         **grid,
         **{name: packed[name] for name in _PLAIN},
     )

@@ -12,6 +12,7 @@ from moea.evaluation.batch import Evaluated
 from moea.evaluation.model import Model
 from moea.evaluation.pace import SLOW
 from moea.problems.benchmark import Benchmark
+from moea.problems.outcome import constraint_labels
 from moea.problems.variables import Categorical
 from moea.solver import Arguments
 from studies.json_output import plain
@@ -57,6 +58,8 @@ class Folder:
         self._fronts: list[tuple[int, Any]] = []
         self._saved = time.monotonic()
         self._model: Model | None = None
+        self._constraint_names: tuple[str, ...] = ()
+        self._name_results(kept.count_constraints(store))
         if args.problem.on_error == "raise" and self._has_failures():
             self._drop_outcome()  # the failures are evaluated again
 
@@ -106,6 +109,8 @@ class Folder:
         if self._model and self._model.draws and not self._starts[-1].get("draws"):
             self._starts[-1]["draws"] = True
             self.store.put(kept.STARTS, self._starts)
+        if new.details and len(new.details.constraints) > len(self._constraint_names):
+            self._name_results(len(new.details.constraints))
         if new.position >= self.written:
             self._drop_outcome()
 
@@ -145,6 +150,12 @@ class Folder:
         self._set_written(result.evaluations)
         if self.store.folder:
             remove_derived(self.store.folder, _DERIVED)
+
+    def _name_results(self, count: int) -> None:
+        """Unless the problem names its constraints, only an evaluation shows their ``count``."""
+        problem = self._args.problem
+        self._constraint_names = constraint_labels(problem.constraint_names, count)
+        self.store.name_results(problem.objective_names, self._constraint_names)
 
     def _is_cheap(self) -> bool:
         """Whether most evaluations go unstored, as all of a compiled benchmark's do."""
@@ -198,7 +209,6 @@ def open_folder(path: Path, job: Job) -> Iterator[Folder | None]:
             store.put(ASYNCHRONOUS, False)
             store.put(kept.STARTS, [])
             store.put(kept.DATA_FILES, data_files(job.instance))
-        store.name_results(job.args.problem.objective_names)
         store.put(kept.ABOUT, _about(job))
         yield Folder(store, job)
 
@@ -227,6 +237,7 @@ def _about(job: Job) -> dict[str, Any]:
         "objectives": problem.objective_names,
         "maximize": problem.maximize,
         "variables": problem.variable_names,
+        "constraints": problem.constraint_names,
         "integer": problem.integer,
         "categories": {
             v: list(map(str, kind.values))

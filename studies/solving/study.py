@@ -222,6 +222,8 @@ def _summary(job: Job, result: moea.Result, asynchronous: bool) -> dict[str, Any
         "lowest": result.F.min(axis=0) if len(result.F) else None,
         "highest": result.F.max(axis=0) if len(result.F) else None,
         "feasible": bool(result.feasible),
+        "constraints": result.constraint_names,
+        "closest": result.closest and _closest(job.args.problem, result.closest),
         "evaluations": result.evaluations,
         "stopped": result.stopped,
         "invalid": result.invalid,
@@ -235,6 +237,20 @@ def _summary(job: Job, result: moea.Result, asynchronous: bool) -> dict[str, Any
         "archive_epsilon": archive_epsilon,
         "archive_size": result.size,
         "notes": notes,
+    }
+
+
+def _closest(problem: moea.Problem, closest: moea.Closest) -> dict[str, Any]:
+    from studies.report.solve.files import variables_shown
+
+    [variables] = variables_shown(problem, closest.x[None])
+    return {
+        "variables": dict(zip(problem.variable_names, variables, strict=True)),
+        "objectives": dict(zip(problem.objective_names, closest.f.tolist(), strict=True)),
+        "violation": closest.violation,
+        "constraints": closest.constraints,
+        "broken": closest.broken,
+        "info": closest.info,
     }
 
 

@@ -7,18 +7,20 @@ from moea import Problem, Result
 from moea.problems.variables import Categorical
 from studies.json_output import write_json
 from studies.report.csv import write_csv
+from studies.report.solve.details import detail_columns
 
 
 def write_front(folder: Path, problem: Problem, result: Result) -> None:
     """Write solutions.csv and front.csv."""
     folder.mkdir(parents=True, exist_ok=True)
-    kinds = problem.kinds.items()
-    categories = {v: kind.values for v, kind in kinds if isinstance(kind, Categorical)}
-    variables = shown(problem.to_indices(result.X).tolist(), problem.integer.tolist(), categories)
+    variables = variables_shown(problem, result.X)
+    header, details = detail_columns(
+        result.constraint_names, result.constraints.tolist(), result.info
+    )
     write_csv(
         folder / "solutions.csv",
-        [*problem.objective_names, *problem.variable_names],
-        (f + x for f, x in zip(result.F.tolist(), variables, strict=True)),
+        [*problem.objective_names, *problem.variable_names, *header],
+        (f + x + rest for f, x, rest in zip(result.F.tolist(), variables, details, strict=True)),
     )
     # The objectives stand alone in front.csv, so that `epstune epsilon` reads it as it is.
     write_csv(folder / "front.csv", problem.objective_names, result.F.tolist())
@@ -34,6 +36,13 @@ def write_summary(folder: Path, problem: Problem, result: Result, summary: dict[
     title += "" if summary["feasible"] else ": nothing feasible"
     names, maximize = problem.objective_names, problem.maximize.tolist()
     save_front(result.F, names, folder / "front.png", title=title, maximize=maximize)
+
+
+def variables_shown(problem: Problem, X: Any) -> list[list[Any]]:
+    """`shown` for a result's solutions."""
+    kinds = problem.kinds.items()
+    categories = {v: kind.values for v, kind in kinds if isinstance(kind, Categorical)}
+    return shown(problem.to_indices(X).tolist(), problem.integer.tolist(), categories)
 
 
 def shown(X: list[list[float]], integer: list[bool], categories: dict[int, Any]) -> list[list[Any]]:

@@ -11,11 +11,13 @@ import numpy as np
 from moea.evaluation.batch import Evaluated
 from moea.evaluation.failures import cause_kind
 from moea.indicators import MAX_OBJECTIVES, hypervolume, nondominated, shared_box
+from moea.problems.outcome import constraint_labels
 from studies.report.csv import write_csv
 from studies.report.epsilon_formats import epsilon_for_optimisers
 from studies.report.page import write_page
 from studies.report.parts import Code, Figure, Page, Row, Section, Table, number
 from studies.report.plots import directed, draw_front, frame_front, front_limits, thinned
+from studies.report.solve.details import closest_rows, closest_verdict, detail_columns
 from studies.report.solve.files import shown
 from studies.report.style import GREY, colour
 from studies.report.text import shorten
@@ -80,6 +82,8 @@ def write_solve_report(folder: str | os.PathLike[str], out: Path | None = None) 
         if n_obj <= MAX_OBJECTIVES and course:
             sections.append(Section("Progress", [_progress(about, course, signs, not fronts)]))
     summary = outcome["summary"] if outcome else {}
+    if not len(front) and (closest := summary.get("closest") or _closest(about, made)):
+        sections.append(_closest_section(closest))
     if epsilon := summary.get("archive_epsilon"):
         text = f"For an archive of about {summary['archive_size']} points."
         sections.append(
@@ -125,18 +129,50 @@ def _variables(about: dict[str, Any], X: list[list[float]]) -> list[list[Any]]:
 
 
 def _write_evaluations(path: Path, about: dict[str, Any], made: list[Evaluated]) -> None:
+    constraints: list[Any] = [e.details.constraints.tolist() if e.details else [] for e in made]
+    names = constraint_labels(about.get("constraints"), max(map(len, constraints)))
+    more, details = detail_columns(
+        names, constraints, [e.details.info if e.details else {} for e in made]
+    )
     header = [
         *about["objectives"],
         *about["variables"],
         "constraint violation",
         "seconds",
         "failure",
+        *more,
     ]
+    variables = _variables(about, [e.x.tolist() for e in made])
     rows = (
-        [*e.f.tolist(), *x, e.violation, e.seconds, e.failure and e.failure.cause]
-        for e, x in zip(made, _variables(about, [e.x.tolist() for e in made]), strict=True)
+        [*e.f.tolist(), *x, e.violation, e.seconds, e.failure and e.failure.cause, *rest]
+        for e, x, rest in zip(made, variables, details, strict=True)
     )
     write_csv(path, header, rows)
+
+
+def _closest(about: dict[str, Any], made: list[Evaluated]) -> dict[str, Any] | None:
+    """The closest design of a run that is under way, as its summary will have it."""
+    valid = [each for each in made if each.violation > 0 and np.isfinite(each.f).all()]
+    if not valid:
+        return None
+    best = min(valid, key=lambda each: each.violation)
+    values, is_broken = best.details[:2] if best.details else (np.empty(0), np.empty(0))
+    names = constraint_labels(about.get("constraints"), len(values))
+    [variables] = _variables(about, [best.x.tolist()])
+    return {
+        "variables": dict(zip(about["variables"], variables, strict=True)),
+        "objectives": dict(zip(about["objectives"], best.f.tolist(), strict=True)),
+        "violation": best.violation,
+        "constraints": dict(zip(names, values.tolist(), strict=False)),
+        "broken": [names[i] for i in np.flatnonzero(is_broken)],
+    }
+
+
+def _closest_section(closest: dict[str, Any]) -> Section:
+    rows: list[Row] = [list(row) for row in closest_rows(closest)[:_MOST_ROWS]]
+    caption = "The constraints that it breaks, its objectives and its variables."
+    table = Table("closest", caption, ["kind", "name", "value"], rows, labels=2)
+    return Section("The closest design", [closest_verdict(closest), table])
 
 
 def _plots(about: dict[str, Any], front: np.ndarray, others: np.ndarray) -> list[Figure]:

@@ -36,8 +36,8 @@ def test_each_form_gives_pythons_values_without_a_call_from_python(fn, options, 
     expected = Problem(fn, BOUNDS, 2, **options).assess(X)
     compiled = {key: numba.njit(f) if callable(f) else f for key, f in options.items()}
     problem = Problem(numba.njit(fn), BOUNDS, 2, **compiled)
-    monkeypatch.setattr(Problem, "_call", None)
-    monkeypatch.setattr(Problem, "_assess_unconstrained", None)
+    monkeypatch.setattr("moea.problems.calling._call", None)
+    monkeypatch.setattr("moea.problems.calling._unconstrained", None)
     before = X.copy()
     for ours, theirs in zip(problem.assess(X), expected, strict=True):
         assert np.array_equal(ours, theirs)
