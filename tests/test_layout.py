@@ -14,6 +14,7 @@ ORDER = {
         "errors",
         "checks",
         "text",
+        "quoting",
         "space",
         "storage",
         "execution",

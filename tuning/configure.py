@@ -43,7 +43,7 @@ def command_scenario(
     lines = [make_line(text, f"--param {text!r}") for text in param or ()]
     lines += read_lines(parameters) if parameters else []
     if not lines:
-        raise InputError("--command needs parameters: give --param 'x r (0, 1)' or --parameters")
+        raise InputError('--command needs parameters: give --param "x r (0, 1)" or --parameters')
     read = parse_parameters(
         [line for line in lines if line.text],
         str(parameters or "--param"),

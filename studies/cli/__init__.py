@@ -53,11 +53,16 @@ def build_app() -> typer.Typer:
     return app
 
 
+def _output_encoding() -> str | None:
+    """UTF-8 on Windows, whose code page for files and pipes has no ε. None keeps Python's."""
+    return "utf-8" if sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING") else None
+
+
 def main() -> None:
     """Run the command in `sys.argv`, and exit with its code."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # not every code page has an ε
+            stream.reconfigure(encoding=_output_encoding(), errors="backslashreplace")
     # Importing Numba makes half a million objects and no garbage. With the default threshold,
     # looking for some, then and at exit, takes nearly half the time of `epstune solve`.
     gc.set_threshold(100_000, 2, 2)

@@ -7,7 +7,6 @@ A command prints for people through `console()` and returns the object for `--js
 import dataclasses
 import functools
 import inspect
-import shlex
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -103,7 +102,9 @@ def flag(name: str) -> str:
 
 def command_line() -> str:
     """The command being run, quoted so that it can be pasted."""
-    return shlex.join(["epstune", *sys.argv[1:]])
+    from tuning.quoting import join_command  # here, since --help must not load that package
+
+    return join_command(["epstune", *sys.argv[1:]])
 
 
 def anchored(out: Path | None) -> Path | None:

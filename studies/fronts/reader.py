@@ -2,7 +2,6 @@
 
 import os
 import re
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -17,6 +16,7 @@ from studies.fronts.front import FrontFile, merged
 from studies.fronts.layout import LABEL
 from studies.fronts.table import PointTable, folded
 from tuning.errors import InputError
+from tuning.quoting import quote
 
 Source = str | os.PathLike[str]
 Choices = Sequence[str | int]
@@ -259,8 +259,8 @@ def _word(front: FrontFile, place: int, before_number: str = "") -> str:
 
 def _quoted(word: str) -> str:
     """Double quotes where they are enough, since every system's shell takes those."""
-    if shlex.quote(word) == word or re.search(r'["$`\\!%]', word):
-        return shlex.quote(word)
+    if quote(word) == word or re.search(r'["$`\\!%]', word):
+        return quote(word)
     return f'"{word}"'
 
 

@@ -2,7 +2,6 @@
 
 import errno
 import os
-import signal
 import sqlite3
 import subprocess
 import sys
@@ -72,7 +71,6 @@ def test_a_migration_that_fails_at_any_statement_changes_nothing(tmp_path):
     assert steps > 10 and contents(tmp_path) == [[(2,)], *before[1:]]
 
 
-@pytest.mark.skipif(os.name != "posix", reason="SIGKILL")
 def test_a_kill_during_the_migration_loses_nothing(tmp_path):
     restore("compare", tmp_path)
     before = contents(tmp_path)
@@ -85,7 +83,7 @@ migration._migrate_notes = lambda *_: os.kill(os.getpid(), 9)
 migration.migrate(db)
 """
     done = subprocess.run([sys.executable, "-c", script, tmp_path / "store.sqlite"], check=False)
-    assert done.returncode == -signal.SIGKILL
+    assert done.returncode == (9 if sys.platform == "win32" else -9)
     with reopen(tmp_path) as store:
         assert len(store) == len(before[1])
     assert contents(tmp_path)[1:] == before[1:]

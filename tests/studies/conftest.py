@@ -43,18 +43,17 @@ def epstune(tmp_path, monkeypatch, capfd):
 
 
 @pytest.fixture
-def start_epstune(tmp_path):
+def start_epstune(tmp_path, start_job):
     """Start a command as a process of its own, in the same folder as `epstune`."""
     started = []
 
     def start(*arguments):
-        process = subprocess.Popen(
+        process = start_job(
             [sys.executable, "-m", "studies", *_words(arguments)],
             cwd=tmp_path,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             encoding="utf-8",
-            start_new_session=True,
         )
         started.append(process)
         return process

@@ -21,6 +21,7 @@ from tuning.execution.programs import (
     spell,
     split_words,
 )
+from tuning.quoting import join_command
 from tuning.space import Space
 from tuning.storage.records import Config
 
@@ -109,7 +110,7 @@ class Command(Program):
 
     def command_line(self, config: Config) -> str:
         """The whole command, with INSTANCE, SEED and CUTOFF left to fill in."""
-        return shlex.join([self._words[0], *self._fill(config, ("INSTANCE",), "SEED", "CUTOFF")])
+        return join_command([self._words[0], *self._fill(config, ("INSTANCE",), "SEED", "CUTOFF")])
 
     def check(self, space: Space, *, has_instances: bool) -> None:
         """Refuse a field that stands for nothing, and what would never reach the program."""

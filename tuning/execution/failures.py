@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from tuning.errors import InputError
+from tuning.execution.processes import CONSOLE_EXIT
 from tuning.storage.records import Config, Outcome, Reply, Target, to_json
 
 MAX_ERROR_LENGTH = 4000
@@ -18,7 +19,9 @@ TIMEOUT = "timeout: the run took more than"
 SHORTEST_SLEEP = 0.5  # seconds
 
 # How a process ends when it is told to from outside, also as a shell reports it.
-_SIGNALLED = re.compile(r"[^\n]* with (signal SIG(HUP|INT|KILL|TERM)|exit status 1(29|30|37|43))\b")
+_SIGNALLED = re.compile(
+    rf"[^\n]* with (signal SIG(HUP|INT|KILL|TERM)|exit status (129|130|137|143|{CONSOLE_EXIT}))\b"
+)
 
 
 class Abort(Exception):

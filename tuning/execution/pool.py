@@ -25,6 +25,7 @@ _SHORT_RUN = 0.1  # seconds; after a shorter run, a worker's next task waits in 
 _SMALL_TASK = 2048  # bytes; a larger task might fill the pipe of a busy worker, and block us
 _CHECK_EVERY = 1.0  # seconds; a dead worker's pipe stays open if a child has inherited it
 _POLL_EVERY = 0.25  # seconds; a wait that takes much longer shows that the job was suspended
+_MOST_HANDLES = 60  # Windows waits for little more than this many pipes at once
 
 _Answer = tuple[Ticket, Reply | Stop]
 
@@ -176,9 +177,23 @@ class WorkerPool:
 def _readable(connections: list[Any], seconds: float) -> list[Any]:
     """`multiprocessing`'s `wait`, without the selector that it builds for every call."""
     if not hasattr(select, "poll"):
-        return wait(connections, seconds)
+        try:
+            return _readable_on_windows(connections, seconds)
+        except InterruptedError:  # by a Ctrl-C whose handler raised nothing
+            return []
     poller = select.poll()
     for connection in connections:
         poller.register(connection, select.POLLIN)
     ready = dict(poller.poll(seconds * 1000))
     return [connection for connection in connections if connection.fileno() in ready]
+
+
+def _readable_on_windows(connections: list[Any], seconds: float) -> list[Any]:
+    if len(connections) <= _MOST_HANDLES:
+        return wait(connections, seconds)
+    deadline = time.monotonic() + seconds
+    while True:
+        ready = [connection for connection in connections if wait([connection], 0)]
+        if ready or time.monotonic() >= deadline:
+            return ready
+        time.sleep(0.005)

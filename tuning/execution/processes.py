@@ -12,6 +12,8 @@ import subprocess
 import sys
 import time
 
+CONSOLE_EXIT = 0xC000013A  # the status on Windows after Ctrl-C, Ctrl-Break or a closed window
+
 
 def kill_tree(pid: int) -> None:
     """Kill a process, its descendants, and the orphans in the session that it leads."""
@@ -48,7 +50,7 @@ def pause_if_killed(code: int | None) -> None:
     Batch systems end a job by signalling all its processes in no fixed order. If that is
     happening, this process goes too, and the run is made again on resuming.
     """
-    if code in (-1, -2, -9, -15):  # HUP, INT, KILL, TERM
+    if code in (-1, -2, -9, -15, CONSOLE_EXIT):  # HUP, INT, KILL, TERM
         time.sleep(0.2)
 
 
@@ -62,6 +64,7 @@ class Guardian:
             stdout=subprocess.DEVNULL,
             bufsize=0,
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),  # the same on Windows
         )
         assert self._process.stdin is not None
         self.pipe = self._process.stdin

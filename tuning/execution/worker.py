@@ -12,6 +12,7 @@ from multiprocessing.connection import Connection
 from typing import Any, Self
 
 from tuning.errors import InputError
+from tuning.execution import windows
 from tuning.execution.failures import Abort, attempt
 from tuning.storage.records import Reply, Target, Task
 
@@ -140,7 +141,11 @@ def _detach(connection: Connection, inherited: Iterable[Any]) -> None:
     """Leave the terminal's Ctrl-C, and standard output, to the coordinator."""
     for pipe in inherited:
         pipe.close()
-    if sys.platform != "win32":
+    encoding = None
+    if sys.platform == "win32":
+        windows.detach()
+        encoding = "utf-8"  # as a console needs, and as the command writes to files
+    else:
         os.setsid()
         os.set_inheritable(connection.fileno(), False)
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # drops a Ctrl-C that came while starting
@@ -150,7 +155,8 @@ def _detach(connection: Connection, inherited: Iterable[Any]) -> None:
             if callable(signal.getsignal(number)):  # a fork has the coordinator's handler
                 signal.signal(number, signal.SIG_DFL)
     os.dup2(2, 1)
-    sys.stdout = sys.stderr = open(2, "w", buffering=1, errors="replace", closefd=False)  # noqa: SIM115
+    stream = open(2, "w", buffering=1, encoding=encoding, errors="replace", closefd=False)  # noqa: SIM115
+    sys.stdout = sys.stderr = stream
     os.environ.update(single_thread_environment())
     if random := sys.modules.get("numpy.random"):
         random.seed()  # forked workers would otherwise all draw the same "noise"

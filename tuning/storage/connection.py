@@ -7,6 +7,7 @@ import sqlite3
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from urllib.parse import quote
 
 _SETTINGS = "PRAGMA cache_size = -1000; PRAGMA foreign_keys = ON"
 _NO_ACCESS = ("READONLY", "CANTOPEN", "IOERR", "BUSY")  # in the names of SQLite's errors
@@ -15,7 +16,7 @@ _NO_ACCESS = ("READONLY", "CANTOPEN", "IOERR", "BUSY")  # in the names of SQLite
 @contextlib.contextmanager
 def writer(path: Path | None, has_locks: bool = True) -> Iterator[sqlite3.Connection]:
     """Connect to write. With no path, SQLite keeps the data in memory until it grows large."""
-    name = "" if path is None else path.resolve().as_uri()
+    name = "" if path is None else _uri(path)
     if not has_locks:
         name += "?vfs=win32-none" if os.name == "nt" else "?vfs=unix-none"
     with _connected(name) as db:
@@ -29,7 +30,7 @@ def writer(path: Path | None, has_locks: bool = True) -> Iterator[sqlite3.Connec
 def reader(path: Path) -> Iterator[sqlite3.Connection]:
     """Connect to read. If SQLite cannot lock the file or index its log, read a copy."""
     with contextlib.ExitStack() as stack:
-        db = stack.enter_context(_connected(f"{path.resolve().as_uri()}?mode=ro"))
+        db = stack.enter_context(_connected(f"{_uri(path)}?mode=ro"))
         try:
             db.execute("SELECT 1 FROM sqlite_master").fetchone()
         except sqlite3.OperationalError as error:
@@ -57,6 +58,11 @@ def write_ahead_log(db: sqlite3.Connection) -> Iterator[None]:
     finally:
         with contextlib.suppress(sqlite3.Error):  # a reader is attached: the log stays, and works
             db.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE")
+
+
+def _uri(path: Path) -> str:
+    """`Path.as_uri` would name the server of a Windows network drive, which SQLite refuses."""
+    return "file:" + quote(os.fsencode(path.resolve()), safe="")
 
 
 def _connected(uri: str) -> contextlib.closing[sqlite3.Connection]:

@@ -1,7 +1,6 @@
 """What `epstune configure` shows and writes."""
 
 import math
-import shlex
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -21,6 +20,7 @@ from tuning.formats.irace import Scenario
 from tuning.formats.irace.configurations import format_configurations
 from tuning.formats.irace.runner import REJECTED
 from tuning.job import summary
+from tuning.quoting import join_command
 from tuning.search import explain_failures, read_result
 from tuning.storage.store import Store
 
@@ -59,7 +59,7 @@ def most_runs(scenario: Scenario, test_repeats: int | None) -> int | None:
 
 def show_trial(run: Run, arguments: list[str]) -> dict[str, Any]:
     """Print the run that `--check` made, and return it as JSON data. A failed one is an error."""
-    command = shlex.join(arguments)
+    command = join_command(arguments)
     if run.error not in (None, REJECTED):
         raise InputError(f"the trial run failed: {command}\n{run.error}")
     say(f"Trial run: {command}")
@@ -133,7 +133,7 @@ def show_stop(scenario: Scenario, folder: Path | None) -> None:
     if result is not None:
         note(f"Best of the {counted(result.runs, 'run')} stored, with cost {result.cost:.6g}:")
         note(f"  {scenario.target.command_line(result.best)}")
-        note(f"For a report: {shlex.join(['epstune', 'report', str(folder)])}")
+        note(f"For a report: {join_command(['epstune', 'report', str(folder)])}")
 
 
 def save_runs(folder: Path, result: TuneResult, *, table: bool) -> None:

@@ -1,7 +1,4 @@
 import json
-import os
-import signal
-import sys
 import time
 
 import numpy as np
@@ -147,7 +144,6 @@ def test_warnings_of_a_job_that_shows_nothing():
     assert -1 < result.trials[0].score < 0
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
 @pytest.mark.parametrize(("how", "jobs"), [("SIGINT", 2), ("SIGKILL", 1)])
 def test_a_stopped_job_ends_as_an_unbroken_one(
     epstune, start_epstune, write, tmp_path, no_report, how, jobs
@@ -162,7 +158,7 @@ def test_a_stopped_job_ends_as_an_unbroken_one(
     second = epstune(f"{command} --out job")
     assert second.code == 2 and "in use" in second.err
 
-    os.killpg(process.pid, getattr(signal, how))
+    process.stop(how)
     _, errors = process.communicate()
     if how == "SIGINT":
         assert process.returncode == 130 and "The same command goes on" in errors

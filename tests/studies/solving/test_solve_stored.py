@@ -7,6 +7,7 @@ import os
 import re
 import signal
 import sqlite3
+import sys
 import time
 from pathlib import Path
 
@@ -19,6 +20,9 @@ import studies
 from studies.problems.initial import read_initial
 from studies.report.solve.page import write_solve_report
 
+WINDOWS = sys.platform == "win32"
+CRASH = "exit status 11" if WINDOWS else "signal SIGSEGV"
+KILL = 9  # Windows has no SIGKILL, but os.kill ends a process there with this status
 SMALL = {"algorithm": "gde", "pop_size": 10}
 MODEL = """
     import os, random, signal, time
@@ -73,8 +77,8 @@ def test_a_crash_is_one_failure_or_a_stop_with_its_input():
     for jobs in 1, 2:
         result = studies.solve(problem, generations=4, on_error="infeasible", jobs=jobs, **SMALL)
         assert np.array_equal(result.X, expected.X)
-        assert result.failures == {"the worker crashed with signal SIGSEGV": expected.invalid}
-    with pytest.raises(moea.EvaluationError, match=r"SIGSEGV, at x = \[.*, 0\.[89]"):
+        assert result.failures == {f"the worker crashed with {CRASH}": expected.invalid}
+    with pytest.raises(moea.EvaluationError, match=CRASH + r", at x = \[.*, 0\.[89]"):
         studies.solve(problem, generations=4, **SMALL)
 
 
@@ -95,15 +99,17 @@ def test_a_model_that_never_works_ends_with_its_error_and_can_be_mended(epstune,
     assert epstune(RUN + " --on-error infeasible").json["invalid"] == 0
 
 
-@pytest.mark.parametrize("number", [0, signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("number", [0, signal.SIGINT, signal.SIGTERM, KILL])
 def test_a_stopped_run_ends_as_an_unbroken_one(epstune, start_epstune, write, number):
+    if WINDOWS and number not in (0, KILL):
+        pytest.skip("only POSIX sends a signal to one process")
     write("model.py", MODEL)
     whole = epstune(RUN.replace("--out out", "--out whole")).json
     expected = calls()
     os.remove("calls")
     write("trap", str(int(number)))
-    if number == signal.SIGKILL:
-        assert start_epstune(RUN).wait(120) == -number
+    if number == KILL:
+        assert start_epstune(RUN).wait(120) == (KILL if WINDOWS else -KILL)
     else:
         assert epstune(RUN).code == (128 + number if number else 2)
         stopped = json.loads(Path("out/solve.json").read_text())

@@ -49,6 +49,8 @@ def line(x):
 @pytest.mark.parametrize("isolate", [True, False])
 @pytest.mark.parametrize(("quick_calls", "share"), [(100, 1.0), (1500, 1.0), (0, 0.2), (1500, 0.2)])
 def test_slow_calls_among_quick_ones_are_stored_and_not_repeated(quick_calls, share, isolate):
+    if isolate and sys.platform == "win32":
+        pytest.skip("only POSIX sends a signal to one process")
     coordinator = os.getpid()
 
     def model(x):
@@ -57,7 +59,10 @@ def test_slow_calls_among_quick_ones_are_stored_and_not_repeated(quick_calls, sh
             is_slow = count.tell() > quick_calls and x[0] * 1e4 % 1 < share
         if is_slow and not Path("resumed").exists():
             if len(calls()) == 12:
-                os.kill(coordinator, signal.SIGINT)
+                if os.getpid() == coordinator:
+                    signal.raise_signal(signal.SIGINT)
+                else:
+                    os.kill(coordinator, signal.SIGINT)
                 time.sleep(60)
             time.sleep(0.02)
         if is_slow:

@@ -1,7 +1,6 @@
 import asyncio
 import math
 import os
-import signal
 import subprocess
 import sys
 import time
@@ -17,7 +16,9 @@ from tuning.jobs.loop import Loop
 from tuning.storage.store import Store
 
 SPACE = Space({"x": Integer(0, 999)})
-posix = pytest.mark.skipif(os.name != "posix", reason="needs signals")
+SLEEP = [sys.executable, "-c", "import time; time.sleep(600)"]
+# Starts a process and ends without it.
+ABANDON = f"from subprocess import *; print(Popen({SLEEP!r}, stdout=DEVNULL, stderr=STDOUT).pid)"
 
 
 def run_each(target, instances, **options):
@@ -49,7 +50,7 @@ def misbehave(config, kind, seed):
         "text": lambda: "1.5",
         "pair": lambda: (1, 2),
         "dies": lambda: os._exit(7),
-        "killed": lambda: os.kill(os.getpid(), signal.SIGKILL),
+        "killed": lambda: os.kill(os.getpid(), 9),
     }[kind]()
 
 
@@ -74,29 +75,26 @@ def test_each_failure_is_stored_with_its_cause(jobs):
     assert "in misbehave" in runs[0].error
 
 
-@posix
 def test_a_crash_costs_only_its_own_run():
     kinds = ["good"] * 5 + ["dies"] + ["good"] * 5 + ["killed"] + ["good"] * 5
     runs = run_each(misbehave, kinds, jobs=2)
     assert [run.cost == 1 for run in runs] == [kind == "good" for kind in kinds]
     assert runs[5].error == "the worker crashed with exit status 7"
-    assert runs[11].error == "the worker crashed with signal SIGKILL"
+    killed = "exit status 9" if sys.platform == "win32" else "signal SIGKILL"
+    assert runs[11].error == f"the worker crashed with {killed}"
 
 
-@posix
 def test_a_timeout_kills_a_python_target_with_its_children(tmp_path):
     def target(config, kind, seed):
         if kind == "good":
             return 1
-        children = [
-            subprocess.Popen(["sleep", "600"], start_new_session=own).pid for own in (False, True)
-        ]
-        orphan = subprocess.check_output(["sh", "-c", "sleep 600 >/dev/null & echo $!"])
+        children = [subprocess.Popen(SLEEP, start_new_session=own).pid for own in (False, True)]
+        orphan = subprocess.check_output([sys.executable, "-c", ABANDON])
         (tmp_path / "pids").write_text(" ".join(map(str, [os.getpid(), *children, int(orphan)])))
         return sum(range(10**15))  # never returns to the interpreter
 
-    runs = run_each(target, ["good", "hangs", "good"], timeout=1.5)
-    assert [run.error for run in runs] == [None, "timeout: the run took more than 1.5 s", None]
+    runs = run_each(target, ["good", "hangs", "good"], timeout=4)
+    assert [run.error for run in runs] == [None, "timeout: the run took more than 4 s", None]
     pids = [int(word) for word in (tmp_path / "pids").read_text().split()]
     deadline = time.monotonic() + 30
     while any(map(alive, pids)):

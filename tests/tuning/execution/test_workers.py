@@ -2,8 +2,8 @@
 
 import contextlib
 import json
+import multiprocessing
 import os
-import signal
 import subprocess
 import sys
 import threading
@@ -14,11 +14,10 @@ import pytest
 
 from tuning import InputError, Real, Space, tune
 from tuning.execution.backends import open_backend
+from tuning.execution.pool import _readable
 from tuning.execution.worker import Work
 from tuning.jobs.loop import Loop
 from tuning.storage.store import Store
-
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals")
 
 SPACE = Space({"x": Real(0, 1)})
 
@@ -28,9 +27,9 @@ import json, os, sys, time
 from tuning import Real, Space, tune
 
 def target(config, instance, seed):
-    with open("calls", "a") as file:
-        file.write(f"{os.getpid()}\\n")
-    while os.path.exists("hold") and os.path.getsize("calls") > 200:
+    with open(f"calls-{os.getpid()}", "a") as file:  # on Windows, appending is not atomic
+        calls = file.tell() + file.write(".")
+    while os.path.exists("hold") and calls > 20:
         open(f"held-{os.getpid()}", "w").close()
         time.sleep(0.02)
     return (config["x"] - 0.3) ** 2 + seed % 97 / 1000
@@ -55,33 +54,32 @@ def gone(pid):
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
-def test_a_stopped_job_leaves_no_worker_and_resumes_to_the_unbroken_result(name, tmp_path):
+def test_a_stopped_job_leaves_no_worker_and_resumes_to_the_same_result(name, tmp_path, start_job):
     (tmp_path / "job.py").write_text(SCRIPT)
     (tmp_path / "hold").touch()
     command = [sys.executable, "job.py"]
-    with subprocess.Popen(
-        command, cwd=tmp_path, start_new_session=True, stderr=subprocess.DEVNULL
-    ) as first:
+    with start_job(command, cwd=tmp_path, stderr=subprocess.DEVNULL) as first:
         try:
             wait_for(lambda: any(tmp_path.glob("held-*")))
             with pytest.raises(InputError, match="in use by another running job"):
                 tune(lambda *_: 0, SPACE, out=tmp_path / "out")
-            os.killpg(first.pid, getattr(signal, name))
+            first.stop(name)
             assert first.wait(60) != 0
         finally:
             first.kill()
-    workers = {int(line) for line in (tmp_path / "calls").read_text().split()}
+    workers = {int(path.name.removeprefix("calls-")) for path in tmp_path.glob("calls-*")}
     wait_for(lambda: all(map(gone, workers)))
     with Store.read(tmp_path / "out") as store:
         stored = len(store)
     assert 0 < stored < 300
 
     (tmp_path / "hold").unlink()
-    (tmp_path / "calls").unlink()
+    for path in tmp_path.glob("calls-*"):
+        path.unlink()
     resumed = json.loads(subprocess.check_output(command, cwd=tmp_path))
     whole = tune(lambda c, _, seed: (c["x"] - 0.3) ** 2 + seed % 97 / 1000, SPACE, budget=300)
     assert resumed == [whole.best, [run.cost for run in whole.history]]
-    assert len((tmp_path / "calls").read_text().split()) == 300 - stored
+    assert sum(path.stat().st_size for path in tmp_path.glob("calls-*")) == 300 - stored
 
 
 @contextlib.contextmanager
@@ -145,6 +143,7 @@ for _ in range(2):
 """
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems add threads of their own")
 def test_forked_and_fresh_workers_start_no_thread_pools():
     environment = {k: v for k, v in os.environ.items() if not k.endswith("_THREADS")}
     done = subprocess.run(
@@ -163,3 +162,41 @@ def test_two_jobs_run_at_the_same_time(tmp_path):
     pids = {int(run.cost) for run in result.history}
     assert len(pids) == 2
     assert all(map(gone, pids))
+
+
+def test_more_workers_are_heard_than_windows_can_wait_for_at_once():
+    ours, theirs = zip(*(multiprocessing.Pipe() for _ in range(130)), strict=True)
+    assert _readable(list(ours), 0.01) == []
+    theirs[3].send("done")
+    theirs[129].send("done")
+    assert _readable(list(ours), 60) == [ours[3], ours[129]]
+
+
+# The coordinator outlasts Ctrl-C here, so that a run which got it too has the time to fail.
+PATIENT = """
+import os, signal, subprocess, sys
+from tuning import Real, Space, tune
+
+WAIT = '''
+import os, time
+open("waiting", "w").close()
+while not os.path.exists("pressed"):
+    time.sleep(0.02)
+time.sleep(0.3)
+'''
+signal.signal(signal.SIGINT, lambda *_: open("pressed", "w").close())
+target = lambda *_: subprocess.call([sys.executable, "-c", WAIT])
+print(tune(target, Space({"x": Real(0, 1)}), tuner="random", budget=5, timeout=60).history[0].cost)
+"""
+
+
+def test_ctrl_c_reaches_neither_a_worker_nor_its_program(tmp_path, start_job):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with start_job([sys.executable, "-c", PATIENT], cwd=tmp_path, **pipes) as job:
+        try:
+            wait_for((tmp_path / "waiting").exists)
+            job.stop("SIGINT")
+            printed, errors = job.communicate(timeout=60)
+        finally:
+            job.kill()
+    assert (printed.strip(), errors) == (b"0.0", b"")

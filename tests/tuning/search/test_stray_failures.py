@@ -131,13 +131,14 @@ def test_the_largest_float_works_as_a_penalty(tuner, sign):
         assert abs(tune(target, LINE, tuner=tuner, budget=90, **options).cost) < 0.05
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs signals")
 @pytest.mark.parametrize("event", ["signal", "sleep"])
 def test_a_run_that_was_signalled_or_slept_is_made_again(event, tmp_path, monkeypatch):
     def target(config, instance, seed):
         if (tmp_path / "second").exists():
             return 1
         (tmp_path / "second").touch()
+        if event == "signal" and sys.platform == "win32":
+            os._exit(0xC000013A - 2**32)  # as Ctrl-Break or a closed window ends a process
         if event == "signal":
             os.kill(os.getpid(), signal.SIGTERM)
         time.sleep(600)

@@ -1,5 +1,6 @@
 import contextlib
 import sqlite3
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -151,3 +152,13 @@ def test_a_store_of_format_1_opens_and_resumes(tmp_path):
     assert calls == 8
     assert resumed.history[:16] == stored
     assert resumed == format_1_job(None, 24)[0]
+
+
+def test_a_folder_of_any_name_holds_a_store(tmp_path):
+    # This prefix makes the path look like that of a network share, \\server\share.
+    folder = ("\\\\?\\" if sys.platform == "win32" else "") + str(tmp_path / "ε 100%41 #1")
+    with Store.open(folder, "test", {}) as store:
+        store.put("note", 1)
+    with Store.read(folder) as store:
+        assert store.get("note") == 1
+    assert (tmp_path / "ε 100%41 #1/store.sqlite").exists()

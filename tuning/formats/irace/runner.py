@@ -4,7 +4,6 @@ import dataclasses
 import math
 import os
 import re
-import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +21,7 @@ from tuning.execution.programs import (
     spell,
     split_words,
 )
+from tuning.quoting import join_arguments
 from tuning.storage.records import Config, Outcome, config_key
 from tuning.storage.settings import digest
 
@@ -129,7 +129,7 @@ class TargetRunner(Program):
 
     def command_line(self, config: Config) -> str:
         """The switches and values, as irace prints its best configurations."""
-        return shlex.join(self._option_words(config))
+        return join_arguments(self._option_words(config))
 
     def describe(self) -> dict[str, Any]:
         """The runner's content and how it is called."""
