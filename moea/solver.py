@@ -57,7 +57,7 @@ def solve(
     Ctrl-C and the model's exceptions are raised, with the front so far as their ``result``.
 
     Args:
-        problem: A `Problem`, or a pymoo, Platypus or pygmo problem.
+        problem: A `Problem`, a pymoo, Platypus or pygmo problem, or an EMA Workbench model.
         algorithm: A name from `ALGORITHMS`, an `Algorithm`, or an algorithm of pymoo or Platypus.
             By default "auto", or "frugal" if the budget is ``evaluations`` or ``time_limit``.
         seed: Fixes the result, also of a function that draws from NumPy's or Python's global

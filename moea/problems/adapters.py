@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from moea.errors import InputError
+from moea.problems.ema import ema_problem, is_ema_model
 from moea.problems.outcome import Outcome, Translated
 from moea.problems.problem import Problem, as_tolerance
 from moea.problems.reading import as_plain
@@ -24,13 +25,23 @@ MAX_PYMOO_VALUES = 1000  # of one further output for one solution; a larger one 
 _PYMOO_OWN = ("F", "G", "H", "dF", "dG", "dH", "ddF", "ddG", "ddH")
 
 
-def as_problem(problem: Any, *, tolerance: float | None = None) -> Problem:
-    """`problem` itself, or a `Problem` that evaluates a pymoo, Platypus or pygmo problem.
+def as_problem(
+    problem: Any, *, tolerance: float | None = None, reference: Any = None, constraints: Any = None
+) -> Problem:
+    """`problem` as a `Problem`. It may be of pymoo, Platypus or pygmo, or an EMA Workbench model.
 
     ``tolerance`` is how far an equality may be off, in place of what the library allows.
+    An EMA Workbench model is searched over its levers: ``reference`` is the scenario that sets its
+    uncertainties, and ``constraints`` is a list of the Workbench's `Constraint` objects.
     """
     if tolerance is not None and as_tolerance(tolerance).ndim:
         raise InputError(f"tolerance must be one number, got {tolerance!r:.200}")
+    if is_ema_model(problem):
+        return ema_problem(problem, reference, constraints)
+    if reference is not None or constraints is not None:
+        raise InputError(
+            f"reference and constraints are only for an EMA Workbench model, got {problem!r:.100}"
+        )
     if isinstance(problem, Problem):
         if tolerance is not None:
             problem = copy.copy(problem)
@@ -52,7 +63,8 @@ def as_problem(problem: Any, *, tolerance: float | None = None) -> Problem:
     elif callable(problem):
         hint = "; wrap a function as Problem(fn, bounds=[(0, 1), ...], n_obj=2)"
     raise InputError(
-        f"expected a Problem, or a pymoo, Platypus or pygmo problem, got {problem!r:.100}{hint}"
+        "expected a Problem, or a pymoo, Platypus or pygmo problem, or an EMA Workbench model, "
+        f"got {problem!r:.100}{hint}"
     )
 
 

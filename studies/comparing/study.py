@@ -64,7 +64,7 @@ def compare(
 
     Args:
         problems: One or a list of: a benchmark's name, a suite, "file.py:name", a `moea.Problem`,
-            or a pymoo, Platypus or pygmo problem.
+            a pymoo, Platypus or pygmo problem, or an EMA Workbench model.
         algorithms: Names such as "gde", "cogde:epsilon_population=90" or "tuned:optuna",
             "file.py:name", objects that `moea.solve` takes, `Entry` objects, or results of
             `tune_epsilon`.

@@ -14,6 +14,7 @@ from typing import Any
 from moea import Problem
 from moea.errors import InputError, unknown
 from moea.problems.adapters import as_problem
+from moea.problems.ema import ema_errors, is_ema_model
 from studies.problems.local_imports import LocalImports, Sources
 
 _LIBRARIES = ("moea", "pymoo", "platypus")
@@ -46,6 +47,8 @@ class ProblemFile:
         found = _look_up(self.path, self.source, self.name, self.modules)
         if inspect.isclass(found) or inspect.isroutine(found):
             found = self._call(found)
+        if is_ema_model(found):
+            return self._ema_problem(found)
         return as_problem(found)
 
     @property
@@ -61,6 +64,20 @@ class ProblemFile:
         code = [self.name, *(ast.unparse(tree) for tree in self.local_imports.trees.values())]
         return hashlib.sha256("\0".join(code).encode()).hexdigest()
 
+    def _ema_problem(self, model: Any) -> Problem:
+        """An EMA Workbench model with the `reference` and the `constraints` of its file."""
+        names = vars(_module(self.path, self.source, self.modules))
+        trees = self.local_imports.trees.values()
+        if "constraints" not in names and any(map(_makes_constraints, trees)):
+            raise InputError(
+                f"{self.path.name} or a module that it imports makes a Constraint, which "
+                f"{self.name} would be solved without. List those that apply as "
+                "`constraints = [...]` at the top level of the file; the list may be empty"
+            )
+        return as_problem(
+            model, reference=names.get("reference"), constraints=names.get("constraints")
+        )
+
     def _call(self, factory: Any) -> Any:
         signature = inspect.signature(factory)
         wanted = self.n_obj is not None and "n_obj" in signature.parameters
@@ -75,7 +92,7 @@ class ProblemFile:
             ) from None
         try:
             return factory(**arguments)
-        except (Exception, SystemExit) as error:
+        except _users_errors() as error:
             raise _load_error(self.path, error) from None
 
 
@@ -145,11 +162,16 @@ def _run(path: Path, source: str, _modules: Sources) -> types.ModuleType:
     module.__file__ = str(path)
     try:
         exec(compile(source, path, "exec"), vars(module))
-    except (Exception, SystemExit) as error:
+    except _users_errors() as error:
         del sys.modules[name]
         raise _load_error(path, error) from None
     cloudpickle.register_pickle_by_value(module)  # no worker could import it by that name
     return module
+
+
+def _users_errors() -> tuple[type[BaseException], ...]:
+    """What a mistake in the file may raise."""
+    return Exception, SystemExit, *ema_errors()
 
 
 def _load_error(path: Path, error: BaseException) -> InputError:
@@ -162,8 +184,14 @@ def _load_error(path: Path, error: BaseException) -> InputError:
     return InputError(f"{where}: {cause}{error}")
 
 
+def _makes_constraints(tree: ast.AST) -> bool:
+    """Whether the code calls `Constraint` anywhere, even in a part that an import does not run."""
+    calls = (node for node in ast.walk(tree) if isinstance(node, ast.Call))
+    return any(ast.unparse(call.func).rpartition(".")[2] == "Constraint" for call in calls)
+
+
 def _only_problem(module: types.ModuleType, file: str) -> str:
-    """The file's one problem object or, if it has none, its one problem class."""
+    """The file's one problem object or, if it has none, its one problem class or EMA model."""
     # Of several names for one object, the last will do.
     values = {id(value): (name, value) for name, value in vars(module).items()}.values()
     names = [name for name, value in values if _is_problem_class(type(value))] or [
@@ -173,6 +201,7 @@ def _only_problem(module: types.ModuleType, file: str) -> str:
         and value.__module__ == module.__name__
         and _is_problem_class(value)
     ]
+    names = names or [name for name, value in values if is_ema_model(value)]
     if len(names) != 1:
         raise InputError(
             f"{file} defines {len(names) or 'no'} problems; name the object, class or function "

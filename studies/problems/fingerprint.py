@@ -20,6 +20,7 @@ import numpy as np
 from moea import Outcome, Problem
 from moea.algorithms.peers.base import Peer
 from moea.errors import InputError
+from moea.problems.ema import EmaModel
 from studies.problems.file import ProblemFile
 from studies.problems.loading import LoadedProblem, sample_points
 from studies.problems.named_files import file_digest, files_of_code, files_of_command
@@ -79,6 +80,7 @@ def describe(instance: LoadedProblem, *, values: bool = True) -> dict[str, Any]:
         "noise": problem.noisy or None,
         "values": _values(problem) if values else None,
         "on_error": problem.on_error,
+        **_ema_settings(problem),
     }
 
 
@@ -100,6 +102,12 @@ def _called_digest(problem: Problem) -> str:
     assert problem.program
     programs, _ = files_of_command(problem.program.command, problem.program.cwd)
     return digest(repr(sorted(map(file_digest, programs))).encode())
+
+
+def _ema_settings(problem: Problem) -> dict[str, Any]:
+    """What an EMA Workbench model holds as data, such as its constants and its scenario."""
+    settings = problem.fn.settings() if isinstance(problem.fn, EmaModel) else {}
+    return {f"EMA {name}": describe_value(value) for name, value in settings.items()}
 
 
 def _program_digest(command: list[str], cwd: str) -> str:

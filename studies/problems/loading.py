@@ -2,6 +2,7 @@
 
 import copy
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations
@@ -181,6 +182,7 @@ def _rebuild(
         return LoadedProblem(recipe, case, box, None)
     if isinstance(recipe, str):
         return LoadedProblem(get_problem(recipe, n_obj=case.n_obj), case, box, recipe)
-    problem = copy.copy(recipe.build())
+    with warnings.catch_warnings(action="ignore"):  # they were shown when the file was first loaded
+        problem = copy.copy(recipe.build())
     problem.on_error = on_error
     return LoadedProblem(problem, case, box, recipe)
