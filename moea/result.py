@@ -88,7 +88,7 @@ class Result:
         repeats: How many of the evaluations repeated a solution, and were answered from memory.
         constraint_names: The names of the constraints, and then of the equalities.
         constraints: Their values as the model gave them, a row for each row of ``X``. A row is
-            NaN for a starting point that came with its objectives, and so was not evaluated.
+            NaN for a starting point that came with its objectives alone, and was not evaluated.
         info: For each row of ``X``, the further outputs in the model's `Outcome`.
         closest: The solution that came closest, if none was feasible; else None.
     """

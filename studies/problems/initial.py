@@ -1,5 +1,6 @@
 """Points to start from, out of any file that `epstune epsilon` reads."""
 
+import json
 import os
 from collections.abc import Sequence
 from typing import Any
@@ -9,21 +10,22 @@ import numpy as np
 from moea import InputError as ProblemError
 from moea import Problem
 from moea.algorithms.initial import left_out, rows_inside
+from moea.problems.outcome import Details, constraint_labels
 from moea.problems.variables import Categorical
 from studies.fronts import PointTable, read_table
 from studies.fronts.constraints import flag_columns, stated_violation
 from studies.fronts.formats import naming
-from studies.fronts.table import folded
+from studies.fronts.table import CONSTRAINT_PREFIX, INFO_PREFIX, folded
 from tuning.errors import InputError
 
 
 def read_initial(
-    path: str | os.PathLike[str], problem: Problem
+    path: str | os.PathLike[str], problem: Problem, details: list[Details] | None = None
 ) -> tuple[tuple[np.ndarray, ...], list[str]]:
     """The points that the problem admits, and notes on the reading.
 
     The points are X, then F with NaN for what is not known, and then the `stated_violation` if the
-    file has one.
+    file has one. Each point's constraint values and further outputs are put in `details`.
     """
     table = read_table(path, expected=problem.variable_names, objectives=problem.objective_names)
     with naming(path):
@@ -56,8 +58,41 @@ def read_initial(
         f"Starting from {used.sum():,} points, {(used & known).sum():,} of them with their "
         "objectives."
     )
+    if details is not None and table.details:
+        details += _details(table, np.flatnonzero(inside), problem)
     parts = (X, F) if stated is None else (X, F, stated)
     return tuple(part[inside] for part in parts), notes
+
+
+def _details(table: PointTable, rows: np.ndarray, problem: Problem) -> list[Details]:
+    """What the columns that `solve` writes beside a solution hold in these rows."""
+    count = sum(folded(name).startswith(CONSTRAINT_PREFIX) for name in table.names)
+    names = constraint_labels(problem.constraint_names, count)
+    columns = _named(table, [CONSTRAINT_PREFIX + name for name in names])
+    mark = table.decimal_mark(columns)
+    values = np.reshape([table.floats(j, mark) for j in columns], (len(columns), len(table.rows))).T
+    outputs = {
+        name[len(INFO_PREFIX) :]: j
+        for j, name in enumerate(table.names)
+        if folded(name).startswith(INFO_PREFIX)
+    }
+    return [
+        Details(
+            values[row],
+            values[row] > 0,
+            {name: _output(table.rows[row][j]) for name, j in outputs.items()},
+        )
+        for row in rows.tolist()
+    ]
+
+
+def _output(cell: str) -> Any:
+    """A further output from its text."""
+    try:
+        value = json.loads(cell, parse_constant=str)
+    except (ValueError, RecursionError):
+        return {"": None, "True": True, "False": False}.get(cell, cell)
+    return cell if isinstance(value, str | bool | None) else value
 
 
 def _admitted(X: np.ndarray, problem: Problem) -> np.ndarray:

@@ -74,7 +74,9 @@ class Folder:
         if len(self.store) and job.options.trust_initial is None and stored != Verdict.UNCHECKED:
             job = job.with_verdict(stored)
         assert job.start
-        if job.start.verdict.keeps_objectives != stored.keeps_objectives:
+        # A release took no notice of the rows that a file marks as infeasible.
+        ignored_marks = self.store.get(kept.VERDICT) is None and kept.MARKS in job.start.settings
+        if ignored_marks or job.start.verdict.keeps_objectives != stored.keeps_objectives:
             self._drop_outcome()
         self.store.put(kept.VERDICT, job.start.verdict.value)
         self._args = job.args

@@ -142,6 +142,8 @@ class _Start:
         model.to_replay = {trial.id for trial in replayed}
         if has_small_budget(args) or job.inputs:  # then no model counts as cheap
             model.pace.allowance = 0.0
+        if job.start and job.start.details and job.start.verdict.keeps_objectives:
+            model.details.add(job.start.points.X, job.start.assessed)
         paid = sorted(paid, key=lambda trial: (trial.start, trial.id))
         earlier = [kept.as_evaluated(trial, args.problem.n_obj) for trial in paid]
         if earlier:

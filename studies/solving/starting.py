@@ -1,7 +1,9 @@
 """The user's starting points, and whether the objectives that came with them can be trusted."""
 
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ from moea import Problem
 from moea.algorithms.initial import Initial, as_initial
 from moea.evaluation.batch import Evaluated
 from moea.problems.benchmark import Benchmark
+from moea.problems.outcome import Assessed, Details
 from studies.problems.fingerprint import data_files, describe
 from studies.problems.inputs import Inputs
 from studies.problems.loading import LoadedProblem
@@ -58,7 +61,7 @@ _REASONS = {
     Verdict.OTHER_MODEL: "they come from another model, or from another version of it or its files",
     Verdict.REFUTED: "the model gave other values in a spot check, so it has changed or is noisy",
     Verdict.NOISY: "their origin is unknown, and a noisy model cannot confirm them",
-    Verdict.CONSTRAINED: "their origin is unknown, and the file lacks the constraints' values",
+    Verdict.CONSTRAINED: "their origin is unknown, and a spot check would not show a moved limit",
     Verdict.DISTRUSTED: "you asked for that",
 }
 
@@ -70,12 +73,28 @@ class StartingPoints:
     Attributes:
         settings: What a store recognises them by.
         notes: Sentences on the reading of their file.
+        details: Their constraint values and further outputs, by variables and objectives.
     """
 
     points: Initial
     verdict: Verdict
     settings: dict[str, Any]
     notes: tuple[str, ...] = ()
+    details: dict[tuple[float, ...], Details] = field(default_factory=dict)
+
+    @property
+    def assessed(self) -> Assessed:
+        """All that came with the points, a row each."""
+        points = self.points
+        return Assessed(points.F, points.violation, self._rows())
+
+    @cached_property
+    def constraints(self) -> np.ndarray:
+        """The points' constraint values. There are no columns unless every point has them."""
+        rows = self._rows()
+        if rows and all(each and np.isfinite(each.constraints).all() for each in rows):
+            return np.array([each.constraints for each in rows if each])
+        return np.empty((len(rows), 0))
 
     def to_check(self, problem: Problem) -> np.ndarray:
         """One or two points: the feasible ones that are best in the first and the last objective.
@@ -91,12 +110,17 @@ class StartingPoints:
         """Whether a new evaluation of one of the points gave the values that came with it."""
         points = self.points
         rows = (made.x == points.X).all(axis=1)
-        given = np.column_stack([points.F, points.violation])
+        given = np.column_stack([points.F, points.violation, self.constraints])
+        found = [*made.f, made.violation]
+        if self.constraints.size and made.details:
+            found += made.details.constraints.tolist()
+        if len(found) != given.shape[1]:
+            return False
         finite = np.where(np.isfinite(given), given, given[rows][0])
         size = np.abs(finite).max(axis=0)
         spread = np.ptp(finite, axis=0)
         slack = np.minimum(_ROUNDING * size, _SHARE_OF_RANGE * np.where(spread > 0, spread, size))
-        return bool((np.abs(given[rows] - [*made.f, made.violation]) <= slack).all())
+        return bool((np.abs(given[rows] - found) <= slack).all())
 
     def initial(self, problem: Problem) -> Initial:
         """What the search starts from. Points to evaluate again come best first."""
@@ -118,6 +142,10 @@ class StartingPoints:
             return f"Kept the objectives of {which}: {reason}. --no-trust-initial overrules this."
         cost = " That takes the whole budget." * (count >= budget)
         return f"Evaluating {which} again: {reason}.{cost} --trust-initial overrules this."
+
+    def _rows(self) -> list[Details | None]:
+        points = self.points
+        return [self.details.get((*x, *f)) for x, f in zip(points.X, points.F, strict=True)]
 
 
 def model_settings(instance: LoadedProblem, workdir: Inputs | None) -> dict[str, Any]:
@@ -154,15 +182,24 @@ def _from_file(path: Path, instance: LoadedProblem, workdir: Inputs | None) -> S
     from studies.problems.initial import read_initial
 
     problem = instance.problem
-    (X, F, *marks), notes = read_initial(path, problem)
+    rows: list[Details] = []
+    (X, F, *marks), notes = read_initial(path, problem, rows)
+    keys = map(tuple, np.column_stack([problem.to_indices(X), F]))
+    details = dict(zip(keys, rows, strict=False))
     points = as_initial((X, F), problem)
     settings = {"initial": describe_value(points)}  # as releases stored it, without the marks
     if marks:
         settings[kept.MARKS] = describe_value(marks)
         points = _marked(points, marks[0], ~np.isnan(F).any(axis=1))
-    verdict = _origin(path if path.is_dir() else path.parent, points, instance, workdir)
-    start = StartingPoints(points, verdict, settings, tuple(notes))
-    if verdict is Verdict.UNCHECKED:
+    start = StartingPoints(points, Verdict.UNCHECKED, settings, tuple(notes), details)
+    with (
+        suppress(InputError),  # there is no store, or none that can be read
+        Store.read(path if path.is_dir() else path.parent) as store,
+    ):
+        if store.kind == kept.SOLVE and (known := _evaluated_in(store, points)) is not None:
+            verdict = _origin(store, instance, workdir)
+            start = replace(start, verdict=verdict, details=details | known)
+    if start.verdict is Verdict.UNCHECKED:
         return replace(start, verdict=_without_spot_check(start, problem))
     return start
 
@@ -177,7 +214,11 @@ def _without_spot_check(start: StartingPoints, problem: Problem) -> Verdict:
     if problem.noisy:
         return Verdict.NOISY
     if problem.constraints is True or problem.equalities is True:
-        return Verdict.CONSTRAINED  # a limit may have moved past other points than the checked
+        # A limit may have moved past other points than the checked. These show that only if
+        # their values say how far they are from it, which a 0 for "met" does not.
+        margins = start.constraints[start.points.violation == 0]
+        if not (margins.size and (margins < 0).all()):
+            return Verdict.CONSTRAINED
     return Verdict.UNCHECKED
 
 
@@ -191,17 +232,10 @@ def _marked(points: Initial, marks: np.ndarray, has_objectives: np.ndarray) -> I
     return Initial(points.X[known], points.F[known], violation[known], pending)
 
 
-def _origin(
-    folder: Path, points: Initial, instance: LoadedProblem, workdir: Inputs | None
-) -> Verdict:
-    """What the store beside the points' file says about the model that evaluated them."""
-    try:
-        with Store.read(folder) as store:
-            if store.kind != kept.SOLVE or not _has_evaluated(store, points):
-                return Verdict.UNCHECKED
-            old, old_files = store.settings, store.get(kept.DATA_FILES)
-    except InputError:  # there is no store, or none that can be read
-        return Verdict.UNCHECKED
+def _origin(store: Store, instance: LoadedProblem, workdir: Inputs | None) -> Verdict:
+    """Whether the model whose evaluations a store holds is this one."""
+    old = store.settings
+    old_files = store.get(kept.DATA_FILES)
     new = model_settings(instance, workdir)
     files = data_files(instance)
     parts = [name for name in new if name not in _NOT_THE_MODEL and name in old]
@@ -218,15 +252,19 @@ def _origin(
     return Verdict.SAME_MODEL if is_certain and not is_object else Verdict.UNCHECKED
 
 
-def _has_evaluated(store: Store, points: Initial) -> bool:
-    """Whether every point has the values that the store's own model gave. A file can be edited."""
-    made = {
-        (*each.x, *each.f, each.violation == 0)
-        for each in kept.evaluations(store, points.F.shape[1])
-    }
+def _evaluated_in(store: Store, points: Initial) -> dict[tuple[float, ...], Details] | None:
+    """The stored details, if the store's own model gave every point its values.
+
+    It has not if the points' file was edited, or holds what that run took over unchecked.
+    """
+    made = {}
     inherited = store.get(kept.VERDICT, Verdict.RESUMED if store.settings.get("initial") else None)
     if (outcome := store.get(kept.OUTCOME)) and inherited not in (Verdict.TRUSTED, Verdict.RESUMED):
         front = zip(outcome["result"]["X"], outcome["result"]["F"], strict=True)
-        made |= {(*x, *f, True) for x, f in front}
-    rows = zip(points.X, points.F, points.violation, strict=True)
-    return all((*x, *f, excess == 0) in made for x, f, excess in rows if np.isfinite(f).all())
+        made = {(*x, *f): True for x, f in front}
+    evaluations = kept.evaluations(store, points.F.shape[1])
+    made |= {(*each.x, *each.f): each.violation == 0 for each in evaluations}
+    for x, f, violation in zip(points.X, points.F, points.violation, strict=True):
+        if np.isfinite(f).all() and made.get((*x, *f)) != (violation == 0):
+            return None
+    return {(*each.x, *each.f): each.details for each in evaluations if each.details}

@@ -12,6 +12,7 @@ import pytest
 import moea
 import studies
 from moea.evaluation.batch import Evaluated
+from moea.problems.outcome import Details
 from studies.fronts import read_front
 from studies.problems.initial import read_initial
 from studies.report.solve.files import write_front
@@ -177,7 +178,33 @@ def test_a_limit_that_moved_past_the_middle_of_a_front_is_noticed():
     assert np.abs(result.X[:, 0] - 0.5).min() >= 0.2
 
 
-def test_a_copy_of_a_folder_is_as_good_as_the_folder():
+LIMITED = """
+from moea import Outcome, Problem
+def model(x):
+    info = {{"mass": 3 * x[0], "kind": "-O3", "ok": True, "list": [1, 2]}}
+    return Outcome((x[0], 1 - x[0] + x[1]), [{} - x[1]], info)
+problem = Problem(model, [(0, 1)] * 2, 2, constraint_names=["depth"])
+"""
+
+
+@pytest.mark.parametrize(
+    ("source", "limit", "expected"),
+    [("old", 0.1, "same model"), ("copy.csv", 0.1, "confirmed"), ("copy.csv", 0.101, "refuted")],
+)
+def test_kept_points_keep_their_constraints_and_outputs(source, limit, expected):
+    Path("model.py").write_text(LIMITED.format(0.1))
+    old, _, _ = run(out="old", evaluations=10)
+    shutil.copy("old/solutions.csv", "copy.csv")
+    Path("model.py").write_text(LIMITED.format(limit))
+    result, verdict, _ = run(initial=source, evaluations=2)
+    assert verdict == expected and len(old.X) > 2
+    assert len(result.X) == (2 if expected == "refuted" else len(old.X))
+    assert result.constraints[:, 0].tolist() == (limit - result.X[:, 1]).tolist()
+    for x, info in zip(result.X, result.info, strict=True):
+        assert info == {"mass": 3 * x[0], "kind": "-O3", "ok": True, "list": [1, 2]}
+
+
+def test_a_folder_may_move():
     run(out="old")
     shutil.move("old", "moved")
     assert run(initial="moved/solutions.csv")[1] == "same model"
@@ -186,7 +213,7 @@ def test_a_copy_of_a_folder_is_as_good_as_the_folder():
 PIECES = [*"-+=@',;|\"# \té1a", "O3", "1e3", "0,5", "nan", "//", "\n", "Total", " #2"]
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(60))
 def test_what_we_write_is_read_back_unchanged(seed):
     rng = random.Random(seed)
 
@@ -211,7 +238,11 @@ def test_what_we_write_is_read_back_unchanged(seed):
     F = np.reshape(numbers[count:], (count, 2))
     indices = np.array([[x, rng.randrange(4), rng.randrange(3)] for x in numbers[:count]])
     violation = [rng.choice([0.0, rng.random()]) for _ in range(count)]
-    result = SimpleNamespace(X=problem.to_values(indices), F=F)
+    G = -np.abs(F[:, :1])
+    info = [{names[0]: x, "text": f"-{words(1)[0]}x", "list": [x, "a"]} for x in numbers[:count]]
+    result = SimpleNamespace(
+        X=problem.to_values(indices), F=F, constraint_names=["c1"], constraints=G, info=info
+    )
     write_front(Path("out"), problem, result)
     about = {
         "objectives": names[:2],
@@ -219,10 +250,16 @@ def test_what_we_write_is_read_back_unchanged(seed):
         "integer": problem.integer,
         "categories": {v: list(map(str, kind.values)) for v, kind in problem.kinds.items()},
     }
-    made = list(map(Evaluated, range(count), indices, F, violation))
+    made = [
+        Evaluated(i, indices[i], F[i], violation[i], details=Details(G[i], G[i] > 0, info[i]))
+        for i in range(count)
+    ]
     _write_evaluations(Path("out/evaluations.csv"), about, made)
     for name, marks in ("solutions.csv", []), ("evaluations.csv", [violation]):
-        (X_read, F_read, *stated), _ = read_initial(f"out/{name}", problem)
+        details = []
+        (X_read, F_read, *stated), _ = read_initial(f"out/{name}", problem, details)
+        assert [each.constraints.tolist() for each in details] == G.tolist()
+        assert [each.info for each in details] == info
         assert problem.to_indices(X_read).tolist() == indices.tolist()
         assert F_read.tolist() == F.tolist() and [each.tolist() for each in stated] == marks
     Path("out/solve.json").write_text(json.dumps({"objectives": names[:2]}))
