@@ -4,7 +4,9 @@ Algorithms know only objectives and a total violation. So the rest is kept besid
 looked up for the solutions that the run ends with.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -33,19 +35,25 @@ class _Block(NamedTuple):
 
 
 class _Table:
-    """Blocks as one table, without the cost of cutting all their details into rows."""
+    """Blocks as one table. Variables and details stay in their blocks, since few are needed."""
 
     def __init__(self, blocks: Sequence[_Block]) -> None:
         self._blocks = blocks
-        self._starts = np.cumsum([0, *(len(block.X) for block in blocks)])
-        self.X = np.concatenate([block.X for block in blocks])
+        self._starts = [0, *accumulate(len(block.X) for block in blocks)]
         self.F = np.concatenate([block.F for block in blocks])
         self.violation = np.concatenate([block.violation for block in blocks])
 
+    def _locate(self, row: int) -> tuple[_Block, int]:
+        place = bisect_right(self._starts, row) - 1
+        return self._blocks[place], row - self._starts[place]
+
+    def x(self, row: int) -> np.ndarray:
+        block, index = self._locate(row)
+        return block.X[index]
+
     def details(self, row: int) -> Details | None:
-        place = int(self._starts.searchsorted(row, "right")) - 1
-        details = self._blocks[place].details
-        return None if details is None else details[row - self._starts[place]]
+        block, index = self._locate(row)
+        return None if block.details is None else block.details[index]
 
     def closest_row(self) -> int | None:
         """The infeasible row with the least violation, whatever the order of the rows."""
@@ -53,8 +61,8 @@ class _Table:
         rows = rows[np.isfinite(self.F[rows]).all(axis=1)]
         if not len(rows):
             return None
-        rows = rows[self.violation[rows] == self.violation[rows].min()]
-        return int(rows[np.lexsort(self.X[rows].T[::-1])[0]])
+        least = rows[self.violation[rows] == self.violation[rows].min()]
+        return int(min(least.tolist(), key=lambda row: self.x(row).tolist()))
 
 
 class DetailLog:
@@ -83,12 +91,15 @@ class DetailLog:
         kept = []
         if self._older:
             table = _Table(self._older)
-            is_kept = np.isin(_checksums(table.X), _checksums(wanted))
+            weights = np.full(2 * wanted.shape[1], 2654435761, np.uint32).cumprod(dtype=np.uint32)
+            checksums = np.concatenate([_checksums(block.X, weights) for block in self._older])
+            is_kept = np.isin(checksums, _checksums(wanted, weights))
             if (closest := table.closest_row()) is not None:
                 is_kept[closest] = True
-            rows = np.flatnonzero(is_kept)
-            details = [table.details(row) for row in rows.tolist()]
-            kept = [_Block(table.X[rows], table.F[rows], table.violation[rows], details)]
+            if rows := np.flatnonzero(is_kept).tolist():
+                X = np.array([table.x(row) for row in rows])
+                details = [table.details(row) for row in rows]
+                kept = [_Block(X, table.F[rows], table.violation[rows], details)]
         self._older = kept + self._recent
         self._recent = []
         self._recent_rows = 0
@@ -102,26 +113,33 @@ class DetailLog:
         """
         table = _Table(self._older + self._recent)
         candidates = np.flatnonzero((table.violation == 0) & np.isin(table.F[:, 0], F[:, 0]))
-        their_F = table.F[candidates]
-        for x, f in zip(X, F, strict=True):
-            rows = candidates[(their_F == f).all(axis=1)]
-            gaps = np.abs(table.X[rows] - x)
-            nearest_first = np.argsort(gaps.sum(axis=1), kind="stable")
-            rows = rows[nearest_first][(gaps[nearest_first] <= slack).all(axis=1)]
-            yield next(filter(None, map(table.details, rows)), None)
+        groups: dict[tuple[float, ...], list[int]] = {}
+        for row, f in zip(candidates.tolist(), table.F[candidates].tolist(), strict=True):
+            groups.setdefault(tuple(f), []).append(row)
+        their_X: dict[tuple[float, ...], np.ndarray] = {}
+        for x, f in zip(X, map(tuple, F.tolist()), strict=True):
+            if not (rows := groups.get(f)):
+                yield None
+                continue
+            if f not in their_X:
+                their_X[f] = np.array([table.x(row) for row in rows])
+            gaps = np.abs(their_X[f] - x)
+            fits = (gaps <= slack).all(axis=1)
+            nearest_first = (rows[i] for i in gaps.sum(axis=1).argsort(kind="stable") if fits[i])
+            yield next(filter(None, map(table.details, nearest_first)), None)
 
     def closest(self) -> Entry | None:
         """The infeasible evaluation with the least violation."""
         table = _Table(self._older + self._recent)
         if (row := table.closest_row()) is None:
             return None
-        return Entry(table.X[row], table.F[row], float(table.violation[row]), table.details(row))
+        return Entry(table.x(row), table.F[row], float(table.violation[row]), table.details(row))
 
     def __bool__(self) -> bool:
         return bool(self._older or self._recent)
 
 
-def _checksums(X: np.ndarray) -> np.ndarray:
+def _checksums(X: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """A number for each row, which equal rows share and others seldom do."""
-    weights = np.sin(np.arange(1, X.shape[1] + 1))
-    return (np.ascontiguousarray(X) * weights).sum(axis=1)
+    words = np.add(X, 0.0, order="C").view(np.uint32)  # the sum turns -0 into 0
+    return np.einsum("ij,j", words, weights)

@@ -13,6 +13,7 @@ from moea.problems.outcome import Details, Outcome, Translated
 if TYPE_CHECKING:
     from moea.problems.problem import Problem
 
+_BOOL = np.dtype(bool)
 MAX_INFO_DEPTH = 8  # of lists and dicts within each other
 
 #: What ``fn`` returned, and what the functions of the constraints and the equalities did.
@@ -50,7 +51,7 @@ def read(
         nothing = np.empty((*rows, 0))
         return F, np.zeros(rows), Details(nothing, nothing != 0, info) if info else None
     values, excess, violation = _constraints(problem, G, H, rows)
-    broken = excess != 0
+    broken = excess.astype(bool)
     if isinstance(first, Translated):
         values = np.array(first.values, float)
         broken = broken if first.broken is None else np.array(first.broken, bool)
@@ -101,7 +102,7 @@ def _constraints(
         G = _constraint_values(problem, "constraints", G, rows)
         excess = _excess(G)
         if problem.equalities is None:
-            return G, excess, excess.sum(axis=-1)
+            return G, excess, np.add.reduce(excess, -1)
     H = _constraint_values(problem, "equalities", H, rows)
     if problem.tolerance.size not in (1, H.shape[-1]):
         raise InputError(
@@ -133,14 +134,16 @@ def _constraint_values(
 
 
 def _excess(G: np.ndarray) -> np.ndarray:
-    return np.where(np.isfinite(G), np.maximum(G, 0), np.nan)
+    return np.where(np.isfinite(G), np.maximum(G, 0.0), np.nan)
 
 
 def _has_truth_value(value: Any) -> bool:
     """True would read as 1, which is infeasible: the opposite of what it most often means."""
-    if isinstance(value, list | tuple):
+    if isinstance(value, float):  # the usual case first
+        return False
+    if isinstance(value, (list, tuple)):
         return any(map(_has_truth_value, value))
-    return isinstance(value, bool) or getattr(value, "dtype", None) == np.dtype(bool)
+    return isinstance(value, bool) or getattr(value, "dtype", None) == _BOOL
 
 
 def read_info(problem: "Problem", given: Any, rows: tuple[int, ...]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Constraint values and further outputs in the store, the files and the command's output."""
 
 import csv
+import inspect
 import json
 import shutil
 import sqlite3
@@ -57,6 +58,7 @@ def test_a_resumed_run_keeps_everything(tmp_path, options):
         assert (json.loads(values), status) == (model(json.loads(config)["x"]).constraints, "done")
 
 
+@pytest.mark.filterwarnings("ignore:Evaluating .* starting points again")
 def test_the_new_columns_are_neither_objectives_nor_variables(tmp_path):
     out = tmp_path / "out"
     problem = Problem(model, [(0, 1)] * 2, 2, constraints=True)
@@ -70,6 +72,19 @@ def test_the_new_columns_are_neither_objectives_nor_variables(tmp_path):
     for source in out, alone:
         again = studies.solve(renamed, evaluations=10, initial=source, **RUN)
         assert again.F[:, 1].min() <= result.F[:, 1].min()
+
+
+@pytest.mark.parametrize("budget", [{"evaluations": 40}, {"generations": 150}])
+def test_starting_points_of_the_same_model_bring_their_details(tmp_path, budget):
+    file = tmp_path / "beam.py"
+    imports = "from moea import Outcome, Problem\n"
+    problem = "problem = Problem(model, [(0, 1)] * 2, 2, constraints=True)"
+    file.write_text(imports + inspect.getsource(model) + problem)
+    first = studies.solve(f"{file}:problem", out=tmp_path / "old", **RUN | budget)
+    result = studies.solve(f"{file}:problem", initial=tmp_path / "old", evaluations=2, **RUN)
+    assert len({*first.X[:, 0]} & {*result.X[:, 0]}) > 2
+    np.testing.assert_array_equal(result.constraints, [model(x).constraints for x in result.X])
+    assert list(result.info) == [model(x).info for x in result.X]
 
 
 def test_the_closest_design_is_in_the_summary_and_the_report(tmp_path):
