@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import inspect
+import multiprocessing
 import sys
 import traceback
 import types
@@ -160,11 +161,13 @@ def _run(path: Path, source: str, _modules: Sources) -> types.ModuleType:
     name = "_epstune_" + hashlib.sha256(f"{path}\0{source}".encode()).hexdigest()[:16]
     module = sys.modules[name] = types.ModuleType(name)
     module.__file__ = str(path)
+    children = multiprocessing.active_children()
     try:
         exec(compile(source, path, "exec"), vars(module))
     except _users_errors() as error:
         del sys.modules[name]
         raise _load_error(path, error) from None
+    _refuse_spawned(path, [p for p in multiprocessing.active_children() if p not in children])
     cloudpickle.register_pickle_by_value(module)  # no worker could import it by that name
     return module
 
@@ -172,6 +175,17 @@ def _run(path: Path, source: str, _modules: Sources) -> types.ModuleType:
 def _users_errors() -> tuple[type[BaseException], ...]:
     """What a mistake in the file may raise."""
     return Exception, SystemExit, *ema_errors()
+
+
+def _refuse_spawned(path: Path, started: list[Any]) -> None:
+    """A pool whose processes are not forked cannot import the file, and would wait for ever."""
+    if spawned := [p for p in started if type(p).__name__.startswith(("Spawn", "ForkServer"))]:
+        for process in spawned:
+            process.terminate()
+        raise InputError(
+            f"{path.name} starts a pool of processes that cannot import it. Remove the pool, such "
+            "as pymoo's elementwise_runner, and use --jobs to evaluate in parallel"
+        )
 
 
 def _load_error(path: Path, error: BaseException) -> InputError:

@@ -21,15 +21,17 @@ from studies.problems.fingerprint import check_unchanged, revision_of
 from studies.problems.loading import LoadedProblem
 from studies.results import BoundingBox, Comparison, EpsilonTuning, Provenance
 from studies.results.stored import save, stored_config
+from studies.runs.shared_files import folders_of, same_values
 from studies.runs.target import MISTAKE, Target
 from studies.terminal import COMPILING, note, progress_bar
 from tuning.checks import job_count
 from tuning.execution.backends import open_backend
 from tuning.execution.failures import Abort
+from tuning.execution.interference import CheckedWorkers, Interference
 from tuning.execution.worker import Work
 from tuning.jobs.dispatch import Rules
 from tuning.jobs.loop import Loop
-from tuning.storage.records import Run, Task
+from tuning.storage.records import Reply, Run, Task
 from tuning.storage.store import Store
 
 #: The algorithms that need no tuning: a tuned ε is shown beside them, and they make the pilot runs.
@@ -37,6 +39,8 @@ UNTUNED = ("gde", "cogde", "auto")
 
 MAX_SEED = 2**64 - 1
 MAX_RUNS = 100_000  # of one entry on one problem
+_DISTURBED = "disturbed"  # the store's note that its boxes and searches may rest on wrong runs
+_CURE = "use --jobs 1, or let the model keep its files in a new temporary folder at each call."
 _PILOT_SEEDS = 2
 # Tuners draw seeds below 2**30. The next block is for scored runs, and the last for pilot runs.
 _FRESH, _BLOCK = 2**30, 2**29
@@ -253,13 +257,18 @@ def open_experiment(
     target = Target(setup.pop_size, setup.run_evaluations, own, checkpoints, detailed)
     by_label = {instance.case.label: instance for instance in instances}
     warm_up = partial(_warm_up, instances, names)
-    work = Work(target, by_label, warm_up)
+    is_parallel = job_count(setup.jobs) > 1 or setup.scheduler is not None
+    work = Work(target, by_label, warm_up, watched=folders_of(instances) if is_parallel else ())
     with (
         Store.open(setup.out, kind, {**shared, **(settings or {})}) as store,
-        Loop(
-            open_backend(work, setup.jobs, None, setup.scheduler), store, Rules(strict=True)
-        ) as loop,
+        Loop(workers := _checked_workers(work, setup), store, Rules(strict=True)) as loop,
     ):
+        if store.get(_DISTURBED):
+            raise InputError(
+                f"the runs in {store.folder} disturbed each other through the model's files, so "
+                "nothing can be built on them. Use another folder."
+            )
+        first_row = store.last_row()
         warm_up(setup.progress)  # here first, so that workers need not each compile
         if setup.out is not None:
             for instance in instances:
@@ -268,7 +277,27 @@ def open_experiment(
             yield Experiment(setup, store, loop, by_label, target)
         except Abort as abort:
             error = InputError if abort.args[-1] == MISTAKE else EvaluationError
-            raise error(abort.args[0]) from abort.__cause__
+            message = "\n".join(filter(None, [abort.args[0], workers.hint()]))
+            raise error(message) from abort.__cause__
+        except Interference:
+            store.put(_DISTURBED, store.last_row() > first_row)
+            store.forget_after(first_row)
+            raise
+
+
+def _checked_workers(work: Work, setup: Setup) -> CheckedWorkers:
+    workers = open_backend(work, setup.jobs, None, setup.scheduler)
+    benchmarks = [label for label, instance in work.instances.items() if instance.is_benchmark]
+    return CheckedWorkers(workers, work.watched, _same_run, _CURE, benchmarks)
+
+
+def _same_run(first: Reply, second: Reply) -> bool:
+    """Whether two runs have the same score and the same front."""
+    fronts = [
+        [np.frombuffer(data, dtype) for name, dtype, _, data in reply.arrays if name == "F"]
+        for reply in (first, second)
+    ]
+    return same_values(first.cost or 0.0, second.cost or 0.0) and same_values(*fronts)
 
 
 def _warm_up(

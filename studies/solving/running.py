@@ -18,6 +18,8 @@ from moea.evaluation.model import Model
 from moea.problems.benchmark import Benchmark
 from moea.solver import Arguments
 from studies.results import evaluations as kept
+from studies.runs.shared_files import folders_of
+from studies.solving.disturbance import DisturbanceCheck
 from studies.solving.folder import Folder, has_small_budget
 from studies.solving.options import Job
 from studies.solving.progress import Meter, warm_up
@@ -26,8 +28,10 @@ from studies.solving.starting import Verdict
 from studies.solving.target import Evaluate, error_of
 from studies.solving.workdir import KeepingFolders, Places, Workdir
 from studies.terminal import DEPENDS_ON_TIMING, note
+from tuning.checks import job_count
 from tuning.execution.backends import Backend, open_backend
 from tuning.execution.failures import Abort, Outage
+from tuning.execution.interference import Interference
 from tuning.execution.worker import Work
 from tuning.jobs.dispatch import Rules
 from tuning.jobs.loop import Loop
@@ -45,7 +49,8 @@ def run_job(job: Job, folder: Folder | None) -> tuple[Job, Ending]:
     rules = Rules(strict=args.problem.on_error == "raise")
     with (
         nullcontext(folder.store) if folder else Store.open(None, kept.SOLVE, {}) as store,
-        Loop(_workers(job, folder), store, rules) as loop,
+        _checked_workers(job, folder, store) as disturbance,
+        Loop(disturbance.workers, store, rules) as loop,
         generators_restored(),
     ):
         if options.progress and (count := len(store)):
@@ -61,7 +66,7 @@ def run_job(job: Job, folder: Folder | None) -> tuple[Job, Ending]:
         checks = store.trials(kept.CHECK)
 
         def attempt(paid: list[Trial], replayed: list[Trial]) -> Ending:
-            return _Start(job, loop, folder, [*checks, *paid], replayed).run()
+            return _Start(job, loop, folder, [*checks, *paid], replayed).run(disturbance)
 
         return job, loop.resume(kept.SEARCH, attempt, asynchronous=job.asynchronous)
 
@@ -103,13 +108,21 @@ def _spot_check(job: Job, loop: Loop) -> tuple[Job, Ending | None]:
     return job.with_verdict(Verdict.CONFIRMED if agree else Verdict.REFUTED), None
 
 
-def _workers(job: Job, folder: Folder | None) -> Backend:
+def _checked_workers(job: Job, folder: Folder | None, store: Store) -> DisturbanceCheck:
+    is_parallel = job_count(job.options.jobs) > 1 or job.options.scheduler is not None
+    watched = folders_of([job.instance]) if is_parallel else ()
+    return DisturbanceCheck(job, _workers(job, folder, watched), watched, store)
+
+
+def _workers(job: Job, folder: Folder | None, watched: tuple[str, ...]) -> Backend:
     options, problem = job.options, job.args.problem
     workdir = None
     if job.inputs:
         workdir = Workdir(job.inputs, Places.prepare(job.out if folder else None))
     clean_up = workdir.places.clean_up if workdir else None
-    work = Work(Evaluate(os.getpid(), workdir), {"": job.instance}, clean_up=clean_up)
+    work = Work(
+        Evaluate(os.getpid(), workdir), {"": job.instance}, clean_up=clean_up, watched=watched
+    )
     if isinstance(problem, Benchmark):
         return open_backend(work)
     # A program is a process of its own already, but only a worker can be cut off.
@@ -169,11 +182,11 @@ class _Start:
             elif options.asynchronous:
                 note(DEPENDS_ON_TIMING)
 
-    def run(self) -> Ending:
+    def run(self, disturbance: DisturbanceCheck | None = None) -> Ending:
         search, failures = self._search, self._model.failures
         try:
             self._loop.drive(search)
-        except Diverged:
+        except (Diverged, Interference):
             search.run.close()
             raise
         except Abort as abort:
@@ -192,6 +205,8 @@ class _Start:
                 failures.check(ended=True)
             except EvaluationError as nothing_worked:
                 result, stop = replace(result, stopped="error"), nothing_worked
+        if disturbance:
+            result, stop = disturbance.conclude(result, stop, self._model)
         if self._meter:
             self._meter.conclude(result)
         return result, stop

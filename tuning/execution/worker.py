@@ -1,6 +1,7 @@
 """A worker process: it gets the target once, then answers one run after another."""
 
 import contextlib
+import multiprocessing
 import os
 import pickle
 import signal
@@ -14,6 +15,7 @@ from typing import Any, Self
 from tuning.errors import InputError
 from tuning.execution import windows
 from tuning.execution.failures import Abort, attempt
+from tuning.execution.files import worker_watch
 from tuning.storage.records import Reply, Target, Task
 
 READY = "ready"
@@ -44,12 +46,15 @@ class Work:
     instances: Mapping[str, Any]
     warm_up: Callable[[], object] | None = None
     clean_up: Callable[[], object] | None = None  # each worker of a cluster calls it at the end
+    watched: tuple[str, ...] = ()  # folders; with any, a reply names the files that are reused
 
     def run(self, task: Task) -> Reply:
         """Make one run in this process."""
         config = task.config | task.unstored if task.unstored else task.config
         cutoff = () if task.cutoff is None else (task.cutoff,)
-        return attempt(self.target, config, self.instances[task.instance], task.seed, *cutoff)
+        watch = worker_watch(self.watched, os.getpid()) if self.watched else None
+        reply = attempt(self.target, config, self.instances[task.instance], task.seed, *cutoff)
+        return reply._replace(reused=watch.news()) if watch else reply
 
     def pack(self) -> bytes:
         """Pickle for another process.
@@ -61,7 +66,7 @@ class Work:
 
         try:
             target = cloudpickle.dumps(self.target)
-            rest = cloudpickle.dumps((self.instances, self.warm_up))
+            rest = cloudpickle.dumps((self.instances, self.warm_up, None, self.watched))
         except Exception as error:
             raise InputError(
                 f"the target or its instances cannot be sent to a worker process: {error}. "
@@ -117,6 +122,8 @@ def serve(connection: Connection, work: Work | None, inherited: Iterable[Any] = 
     _detach(connection, inherited)
     with contextlib.suppress(EOFError, OSError):  # the coordinator has gone
         if work is None:
+            # Otherwise a pool that the target starts would inherit loky's way of starting.
+            multiprocessing.set_start_method(None, force=True)
             packed = connection.recv_bytes()
             try:
                 work = Work.unpack(packed)

@@ -94,6 +94,7 @@ class Reply(NamedTuple):
     constraints: Sequence[float] | None = None
     violation: float | None = None
     unstored: Any = None  # for the search that asked
+    reused: tuple[str, ...] = ()  # files that the worker has seen used again; not stored
 
     @property
     def worked(self) -> bool:

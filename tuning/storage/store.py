@@ -214,6 +214,11 @@ class Store:
         with self._explained(), self._transaction():
             self._db.executemany(f"UPDATE trials SET status = 'void' WHERE {_THE_RUN}", keys)
 
+    def forget_after(self, row: int) -> None:
+        """`void`, for all trials past a row."""
+        with self._explained(), self._transaction():
+            self._db.execute("UPDATE trials SET status = 'void' WHERE id > ?", (row,))
+
     def _check_file(self) -> int:
         """Refuse a file that is not a sound store. Read its job, and return its format."""
         db = self._db
