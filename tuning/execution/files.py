@@ -127,7 +127,7 @@ class WorkerWatch:
             path = os.path.abspath(os.fsdecode(name))
             if any(map(_is_private, os.path.dirname(path).split(os.sep))):
                 return
-            is_logging = writes == os.O_WRONLY and flags & os.O_APPEND
+            is_logging = flags & os.O_APPEND
             earlier = self._written if writes else self._appended
             if path in earlier and not is_logging and not _is_device(path):
                 self._reused.add(path)

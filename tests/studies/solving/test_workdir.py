@@ -159,3 +159,28 @@ def test_a_bad_workdir_is_refused(case, monkeypatch):
     monkeypatch.setattr(inputs, "MAX_BYTES", 3)
     with pytest.raises(InputError, match="holds more than"):
         studies.solve(problem, workdir=case)
+
+
+def test_a_clusters_workers_get_copies_and_are_checked_without_them(case):
+    distributed = pytest.importorskip("distributed")
+
+    def model(x):
+        Path(f"{os.getpid()}.part").write_text(f"{x[0]} {x[1]}")
+        os.replace(f"{os.getpid()}.part", "model.in")
+        time.sleep(0.1)
+        a, b = map(float, Path("model.in").read_text().split())
+        return a + 3, 1 - a + b
+
+    with distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=2,
+        processes=False,
+        protocol="tcp",
+        host="127.0.0.1",
+        dashboard_address=None,
+    ) as cluster:
+        job = SMALL | {"scheduler": cluster.scheduler_address}
+        assert_right(studies.solve(problem_of(model), workdir=case, out="run", **job))
+        assert not list(Path("run").glob(".copies*"))
+        with pytest.raises(ValueError, match="disturb each other"):
+            studies.solve(problem_of(model), **job | {"evaluations": 80})
