@@ -17,6 +17,7 @@ import numpy as np
 from tuning.errors import InputError
 from tuning.execution.failures import RunFailed
 from tuning.execution.processes import describe_exit, kill_tree, pause_if_killed
+from tuning.quoting import join_command
 from tuning.space import Space
 from tuning.storage.records import Config
 from tuning.storage.settings import describe_value, digest
@@ -106,7 +107,11 @@ def execute(arguments: list[str], folder: Path, limit: float | None = None) -> F
         start = time.perf_counter()
         try:
             process = subprocess.Popen(
-                arguments, cwd=folder, stdin=subprocess.DEVNULL, stdout=out, stderr=err
+                _for_the_system(arguments),
+                cwd=folder,
+                stdin=subprocess.DEVNULL,
+                stdout=out,
+                stderr=err,
             )
         except OSError as error:
             raise RunFailed(f"cannot start {arguments[0]}: {error}") from None
@@ -124,6 +129,12 @@ def execute(arguments: list[str], folder: Path, limit: float | None = None) -> F
             process.kill()
         killed = limit is not None and seconds >= limit
         return Finished(code, _both_ends(out), _both_ends(err), seconds, killed)
+
+
+def _for_the_system(arguments: list[str]) -> list[str] | str:
+    """Windows hands a batch file to its shell, which must not read the & or > of a value."""
+    is_batch = os.name == "nt" and arguments[0].lower().endswith((".bat", ".cmd"))
+    return join_command(arguments) if is_batch else arguments
 
 
 def _both_ends(file: IO[bytes]) -> str:

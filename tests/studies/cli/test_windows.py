@@ -25,17 +25,7 @@ def test_the_line_that_configure_prints_can_be_pasted(tmp_path):
     (tmp_path / "My Models/solver.py").write_text(SOLVER)
     command = f'"{sys.executable}" "My Models/solver.py" {{way}}'
     way = 'way c ("a & b", "a longer way")'
-    arguments = (
-        "configure",
-        "--command",
-        command,
-        "--param",
-        way,
-        "--budget",
-        "20",
-        "-j",
-        "1",
-        "--deterministic",
-    )
-    line = json.loads(run(tmp_path, *arguments, "--tuner", "random", "--json"))["command"]
+    options = "--budget 20 -j 1 --deterministic --tuner random --json"
+    arguments = "configure", "--command", command, "--param", way, *options.split()
+    line = json.loads(run(tmp_path, *arguments))["command"]
     assert subprocess.check_output(line, shell=True, cwd=tmp_path).strip() == b"5"
