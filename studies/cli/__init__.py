@@ -58,6 +58,23 @@ def _output_encoding() -> str | None:
     return "utf-8" if sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING") else None
 
 
+def _abandon_pools(code: int) -> None:
+    """Exit at once if the model has a pool of processes.
+
+    The signal may have ended one that held the pool's lock, for which Python would wait for ever.
+    """
+    import multiprocessing
+
+    children = multiprocessing.active_children()
+    if any("PoolWorker" in child.name for child in children):
+        with suppress(OSError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+        for child in children:
+            child.kill()
+        os._exit(code)
+
+
 def main() -> None:
     """Run the command in `sys.argv`, and exit with its code."""
     for stream in (sys.stdout, sys.stderr):
@@ -68,6 +85,10 @@ def main() -> None:
     gc.set_threshold(100_000, 2, 2)
     try:
         build_app()(prog_name="epstune")
+    except SystemExit as end:
+        if isinstance(end.code, int) and end.code > 128:  # a signal has ended the command
+            _abandon_pools(end.code)
+        raise
     finally:
         if "--json" in sys.argv:
             # C and Fortran write their buffers at exit, which would spoil the object.

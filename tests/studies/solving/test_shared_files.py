@@ -1,6 +1,7 @@
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -207,6 +208,20 @@ def test_a_model_with_its_own_pool_runs_or_is_refused(method):
     else:
         assert done.returncode == 2
         assert "Remove the pool" in done.stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the pool must be forked")
+def test_a_signal_to_the_whole_group_ends_a_model_with_its_own_pool():
+    Path("model.py").write_text(POOL.format("fork"))
+    words = command("model.py", "-a", "nsga2", "--time-limit", "300", "--out", "run")
+    with subprocess.Popen(words, stderr=subprocess.DEVNULL, start_new_session=True) as job:
+        try:
+            while not stored() and job.poll() is None:
+                time.sleep(0.02)
+            os.killpg(job.pid, signal.SIGTERM)
+            assert job.wait(60) == 128 + signal.SIGTERM
+        finally:
+            job.kill()
 
 
 def test_the_guides_network_survives_two_jobs_a_kill_and_a_resume():
