@@ -31,6 +31,7 @@ from moea.optimiser import Optimiser
 from moea.problems import Problem, get_problem
 from moea.problems.adapters import as_problem
 from moea.problems.outcome import Outcome
+from moea.problems.protocol import BitString
 from moea.problems.variables import Binary, Categorical
 from moea.result import Closest, History, Result
 from moea.solver import check_options, solve, warm_up
@@ -45,6 +46,7 @@ __all__ = [
     "Algorithm",
     "Auto",
     "Binary",
+    "BitString",
     "Categorical",
     "Cdas",
     "Closest",

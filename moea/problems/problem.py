@@ -123,33 +123,42 @@ class Problem:
         n_constraints: int = 0,
         *,
         cwd: str | os.PathLike[str] | None = None,
+        feasible: str | Sequence[str] | None = None,
+        empty_line: bool | None = None,
         **options: Any,
     ) -> "Problem":
         """A model that is a program, as Borg and the MOEA Framework run one.
 
         It reads a line of variables, prints a line of objectives and then constraints, flushes,
-        and reads on. A constraint holds if its value is 0. One process runs per worker, with no
-        shell, and is started again if it dies.
+        and reads on. One process runs per worker, with no shell, and is started again if it dies.
 
         Args:
             command: The program and its arguments. A string is split as a shell would split it.
+            bounds: As for `Problem`. A `BitString` stands for several variables.
             n_constraints: How many constraint values follow the objectives.
+            feasible: When a constraint holds: "=0", the default, "<=0" or ">=0", for all or each.
+            empty_line: Whether an empty line comes before the end of the program's input. By
+                default only a Python script that reads with `input()` gets one.
             cwd: The folder to run it in; by default the present one.
             options: As for `Problem`, such as ``maximize`` or ``on_error``.
         """
         from moea.problems.external import ExternalModel
+        from moea.problems.protocol import (
+            refuse_function_options,
+            spread_bit_strings,
+            whole_variables,
+        )
 
-        for name in options.keys() & {"constraints", "equalities", "tolerance", "vectorized"}:
-            raise InputError(f"a program takes no {name}: it prints 0 for a constraint that holds")
+        refuse_function_options(options)
         count = whole_number("n_constraints", n_constraints, 0, MAX_VARIABLES)
-        program = ExternalModel(command, n_obj, count, cwd)
+        program = ExternalModel(command, n_obj, count, cwd, feasible, empty_line)
+        bounds, program.bit_strings = spread_bit_strings(bounds)
         options = {"name": os.path.basename(program.command[0])} | options
         problem = Problem(program, bounds, n_obj, constraints=True, **options)
         problem.program = program
-        program.whole = (problem.integer & ~problem.categorical).tolist()
-        for i, kind in problem.kinds.items():
+        program.whole = whole_variables(problem)
+        for kind in problem.kinds.values():
             if isinstance(kind, Categorical):
-                program.whole[i] = kind.numeric
                 for value in kind.values:
                     if str(value).split() != [str(value)]:
                         raise InputError(f"a program's category must be one word, got {value!r}")
