@@ -1,33 +1,72 @@
 """A model that is a program, from the words of the command line."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
-from moea import Problem
+from moea import BitString, Problem
 from moea.errors import InputError, whole_number
 from moea.problems.problem import MAX_OBJECTIVES, MAX_VARIABLES
 from moea.problems.variables import Binary, Categorical
+from studies.problems.fields import NAME
+
+_NAMED = re.compile(rf"\s*({NAME})\s*=(.*)", re.DOTALL)
 
 
 def program_problem(
-    command: str, bounds: str, n_obj: Any, constraints: int = 0, maximize: str = ""
+    command: str,
+    bounds: str,
+    n_obj: Any,
+    constraints: int = 0,
+    maximize: str = "",
+    *,
+    once_per_design: bool = False,
+    **options: Any,
 ) -> Problem:
-    """`bounds` is such as "0:1*6,1:9:int,binary,oak|fir", and `maximize` such as "2,3"."""
+    """`bounds` is such as "0:1*6,1:9:int,binary,oak|fir", and `maximize` such as "2,3".
+
+    The `options` are those of `Problem.from_command`, or else of `template_problem`.
+    """
     numbers = [str(m + 1) for m in range(whole_number("-k", n_obj, 2, MAX_OBJECTIVES))]
     maximised = maximize.replace(",", " ").split()
     if not set(maximised) <= set(numbers):
         raise InputError(f"--maximize takes numbers from 1 to {n_obj}, got {maximize!r}")
-    variables: list[tuple[Any, bool]] = []
-    for item in bounds.split(","):
-        repeated = re.fullmatch(r"(.*)\*\s*([0-9]{1,9})\s*", item)
-        text, count = (repeated[1], int(repeated[2])) if repeated else (item, 1)
-        whole_number("the number of variables", len(variables) + count, 1, MAX_VARIABLES)
-        variables += [_variable(text.strip())] * count
-    kinds, integer = zip(*variables, strict=True)
-    directions = [number in maximised for number in numbers]
-    return Problem.from_command(
-        command, kinds, n_obj, constraints, integer=integer, maximize=directions
+    options["maximize"] = [number in maximised for number in numbers]
+    kinds, options["integer"], options["variable_names"] = _variables(
+        bounds.split(","), once_per_design
     )
+    if once_per_design:
+        from studies.problems.template import template_problem
+
+        return template_problem(command, kinds, n_obj, constraints, **options)
+    return Problem.from_command(command, kinds, n_obj, constraints, **options)
+
+
+def _variables(
+    items: Sequence[str], once_per_design: bool
+) -> tuple[list[Any], list[bool], list[str]]:
+    """The bounds; and for each variable or bit, whether it is an integer, and its name."""
+    # Alone, mode=a|mode=b might as well be two words that the program is to get.
+    has_names = once_per_design or any(_NAMED.match(item) and "|" not in item for item in items)
+    kinds: list[Any] = []
+    integer: list[bool] = []
+    names: list[str] = []
+    for item in items:
+        named = _NAMED.match(item) if has_names else None
+        name, text = named.groups() if named else ("", item)
+        repeated = re.fullmatch(r"(.*)\*\s*([0-9]{1,9})\s*", text)
+        text, copies = (repeated[1], int(repeated[2])) if repeated else (text, 1)
+        kind, is_integer = _variable(text.strip())
+        count = copies * (kind.length if isinstance(kind, BitString) else 1)
+        whole_number("the number of variables", len(names) + count, 1, MAX_VARIABLES)
+        kinds += [kind] * copies
+        integer += [is_integer] * count
+        if name and count == 1 and not repeated:
+            names.append(name)
+        else:
+            first = 1 if name else len(names) + 1
+            names += [f"{name or 'x'}{first + i}" for i in range(count)]
+    return kinds, integer, names
 
 
 def _variable(text: str) -> tuple[Any, bool]:
@@ -35,11 +74,16 @@ def _variable(text: str) -> tuple[Any, bool]:
         return Categorical([value.strip() for value in text.split("|")]), False
     if text.lower() == "binary":
         return Binary(), False
+    if bits := re.fullmatch(r"bits\s*:\s*([0-9]{1,9})", text, re.IGNORECASE):
+        return BitString(whole_number("the number of bits", int(bits[1]), 1, MAX_VARIABLES)), False
+    if other := re.match(r"perm|subset", text, re.IGNORECASE):
+        kind = "subsets" if other[0].lower() == "subset" else "permutations"
+        raise InputError(f"--bounds has {text!r}, but {kind} are not supported")
     try:
         low, high = map(float, text.lower().removesuffix(":int").split(":"))
     except ValueError:
         raise InputError(
-            f"--bounds takes LOW:HIGH, LOW:HIGH:int, binary or a|b|c for each variable, with "
-            f"commas between them, got {text!r}"
+            f"--bounds takes LOW:HIGH, LOW:HIGH:int, binary, bits:N or a|b|c for each variable, "
+            f"with commas between them, got {text!r}"
         ) from None
     return (low, high), text.lower().endswith(":int")
