@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from studies.comparing.study import compare
     from studies.epsilon.tune import tune_epsilon
     from studies.paper.reproducing import reproduce
+    from studies.problems.template import template_problem
     from studies.results import Comparison, EpsilonTuning
     from studies.results.stored import load
     from studies.solving.study import solve
@@ -20,6 +21,7 @@ __all__ = [
     "load",
     "reproduce",
     "solve",
+    "template_problem",
     "tune_epsilon",
 ]
 
@@ -35,6 +37,7 @@ _HOMES = {
     "load": "results.stored",
     "reproduce": "paper.reproducing",
     "solve": "solving.study",
+    "template_problem": "problems.template",
     "tune_epsilon": "epsilon.tune",
 }
 

@@ -39,6 +39,8 @@ class ExternalModel:
     Each process that calls it starts a program of its own, and another if that one has died.
     """
 
+    stays_running = True
+
     def __init__(
         self,
         command: Any,
@@ -238,8 +240,8 @@ def _exit(code: int) -> str:
     return f"exit status {code}"
 
 
-def _arguments(command: Any, cwd: str) -> list[str]:
-    """The command's words, the first of them an absolute path."""
+def command_words(command: Any) -> list[str]:
+    """The words of a command, which is one string, a path or a list."""
     try:
         if isinstance(command, str):
             # On Windows a backslash is part of a path, and only double quotes group words.
@@ -255,6 +257,12 @@ def _arguments(command: Any, cwd: str) -> list[str]:
         raise InputError(f"cannot read the command {command!r}: {error}") from None
     if not words or "\0" in "".join(words):
         raise InputError(f"the command must name a program, got {command!r}")
+    return words
+
+
+def _arguments(command: Any, cwd: str) -> list[str]:
+    """The command's words, the first of them an absolute path."""
+    words = command_words(command)
     name = os.path.expanduser(words[0])
     local = os.path.join(cwd, name)
     if found := shutil.which(local if os.path.dirname(name) else name):

@@ -17,7 +17,7 @@ from moea.problems.reading import as_numbers as as_numbers
 from moea.problems.variables import Binary, Categorical, Kinds, split_bounds
 
 if TYPE_CHECKING:
-    from moea.problems.external import ExternalModel
+    from moea.problems.protocol import ProgramModel
 
 MAX_OBJECTIVES = 100
 MAX_VARIABLES = 100_000
@@ -58,7 +58,7 @@ class Problem:
     equalities: Callable[[np.ndarray], Any] | bool | None = None
     noisy = False
     constraint_names: tuple[str, ...] | None = None
-    program: "ExternalModel | None" = None  # that of `from_command`
+    program: "ProgramModel | None" = None  # `fn`, if that runs a program
 
     def __init__(
         self,

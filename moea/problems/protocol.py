@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 from moea.errors import InputError, whole_number
 from moea.problems.problem import MAX_VARIABLES, Problem
@@ -14,6 +14,20 @@ Span = tuple[int, int]  # the first variable of a bit string, and the one after 
 _RULES = {"=0": "=0", "==0": "=0", "<=0": "<=0", ">=0": ">=0"}
 # Fortran writes 1.5D+02, and leaves the letter out of a long exponent, as in 0.15-102.
 _FORTRAN = re.compile(r"([-+]?(?:\d+\.\d*|\.\d+))([-+]\d{3})|([-+]?[\d.]+)[dq]([-+]?\d+)", re.I)
+
+
+class ProgramModel(Protocol):
+    """What a job needs to know of a model that is a program."""
+
+    command: list[str]
+    cwd: str
+    stays_running: bool  # from one evaluation to the next
+
+    def settings(self) -> list[Any]:
+        """What decides the answers, besides the command."""
+
+    def close(self) -> None:
+        """End the program, if it is running."""
 
 
 @dataclass(frozen=True)

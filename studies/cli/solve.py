@@ -18,6 +18,9 @@ _NAMES = (
 _DEFAULT = "auto, frugal with --evaluations or --time-limit, or the one whose option is given"
 _PROBLEM = "A benchmark such as dtlz2, or your own as file.py:name. Leave it out with --command."
 _MOST_LINES = 40  # on the closest design
+_BOUNDS = (
+    "Its variables: 0:1, 1:9:int, binary, bits:5 or a|b|c. NAME= names one, and *N repeats one."
+)
 _EARLY = {
     "time_limit": "at the time limit",
     "patience": "because the front no longer improved",
@@ -32,11 +35,37 @@ class ProgramOptions:
     """A model that is an external program."""
 
     command: Annotated[Text, option("'PROGRAM ARGS'", "A model that is a program.")] = None
-    bounds: Annotated[
-        Text, option("0:1,0:5,...", "Its variables: 0:1, 1:9:int, binary or a|b|c; *N repeats one.")
-    ] = None
+    bounds: Annotated[Text, option("0:1,0:5,...", _BOUNDS)] = None
     constraints: Annotated[Count, option("N", "Its constraint values.", default="0")] = None
     maximize: Annotated[Text, option("2,3", "Its objectives in which more is better.")] = None
+    feasible: Annotated[
+        Text,
+        option(
+            "'<=0'", "When its constraints hold: =0, <=0 or >=0, for all or for each.", default="=0"
+        ),
+    ] = None
+    empty_line: Annotated[
+        bool | None,
+        typer.Option(
+            "--empty-line/--no-empty-line",
+            help="End its input with an empty line, as Borg does.",
+            show_default=False,
+        ),
+    ] = None
+    template: Annotated[
+        Text, option("FILE", "Run it once per design, on this file with its {name} fields filled.")
+    ] = None
+    input: Annotated[
+        Text, option("FILE", "What it calls that file.", default="the template, less .tmpl")
+    ] = None
+    answer: Annotated[
+        Text, option("FILE", "Run it once per design, and read this file; - is its output.")
+    ] = None
+    pattern: Annotated[
+        list[str] | None,
+        option("REGEX", "Its groups pick the numbers from the answer. Repeatable."),
+    ] = None
+    ok_exit: Annotated[Text, option("A,B,...", "Exit statuses of such a run.", default="0")] = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,7 +122,7 @@ def command(
     from studies.solving.study import execute
 
     given = SolveOptions(
-        problem=_problem(problem, program, n_obj),
+        problem=_problem(problem, program, n_obj, model.workdir),
         algorithm=algorithm,
         algorithm_options=settings.keywords(),
         n_obj=n_obj,
@@ -135,14 +164,18 @@ def command(
     return summary
 
 
-def _problem(name: str | None, program: ProgramOptions, n_obj: int | None) -> Any:
+def _problem(
+    name: str | None, program: ProgramOptions, n_obj: int | None, workdir: Text = None
+) -> Any:
     from moea import InputError
     from studies.problems.program import program_problem
 
     given = list(common.given_options(program))
     if name is not None:
         if given:
-            raise InputError(f"--{given[0]} is for a program, and does not go with {name}")
+            raise InputError(
+                f"{common.flag(given[0])} is for a program, and does not go with {name}"
+            )
         return name
     if not given:
         raise InputError("name a PROBLEM, or give a program with --command, --bounds and -k")
@@ -154,6 +187,9 @@ def _problem(name: str | None, program: ProgramOptions, n_obj: int | None) -> An
         n_obj,
         constraints=program.constraints or 0,
         maximize=program.maximize or "",
+        feasible=program.feasible,
+        workdir=workdir,
+        **_protocol(program),
     )
 
 
@@ -167,6 +203,31 @@ def _show_closest(closest: dict[str, Any]) -> None:
         say(f"  {kind:10} {name:{width}}  {value}")
     if len(rows) > _MOST_LINES:
         say(f"  and {len(rows) - _MOST_LINES:,} more, which --json shows")
+def _protocol(program: ProgramOptions) -> dict[str, Any]:
+    """The options of a program that stays running, or of one that runs once per design."""
+    from moea import InputError
+
+    if program.template is None and program.answer is None:
+        for name in common.given_options(program).keys() & {"input", "pattern", "ok_exit"}:
+            raise InputError(
+                f"{common.flag(name)} is for a program that runs once per design: "
+                "give --template or --answer too"
+            )
+        return {"empty_line": program.empty_line}
+    if program.empty_line is not None:
+        raise InputError("--empty-line is for a program that stays running, and reads lines")
+    try:
+        statuses = [int(word) for word in (program.ok_exit or "0").split(",")]
+    except ValueError:
+        raise InputError(f"--ok-exit takes whole numbers, got {program.ok_exit!r}") from None
+    return {
+        "once_per_design": True,
+        "template": program.template,
+        "input_file": program.input,
+        "answer": None if program.answer == "-" else program.answer,
+        "patterns": program.pattern,
+        "ok_exit": statuses,
+    }
 
 
 def _show(summary: dict[str, Any]) -> None:

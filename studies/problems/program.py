@@ -1,14 +1,18 @@
 """A model that is a program, from the words of the command line."""
 
+import os
 import re
 from collections.abc import Sequence
 from typing import Any
 
 from moea import BitString, Problem
 from moea.errors import InputError, whole_number
+from moea.problems.external import command_words
 from moea.problems.problem import MAX_OBJECTIVES, MAX_VARIABLES
 from moea.problems.variables import Binary, Categorical
 from studies.problems.fields import NAME
+from studies.problems.template import template_problem
+from tuning.execution.command import split_command
 
 _NAMED = re.compile(rf"\s*({NAME})\s*=(.*)", re.DOTALL)
 
@@ -21,6 +25,7 @@ def program_problem(
     maximize: str = "",
     *,
     once_per_design: bool = False,
+    workdir: str | None = None,
     **options: Any,
 ) -> Problem:
     """`bounds` is such as "0:1*6,1:9:int,binary,oak|fir", and `maximize` such as "2,3".
@@ -35,11 +40,23 @@ def program_problem(
     kinds, options["integer"], options["variable_names"] = _variables(
         bounds.split(","), once_per_design
     )
-    if once_per_design:
-        from studies.problems.template import template_problem
+    words = split_command(command) if once_per_design else command_words(command)
+    folder = os.path.expanduser(workdir or ".")
+    if workdir and os.path.isdir(folder):  # otherwise the job names the fault
+        options["cwd"] = folder
+        if os.path.dirname(words[0]):
+            words[0] = _from_either(words[0], folder)
+        if options.get("template"):
+            options["template"] = _from_either(options["template"], folder)
+    make = template_problem if once_per_design else Problem.from_command
+    return make(words, kinds, n_obj, constraints, **options)
 
-        return template_problem(command, kinds, n_obj, constraints, **options)
-    return Problem.from_command(command, kinds, n_obj, constraints, **options)
+
+def _from_either(path: str, workdir: str) -> str:
+    """A file of the workdir, or else one that is named from the current folder."""
+    if os.path.exists(path) and not os.path.exists(os.path.join(workdir, path)):
+        return os.path.abspath(path)
+    return path
 
 
 def _variables(

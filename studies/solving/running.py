@@ -16,6 +16,7 @@ from moea.evaluation.batch import Evaluated
 from moea.evaluation.calls import generators_restored
 from moea.evaluation.model import Model
 from moea.problems.benchmark import Benchmark
+from moea.problems.external import GRACE
 from moea.solver import Arguments
 from studies.results import evaluations as kept
 from studies.runs.shared_files import folders_of
@@ -125,8 +126,11 @@ def _workers(job: Job, folder: Folder | None, watched: tuple[str, ...]) -> Backe
     )
     if isinstance(problem, Benchmark):
         return open_backend(work)
-    # A program is a process of its own already, but only a worker can be cut off.
-    isolate = options.isolate and not (problem.program and job.args.time_limit is None)
+    if problem.program:
+        work = replace(work, grace=GRACE + 2)  # a worker needs a moment more than its program
+    # A program that stays running is a process of its own, but only a worker can be cut off.
+    stays_running = problem.program and problem.program.stays_running
+    isolate = options.isolate and not (stays_running and job.args.time_limit is None)
     workers = open_backend(
         work, options.jobs, options.timeout, options.scheduler, "if possible" if isolate else False
     )

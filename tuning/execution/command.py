@@ -64,21 +64,14 @@ class Command(Program):
     ) -> None:
         if timed and cost is not None:
             raise InputError("give a cost pattern or ask for timing, not both")
-        if not isinstance(template, Iterable):
-            raise InputError(f"the command must be a string or a list of words, not {template!r}")
-        self._words = _split(template) if isinstance(template, str) else list(map(str, template))
-        if not self._words:
-            raise InputError("the command is empty")
+        self._words = split_command(template)
         self._folder = Path.cwd()
         self._executable = find_executable(self._words[0], self._folder)
         self._fields = {name for word in self._words for name in _fields(word)}
         self._cutoff_fields = self._fields & set(_CUTOFF)
-        self._pattern = None if cost is None else _compile(cost)
+        self._pattern = None if cost is None else _cost_pattern(cost)
         self._timed = timed
-        statuses = list(ok_exit) if isinstance(ok_exit, Iterable) else [ok_exit]
-        if not statuses or not all(isinstance(status, int) for status in statuses):
-            raise InputError(f"ok_exit must be whole numbers such as (10, 20), not {ok_exit!r}")
-        self._ok_exit = sorted(set(statuses))
+        self._ok_exit = good_statuses(ok_exit)
         self._switches = dict(switches or {})
 
     def __call__(
@@ -220,6 +213,24 @@ def _warn_of_loss(before: str, word: str, space: Space) -> None:
     )
 
 
+def split_command(command: str | Iterable[str | os.PathLike[str]]) -> list[str]:
+    """The words of a command, which is one string or a list of them."""
+    if not isinstance(command, Iterable):
+        raise InputError(f"the command must be a string or a list of words, not {command!r}")
+    words = _split(command) if isinstance(command, str) else list(map(str, command))
+    if not words:
+        raise InputError("the command is empty")
+    return words
+
+
+def good_statuses(ok_exit: Iterable[int]) -> list[int]:
+    """The exit statuses of a good run, checked and sorted."""
+    statuses = list(ok_exit) if isinstance(ok_exit, Iterable) else [ok_exit]
+    if not statuses or not all(isinstance(status, int) for status in statuses):
+        raise InputError(f"ok_exit must be whole numbers such as (10, 20), not {ok_exit!r}")
+    return sorted(set(statuses))
+
+
 def _split(template: str) -> list[str]:
     try:
         shlex.split(template)
@@ -231,13 +242,18 @@ def _split(template: str) -> list[str]:
     return split_words(template)
 
 
-def _compile(cost: str) -> re.Pattern[str]:
-    if not isinstance(cost, str):
-        raise InputError(f"the cost pattern must be a string, not {cost!r}")
+def compile_pattern(text: str, name: str) -> re.Pattern[str]:
+    """A pattern for a program's output, in which ^ and $ match at each line."""
+    if not isinstance(text, str):
+        raise InputError(f"{name} must be a string, not {text!r}")
     try:
-        pattern = re.compile(cost, re.MULTILINE)
+        return re.compile(text, re.MULTILINE)
     except (re.error, RecursionError, OverflowError) as error:
-        raise InputError(f"the cost pattern {cost} is not a regular expression: {error}") from None
+        raise InputError(f"{name} {text} is not a regular expression: {error}") from None
+
+
+def _cost_pattern(cost: str) -> re.Pattern[str]:
+    pattern = compile_pattern(cost, "the cost pattern")
     if pattern.groups > 1:
         raise InputError(f"the cost pattern {cost} has several groups; write the others as (?:...)")
     return pattern

@@ -6,8 +6,9 @@ import os
 import signal
 import sys
 import threading
+import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from tuning.execution.processes import Guardian, kill_tree
@@ -52,6 +53,16 @@ class Launcher:
             self._guardian.watch(process.pid)
         theirs.close()
         return process, ours, None if fork else self._packed
+
+    def retire(self, idle: Sequence[tuple[Any, Any]]) -> None:
+        """Give idle workers, each a process and its connection, the work's time to end."""
+        if self._work is None or not self._work.grace:
+            return
+        deadline = time.monotonic() + self._work.grace
+        for _, connection in idle:
+            connection.close()
+        for process, _ in idle:
+            process.join(max(deadline - time.monotonic(), 0))
 
     def end(self, process: Any, connection: Any) -> None:
         """Kill a worker with its children."""

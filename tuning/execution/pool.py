@@ -68,9 +68,13 @@ class WorkerPool:
 
     def close(self) -> None:
         """Kill the workers. Further runs start new ones."""
-        while self._workers:
-            self._dismiss(self._workers[-1])
-        self._launcher.close()
+        idle = [worker for worker in self._workers if worker.ready and not worker.tickets]
+        try:
+            self._launcher.retire([(worker.process, worker.connection) for worker in idle])
+        finally:
+            while self._workers:
+                self._dismiss(self._workers[-1])
+            self._launcher.close()
 
     cancel = close
 

@@ -47,6 +47,7 @@ class Work:
     warm_up: Callable[[], object] | None = None
     clean_up: Callable[[], object] | None = None  # each worker of a cluster calls it at the end
     watched: tuple[str, ...] = ()  # folders; with any, a reply names the files that are reused
+    grace: float = 0.0  # seconds for an idle local worker to end by itself, before it is killed
 
     def run(self, task: Task) -> Reply:
         """Make one run in this process."""
