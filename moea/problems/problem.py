@@ -144,13 +144,13 @@ class Problem:
         """
         from moea.problems.external import ExternalModel
         from moea.problems.protocol import (
-            refuse_function_options,
+            check_problem_options,
             spread_bit_strings,
             whole_variables,
         )
 
-        refuse_function_options(options)
         count = whole_number("n_constraints", n_constraints, 0, MAX_VARIABLES)
+        check_problem_options(options, count)
         program = ExternalModel(command, n_obj, count, cwd, feasible, empty_line)
         bounds, program.bit_strings = spread_bit_strings(bounds)
         options = {"name": os.path.basename(program.command[0])} | options

@@ -1,7 +1,7 @@
 """What programs read and print: their variables, numbers and constraints."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -65,8 +65,11 @@ def whole_variables(problem: Problem) -> list[bool]:
     return whole
 
 
-def refuse_function_options(options: Iterable[str]) -> None:
-    """Some options of `Problem` describe a function's answer, and cannot describe a program's."""
+def check_problem_options(options: Mapping[str, Any], n_constraints: int) -> None:
+    """Refuse the options of `Problem` that do not fit a program with so many constraints."""
+    names = options.get("constraint_names")
+    if isinstance(names, list | tuple) and len(names) != n_constraints:
+        raise InputError(f"n_constraints is {n_constraints}, but constraint_names is {names!r}")
     for name in sorted({*options} & {"constraints", "equalities", "tolerance", "vectorized"}):
         raise InputError(
             f"a program takes no {name}: give n_constraints, and say with feasible when each holds"

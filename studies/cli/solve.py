@@ -36,7 +36,9 @@ class ProgramOptions:
 
     command: Annotated[Text, option("'PROGRAM ARGS'", "A model that is a program.")] = None
     bounds: Annotated[Text, option("0:1,0:5,...", _BOUNDS)] = None
-    constraints: Annotated[Count, option("N", "Its constraint values.", default="0")] = None
+    constraints: Annotated[
+        Text, option("N|A,B,...", "The number of its constraints, or their names.", default="0")
+    ] = None
     maximize: Annotated[Text, option("2,3", "Its objectives in which more is better.")] = None
     feasible: Annotated[
         Text,
@@ -63,7 +65,7 @@ class ProgramOptions:
     ] = None
     pattern: Annotated[
         list[str] | None,
-        option("REGEX", "Its groups pick the numbers from the answer. Repeatable."),
+        option("REGEX", "Its groups pick the answer's numbers. Repeatable."),
     ] = None
     ok_exit: Annotated[Text, option("A,B,...", "Exit statuses of such a run.", default="0")] = None
 

@@ -21,6 +21,7 @@ from moea import Outcome, Problem
 from moea.algorithms.peers.base import Peer
 from moea.errors import InputError
 from moea.problems.ema import EmaModel
+from moea.problems.protocol import ProgramModel
 from studies.problems.file import ProblemFile
 from studies.problems.loading import LoadedProblem, sample_points
 from studies.problems.named_files import file_digest, files_of_code, files_of_command
@@ -74,8 +75,7 @@ def describe(instance: LoadedProblem, *, values: bool = True) -> dict[str, Any]:
         "directions": list(instance.case.maximize),
         "ideal": None if problem.ideal is None else list(map(float, problem.ideal)),
         "nadir": None if problem.nadir is None else list(map(float, problem.nadir)),
-        "program": problem.program
-        and _program_digest(problem.program.command, problem.program.cwd),
+        "program": problem.program and _program_digest(problem.program),
         **({CALLED: _called_digest(problem)} if problem.program else {}),
         "noise": problem.noisy or None,
         "values": _values(problem) if values else None,
@@ -110,12 +110,13 @@ def _ema_settings(problem: Problem) -> dict[str, Any]:
     return {f"EMA {name}": describe_value(value) for name, value in settings.items()}
 
 
-def _program_digest(command: list[str], cwd: str) -> str:
-    """Of the arguments, and of the program and its scripts. Other files may be its output."""
+def _program_digest(program: ProgramModel) -> str:
+    """Of the arguments, settings, program and scripts. Other files may be its output."""
+    command, cwd = program.command, program.cwd
     scripts = [Path(cwd, word) for word in command[1:] if word.lower().endswith(_SCRIPTS)]
     files = [path for path in (Path(command[0]), *scripts) if os.access(path, os.R_OK)]
     contents = [digest(path.read_bytes()) for path in files if path.is_file()]
-    return digest(repr([command[1:], contents]).encode())
+    return digest(repr([command[1:], contents, *program.settings()]).encode())
 
 
 def _same(old: Any, new: Any) -> bool:

@@ -21,7 +21,7 @@ def program_problem(
     command: str,
     bounds: str,
     n_obj: Any,
-    constraints: int = 0,
+    constraints: int | str = 0,
     maximize: str = "",
     *,
     once_per_design: bool = False,
@@ -37,6 +37,16 @@ def program_problem(
     if not set(maximised) <= set(numbers):
         raise InputError(f"--maximize takes numbers from 1 to {n_obj}, got {maximize!r}")
     options["maximize"] = [number in maximised for number in numbers]
+    try:
+        count = int(constraints)
+    except ValueError:
+        names = [name.strip() for name in str(constraints).split(",")]
+        if not all(name[:1].isalpha() for name in names):
+            raise InputError(
+                f"--constraints takes a whole number, or names, got {constraints!r}"
+            ) from None
+        count = len(names)
+        options["constraint_names"] = names
     kinds, options["integer"], options["variable_names"] = _variables(
         bounds.split(","), once_per_design
     )
@@ -49,7 +59,7 @@ def program_problem(
         if options.get("template"):
             options["template"] = _from_either(options["template"], folder)
     make = template_problem if once_per_design else Problem.from_command
-    return make(words, kinds, n_obj, constraints, **options)
+    return make(words, kinds, n_obj, count, **options)
 
 
 def _from_either(path: str, workdir: str) -> str:

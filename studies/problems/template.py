@@ -20,7 +20,7 @@ from moea.errors import InputError, whole_number
 from moea.problems.problem import MAX_OBJECTIVES, MAX_VARIABLES, NoAnswer
 from moea.problems.protocol import (
     Feasibility,
-    refuse_function_options,
+    check_problem_options,
     spread_bit_strings,
     whole_variables,
 )
@@ -75,9 +75,9 @@ def template_problem(
         cwd: The program's folder, to which the files are relative; by default the present one.
         options: As for `Problem`, such as ``variable_names``, ``maximize`` or ``on_error``.
     """
-    refuse_function_options(options)
     n_obj = whole_number("n_obj", n_obj, 2, MAX_OBJECTIVES)
     count = whole_number("n_constraints", n_constraints, 0, MAX_VARIABLES)
+    check_problem_options(options, count)
     if spread_bit_strings(bounds)[1]:
         raise InputError("a template takes no bit string: write binary variables as {x1}{x2}{x3}")
     try:
@@ -228,7 +228,7 @@ class TemplateModel:
             copy.restore()
         except (InputError, OSError) as error:
             raise NoAnswer(
-                f"cannot copy the program's folder; name a folder of its own with --workdir\n{error}"
+                f"cannot copy the program's folder; name a smaller one with --workdir\n{error}"
             ) from None
         return copy.path
 

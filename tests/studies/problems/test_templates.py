@@ -57,7 +57,7 @@ def solve_words(flags):
     patterns = [word for pattern in PATTERNS for word in ("--pattern", pattern)]
     return [
         *("solve", "--command", f'"{sys.executable}" -S beam.py', *patterns),
-        *["--bounds", "width=1:2,bars=0:8:int", "-k", "2", "--constraints", "1"],
+        *["--bounds", "width=1:2,bars=0:8:int", "-k", "2", "--constraints", "room"],
         *f"--template beam.inp.tmpl --answer beam.out -a gde --pop-size 8 {flags}".split(),
     ]
 
@@ -84,6 +84,7 @@ def test_parallel_runs_do_not_share_files(epstune, case, tmp_path, monkeypatch, 
     for row in rows:
         width, bars = float(row["width"]), float(row["bars"])
         assert [float(row["f1"]), float(row["f2"])] == pytest.approx([width + bars, 3 / width])
+        assert float(row["room"]) == 2 - bars
 
 
 def test_other_settings_are_another_model(epstune, case, monkeypatch):
