@@ -205,6 +205,8 @@ def _show_closest(closest: dict[str, Any]) -> None:
         say(f"  {kind:10} {name:{width}}  {value}")
     if len(rows) > _MOST_LINES:
         say(f"  and {len(rows) - _MOST_LINES:,} more, which --json shows")
+
+
 def _protocol(program: ProgramOptions) -> dict[str, Any]:
     """The options of a program that stays running, or of one that runs once per design."""
     from moea import InputError

@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from moea import Problem
 from moea.errors import InputError, whole_number
+from moea.problems.outcome import Translated
 from moea.problems.problem import MAX_OBJECTIVES, MAX_VARIABLES, NoAnswer
 from moea.problems.protocol import (
     Feasibility,
@@ -173,7 +174,7 @@ class TemplateModel:
                     f"the program never gets {name!r}; write {{{name}}} in {places}the command"
                 )
 
-    def __call__(self, x: np.ndarray, /, **constants: Any) -> tuple[list[float], list[float]]:
+    def __call__(self, x: np.ndarray, /, **constants: Any) -> Translated:
         for name in constants.keys() - self._constants.keys():
             raise InputError(f"{name!r} is not among the constants {list(self._constants)}")
         folder = self._private_folder()
@@ -185,9 +186,10 @@ class TemplateModel:
         except RunFailed as failure:
             raise NoAnswer(str(failure)) from None
         n_obj = len(numbers) - len(self._feasibility.rules)
-        for doubt in *self._feasibility.doubts(numbers[n_obj:]), *self._doubts(numbers):
+        values = numbers[n_obj:]
+        for doubt in *self._feasibility.doubts(values), *self._doubts(numbers):
             print(doubt, file=sys.stderr)
-        return numbers[:n_obj], self._feasibility.excess(numbers[n_obj:])
+        return Translated(numbers[:n_obj], self._feasibility.excess(values), values=values)
 
     def settings(self) -> list[Any]:
         """What decides the answers, besides the command."""

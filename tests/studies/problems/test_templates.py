@@ -84,7 +84,7 @@ def test_parallel_runs_do_not_share_files(epstune, case, tmp_path, monkeypatch, 
     for row in rows:
         width, bars = float(row["width"]), float(row["bars"])
         assert [float(row["f1"]), float(row["f2"])] == pytest.approx([width + bars, 3 / width])
-        assert float(row["room"]) == 2 - bars
+        assert float(row["constraint:room"]) == bars - 2
 
 
 def test_other_settings_are_another_model(epstune, case, monkeypatch):
@@ -125,7 +125,7 @@ def test_fields_in_the_command_and_constants(tmp_path):
     bounds = [(0, 1), Categorical(["red oak; ls", "fir"])]
     problem = studies.template_problem(command, bounds, 2, constants={"rain": 2}, cwd=tmp_path)
     assert problem.evaluate([1e-7, "red oak; ls"]).tolist() == [1e-7, 22]
-    assert problem.fn(np.array([0.5, "fir"], object), rain=5) == ([0.5, 15], [])
+    assert problem.fn(np.array([0.5, "fir"], object), rain=5).objectives == [0.5, 15]
 
 
 def test_a_crash_shows_what_the_program_said(case):
