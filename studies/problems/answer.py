@@ -2,11 +2,12 @@
 
 import re
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from moea.errors import InputError
 from moea.problems.problem import NoAnswer
 from moea.problems.protocol import read_numbers
+from studies.fronts.table import folded
 from tuning.execution.command import compile_pattern
 
 _NUMBER_GOES_ON = re.compile(r"[.,]?\d|\.?[edq][-+]?\d|(?<=\d)[-+]\d{3}(?![\d.])", re.IGNORECASE)
@@ -14,7 +15,12 @@ _NUMBER_BEGAN = re.compile(r"(?:[\s=:(]-|\d\.?|\s-?\.)\Z")
 
 
 class AnswerReader:
-    """Reads `count` numbers: those that the patterns find, or else the whole text or last line."""
+    """Reads `count` numbers: those that the patterns find, or else the whole text or last line.
+
+    `names` are those of the objectives and constraints. A header may give them in another order.
+    """
+
+    names: Sequence[str] = ()
 
     def __init__(self, patterns: str | Iterable[str] | None, count: int) -> None:
         listed = [patterns] if isinstance(patterns, str) else patterns or ()
@@ -39,11 +45,38 @@ class AnswerReader:
         for candidate in candidates:
             numbers = read_numbers(candidate)
             if numbers is not None and len(numbers) == self._count:
-                return numbers
+                return [numbers[place] for place in self._places(text, where)]
         raise NoAnswer(
             f"{where} ends with {last_line[:60]!r}, not with {self._count} numbers "
             "(--pattern picks them out of other text)"
         )
+
+    def _places(self, text: str, where: str) -> Sequence[int]:
+        """The column of each objective and constraint, by the header of the last rows, if any."""
+        header = _header(text, self._count)
+        names = [folded(name) for name in self.names]
+        if header and sorted(header) == sorted(names) and len(set(names)) == len(names):
+            return [header.index(name) for name in names]
+        for name, cell in zip(names, header, strict=False):
+            if cell != name and cell in names:
+                raise NoAnswer(
+                    f"{where} has the columns {', '.join(header)}, but {', '.join(self.names)} are "
+                    "wanted in this order; give them all the names of their columns"
+                )
+        return range(self._count)
+
+
+def _header(text: str, count: int) -> list[str]:
+    """The `count` names above the last rows of numbers; none if that line is something else."""
+    for line in reversed(text.split("\n")):
+        # A line of dashes, like an empty one, may stand between a header and its rows.
+        if read_numbers(line.replace(",", " ")) is None and re.search(r"\w", line):
+            for separator in r"[,;\t]", r"\s+":
+                cells = re.split(separator, line.strip().lstrip("#%").strip())
+                if len(cells) == count:
+                    return [folded(cell.strip().strip("\"'")) for cell in cells]
+            break
+    return []
 
 
 def _pick(pattern: re.Pattern[str], text: str, where: str) -> list[float]:

@@ -8,12 +8,10 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from moea.errors import InputError
-from tuning.storage.store import FILE_NAME
 
 MAX_BYTES = 500 * 2**20
 MAX_ENTRIES = 20_000
 _LEFT_OUT = (".git", "__pycache__", ".ipynb_checkpoints", ".DS_Store")
-_MARKS = (FILE_NAME, "pyvenv.cfg")  # of a folder of results, and of a Python environment
 _TOO_LARGE = (
     "the workdir {} holds more than {}. Move what the model only reads elsewhere, and leave a "
     "symbolic link to it, which is not copied"
@@ -82,7 +80,7 @@ def _entries(root: Path, out: Path | None) -> dict[str, Entry]:
                     raise InputError(_TOO_LARGE.format(root, f"{MAX_BYTES // 2**20} MB"))
                 mode = stat.S_IMODE(status.st_mode) | stat.S_IWUSR
                 entries[name] = Entry(path.read_bytes(), None, mode, status.st_mtime_ns)
-            elif path.is_dir() and not any((path / mark).exists() for mark in _MARKS):
+            elif path.is_dir() and not _is_results_or_venv(path):
                 entries[name] = Entry()
                 folders.append(path)
             if len(entries) > MAX_ENTRIES:
@@ -188,3 +186,9 @@ def remove(path: Path) -> None:
         except PermissionError:  # Windows does not remove a read-only file
             path.chmod(stat.S_IWUSR)
             path.unlink()
+
+
+def _is_results_or_venv(folder: Path) -> bool:
+    from tuning.storage.store import FILE_NAME  # here, since a plain `solve` starts without it
+
+    return any((folder / mark).exists() for mark in (FILE_NAME, "pyvenv.cfg"))

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from moea import Problem
 from moea.errors import InputError, whole_number
-from moea.problems.outcome import Translated
+from moea.problems.outcome import Translated, constraint_labels
 from moea.problems.problem import MAX_OBJECTIVES, MAX_VARIABLES, NoAnswer
 from moea.problems.protocol import (
     Feasibility,
@@ -82,10 +82,11 @@ def template_problem(
     if spread_bit_strings(bounds)[1]:
         raise InputError("a template takes no bit string: write binary variables as {x1}{x2}{x3}")
     try:
+        reader = AnswerReader(patterns, n_obj + count)
         model = TemplateModel(
             command,
             Path(cwd or ".").expanduser().resolve(),
-            AnswerReader(patterns, n_obj + count),
+            reader,
             Feasibility(feasible, count),
             good_statuses(ok_exit),
         )
@@ -94,6 +95,7 @@ def template_problem(
     model.use_files(template, input_file, answer)
     options = {"name": os.path.basename(model.command[0])} | options
     problem = Problem(model, bounds, n_obj, constraints=True, **options)
+    reader.names = [*problem.objective_names, *constraint_labels(problem.constraint_names, count)]
     model.use_fields(problem, constants or {})
     problem.program = model
     return problem
@@ -199,7 +201,7 @@ class TemplateModel:
             self._files,
             list(self._variables),
             sorted(self._constants.items()),
-            [pattern.pattern for pattern in self._reader.patterns],
+            [pattern.pattern for pattern in self._reader.patterns] or self._reader.names,
             self._feasibility.rules,
             self._ok_exit,
         ]

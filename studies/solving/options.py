@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import moea
 from moea.algorithms.registry import default_algorithm
@@ -16,8 +16,10 @@ from moea.stepwise import can_overlap
 from studies.problems.file import load_object, names_a_file
 from studies.problems.inputs import Inputs
 from studies.problems.loading import LoadedProblem, as_instances, with_box
-from studies.solving.starting import StartingPoints, Verdict, starting_points
 from studies.terminal import note
+
+if TYPE_CHECKING:
+    from studies.solving.starting import StartingPoints, Verdict
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -63,14 +65,14 @@ class Job:
     args: Arguments
     out: Path | None
     inputs: Inputs | None = None  # the files in the workdir
-    start: StartingPoints | None = None
+    start: "StartingPoints | None" = None
 
     @property
     def asynchronous(self) -> bool:
         """Whether the user has asked for that, and the algorithm can do it."""
         return self.options.asynchronous and can_overlap(self.args)
 
-    def with_verdict(self, verdict: Verdict) -> "Job":
+    def with_verdict(self, verdict: "Verdict") -> "Job":
         """The job with its starting points treated as this verdict says."""
         assert self.start
         start = replace(self.start, verdict=verdict)
@@ -100,7 +102,11 @@ def make_job(options: SolveOptions) -> Job:
     instance = _load_problem(options)
     if inputs and instance.is_benchmark:
         raise InputError(f"a workdir is for your own model, and {instance.case.name} needs none")
-    start = starting_points(initial, instance, inputs, options.trust_initial)
+    start = None
+    if initial is not None or options.trust_initial is not None:
+        from studies.solving.starting import starting_points  # here, since it loads the store
+
+        start = starting_points(initial, instance, inputs, options.trust_initial)
     for remark in start.notes if start and options.progress else ():
         note(remark)
     args = Arguments.checked(

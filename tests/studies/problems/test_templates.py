@@ -189,3 +189,27 @@ def test_answers_as_programs_write_them(text, patterns):
 def test_no_number_is_guessed(text, pattern):
     with pytest.raises(NoAnswer):
         AnswerReader(pattern, 2).read(text, "out")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Sag,C1,Mass\n2,3,1\n",
+        "a title\n\n'sag'; 'c1'; 'mass'\r\n9; 9; 9\r\n2; 3; 1\r\n",
+        "# sag c1 mass\n---- -- ----\n2 3 1",
+        "kg,mm,slack\n1,2,3",
+        "mass,mm,slack\n1,2,3",
+    ],
+)
+def test_a_header_gives_the_order_of_the_answer(case, text):
+    (case / "beam.py").write_text(f"print({text!r})")
+    problem = beam(case, answer=None, patterns=None, objective_names=["mass", "sag"])
+    answer = problem.fn(np.array([1.0, 2.0]))
+    assert [*answer.objectives, *answer.values] == [1, 2, 3]
+
+
+def test_a_header_that_contradicts_the_order_is_refused():
+    reader = AnswerReader(None, 2)
+    reader.names = ["mass", "sag"]
+    with pytest.raises(NoAnswer, match="the columns sag, kg, but mass, sag are wanted"):
+        reader.read("sag,kg\n1,2", "out")
