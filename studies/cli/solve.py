@@ -149,7 +149,7 @@ def command(
         scheduler=model.scheduler,
         force_resume=model.force_resume,
         progress=True,
-        command=common.command_line(),
+        command=common.command_line() if run.out else None,
     )
     job = make_job(given)
     try:
@@ -170,7 +170,6 @@ def _problem(
     name: str | None, program: ProgramOptions, n_obj: int | None, workdir: Text = None
 ) -> Any:
     from moea import InputError
-    from studies.problems.program import program_problem
 
     given = list(common.given_options(program))
     if name is not None:
@@ -183,6 +182,8 @@ def _problem(
         raise InputError("name a PROBLEM, or give a program with --command, --bounds and -k")
     if program.command is None or program.bounds is None or n_obj is None:
         raise InputError("a program needs all of --command, --bounds and -k")
+    from studies.problems.program import program_problem
+
     return program_problem(
         program.command,
         program.bounds,
