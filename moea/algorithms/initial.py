@@ -37,7 +37,7 @@ class Initial:
 def as_initial(given: Any, problem: Problem) -> Initial:
     """Check X, (X, F), (X, F, violation), or a result. A row of F with a NaN is yet to be found."""
     if hasattr(given, "X") and hasattr(given, "F") and hasattr(given, "evaluations"):
-        given = given.X, given.F, np.zeros(len(given.F))
+        given = given.X, given.F
     if isinstance(given, str) or hasattr(given, "__fspath__"):
         raise InputError(f"initial takes arrays here; studies.solve reads a file such as {given}")
     several = isinstance(given, tuple) and len(given) in (2, 3) and _has_rows(given[0])

@@ -23,6 +23,7 @@ MARKS = "feasibility of initial"  # a setting that releases did not store
 # Its notes.
 VERDICT = "starting points"
 DATA_FILES = "data files"
+MIXED = "mixed versions"
 ABOUT = "about"
 STARTS = "starts"
 FRONTS = "fronts"

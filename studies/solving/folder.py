@@ -59,6 +59,8 @@ class Folder:
         self._saved = time.monotonic()
         self._model: Model | None = None
         self._constraint_names: tuple[str, ...] = ()
+        self._data_files = data_files(job.instance)
+        self._note_version()
         self._name_results(kept.count_constraints(store))
         if args.problem.on_error == "raise" and self._has_failures():
             self._drop_outcome()  # the failures are evaluated again
@@ -142,7 +144,10 @@ class Folder:
         if before := self.store.get(kept.DATA_FILES):
             # A file that has changed meanwhile is the model's output, or was edited.
             now = data_files(self._instance)
-            steady = {name: old if now.get(name) == old else None for name, old in before.items()}
+            steady = {
+                name: old if now.get(name) == self._data_files.get(name) else None
+                for name, old in before.items()
+            }
             self.store.put(kept.DATA_FILES, steady)
         packed = kept.pack_result(result, self._args.problem)
         if not len(self.store):
@@ -152,6 +157,28 @@ class Folder:
         self._set_written(result.evaluations)
         if self.store.folder:
             remove_derived(self.store.folder, _DERIVED)
+
+    def _note_version(self) -> None:
+        """Record the model's data files, or that the stored evaluations are of another version."""
+        store = self.store
+        if not len(store):
+            store.put(kept.DATA_FILES, self._data_files)
+            store.put(kept.MIXED, False)
+            return
+        before = store.get(kept.DATA_FILES) or {}
+        now = self._data_files
+        changed = [name for name, old in before.items() if old not in (None, now.get(name))]
+        if changed:  # not refused, since such a file may be the model's output or its log
+            note(
+                f"Warning: {', '.join(changed)} changed after the run in {store.folder} began. If "
+                "the model reads that, the stored evaluations are out of date: use another folder, "
+                "and --initial to keep the designs."
+            )
+        is_forced = any(
+            store.settings.get(key) != store.previous_settings.get(key) for key in _CODE
+        )
+        if changed or is_forced:
+            store.put(kept.MIXED, True)
 
     def _name_results(self, count: int) -> None:
         """Unless the problem names its constraints, only an evaluation shows their ``count``."""
@@ -210,7 +237,6 @@ def open_folder(path: Path, job: Job) -> Iterator[Folder | None]:
         if not len(store):
             store.put(ASYNCHRONOUS, False)
             store.put(kept.STARTS, [])
-            store.put(kept.DATA_FILES, data_files(job.instance))
         store.put(kept.ABOUT, _about(job))
         yield Folder(store, job)
 

@@ -171,11 +171,25 @@ def starting_points(
     if isinstance(given, Path):
         start = _from_file(given, instance, workdir)
     else:
-        points = as_initial(given, instance.problem)
-        start = StartingPoints(points, Verdict.TRUSTED, {"initial": describe_value(points)})
-    if trust is None:
-        return start
-    return replace(start, verdict=Verdict.TRUSTED if trust else Verdict.DISTRUSTED)
+        start = _from_memory(given, instance.problem)
+    if trust is not None:
+        return replace(start, verdict=Verdict.TRUSTED if trust else Verdict.DISTRUSTED)
+    if start.verdict is Verdict.UNCHECKED and len(start.points.X):
+        return replace(start, verdict=_without_spot_check(start, instance.problem))
+    return start
+
+
+def _from_memory(given: Any, problem: Problem) -> StartingPoints:
+    """Arrays or a result, neither of which says what model it came from."""
+    points = as_initial(given, problem)
+    details = {}
+    if isinstance(given, moea.Result) and len(given.X):
+        rows = zip(problem.to_indices(given.X), given.F, given.constraints, given.info, strict=True)
+        for x, f, values, info in rows:
+            if len(values) or info:
+                details[(*x, *f)] = Details(values, np.zeros(len(values), bool), info)
+    settings = {"initial": describe_value(points)}
+    return StartingPoints(points, Verdict.UNCHECKED, settings, details=details)
 
 
 def _from_file(path: Path, instance: LoadedProblem, workdir: Inputs | None) -> StartingPoints:
@@ -199,8 +213,6 @@ def _from_file(path: Path, instance: LoadedProblem, workdir: Inputs | None) -> S
         if store.kind == kept.SOLVE and (known := _evaluated_in(store, points)) is not None:
             verdict = _origin(store, instance, workdir)
             start = replace(start, verdict=verdict, details=details | known)
-    if start.verdict is Verdict.UNCHECKED:
-        return replace(start, verdict=_without_spot_check(start, problem))
     return start
 
 
@@ -243,13 +255,22 @@ def _origin(store: Store, instance: LoadedProblem, workdir: Inputs | None) -> Ve
         return Verdict.OTHER_MODEL
     if any(digest not in (None, files.get(name)) for name, digest in (old_files or {}).items()):
         return Verdict.OTHER_MODEL
-    # The checksum of a Python object covers its code, but not the values that the code reads.
-    is_object = instance.origin is None and not instance.problem.program
+    if store.get(kept.MIXED) or not _has_full_checksum(instance, workdir):
+        return Verdict.UNCHECKED
     if old_files is None:  # a release made it, and recorded less
         is_certain = not (files or workdir or instance.problem.program)
     else:
         is_certain = None not in old_files.values()
-    return Verdict.SAME_MODEL if is_certain and not is_object else Verdict.UNCHECKED
+    return Verdict.SAME_MODEL if is_certain else Verdict.UNCHECKED
+
+
+def _has_full_checksum(instance: LoadedProblem, workdir: Inputs | None) -> bool:
+    """Whether a change to what the model reads can be expected to show in its checksums."""
+    if program := instance.problem.program:
+        # One that runs once per design may read any file in its folder.
+        return program.stays_running or workdir is not None
+    # That of a Python object covers its code, but not the values that the code reads.
+    return instance.origin is not None
 
 
 def _evaluated_in(store: Store, points: Initial) -> dict[tuple[float, ...], Details] | None:

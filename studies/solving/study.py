@@ -61,7 +61,7 @@ def solve(
         problem: An object, a benchmark's name, or "file.py:name".
         initial: As for `moea.solve`, or a file or folder that `epstune epsilon` reads.
         trust_initial: True keeps the objectives in `initial`, and False evaluates the points
-            again. By default those of a file are kept only if they are this model's.
+            again. By default they are kept only if they prove to be this model's.
         on_error: "infeasible" counts a crash, a timeout, an exception or None as one failed
             evaluation. With "raise" it ends the run. By default the problem says.
         noisy: Evaluate a repeated solution afresh, whatever the problem says.

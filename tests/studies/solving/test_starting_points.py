@@ -143,6 +143,69 @@ def test_an_object_is_checked_since_its_values_may_have_changed():
     assert levels(result) == {5}
 
 
+@pytest.mark.parametrize("as_arrays", [False, True])
+@pytest.mark.parametrize(("level", "expected"), [(1, "confirmed"), (5, "refuted")])
+def test_arrays_and_results_are_checked_too(as_arrays, level, expected):
+    old, _, _ = run()
+    Path("level.txt").write_text(str(level))
+    result, verdict, _ = run(initial=(old.X, old.F) if as_arrays else old)
+    assert (verdict, levels(result)) == (expected, {level})
+
+
+def test_a_result_meets_a_constraint_function_anew():
+    def problem(**options):
+        return moea.Problem(lambda x: (x[0], 1 - x[0]), [(0, 1)] * 2, 2, **options)
+
+    old = moea.solve(problem(), "gde", initial=X, evaluations=9)
+    limited = problem(constraints=lambda x: [0.2 - abs(x[0] - 0.5)])
+    result = moea.solve(limited, "gde", initial=old, evaluations=1)
+    assert np.abs(result.X[:, 0] - 0.5).min() >= 0.2
+
+
+def test_a_folder_that_was_forced_on_is_checked():
+    run(out="old")
+    Path("model.py").write_text(MODEL.format(4, 0))
+    run(out="old", evaluations=40, force_resume=True)
+    result, verdict, _ = run(initial="old")
+    assert (verdict, levels(result)) == ("refuted", {5})
+
+
+def test_each_resume_warns_of_a_changed_data_file(capsys):
+    run(out="old")
+    run(out="old", evaluations=40)
+    assert "changed after" not in capsys.readouterr().err
+    Path("level.txt").write_text("0")
+    for _ in range(2):
+        run(out="old", evaluations=60)
+        assert "level.txt changed after the run" in capsys.readouterr().err
+    Path("level.txt").write_text("1")
+    result, verdict, _ = run(initial="old")
+    assert (verdict, levels(result)) == ("refuted", {1})
+
+
+@pytest.mark.skipif(not shutil.which("awk"), reason="needs awk")
+@pytest.mark.parametrize("change", ["template", "patterns", "feasible", "included file"])
+def test_a_program_that_runs_once_per_design_may_change_in_many_ways(change):
+    def problem(**changes):
+        options = {"template": "in.tmpl", "patterns": r"A (.*) (.*) (.*)", "feasible": "<=0"}
+        return studies.template_problem("awk -f m.awk in", [(0, 1)] * 2, 2, 1, **options | changes)
+
+    Path("m.awk").write_text('{getline level < $3; print "A", $1, level - $1 + $2, -1}')
+    Path("in.tmpl").write_text("{x1} {x2} level.txt\n")
+    run(problem(), out="old", evaluations=4)
+    if change == "included file":
+        Path("level.txt").write_text("5")
+        assert run(problem(), initial="old", evaluations=4)[1] == "refuted"
+        return
+    if change == "template":
+        Path("in.tmpl").write_text("{x2} {x1} level.txt\n")
+    other = {"patterns": r"A (\S+) (.*) (.*)", "feasible": ">=0"}
+    changed = problem(**{change: other[change]} if change in other else {})
+    with pytest.raises(ValueError, match="the program has changed"):
+        run(changed, out="old", evaluations=4)
+    assert run(changed, initial="old", evaluations=4)[1] == "other model"
+
+
 def test_a_failed_check_refutes():
     problem = moea.Problem(lambda x: (x[0], 1 / int(0 < x[0] < 1)), [(0, 1)] * 2, 2)
     result, verdict, _ = run(problem, initial="line.csv", on_error="infeasible")
@@ -189,14 +252,20 @@ problem = Problem(model, [(0, 1)] * 2, 2, constraint_names=["depth"])
 
 @pytest.mark.parametrize(
     ("source", "limit", "expected"),
-    [("old", 0.1, "same model"), ("copy.csv", 0.1, "confirmed"), ("copy.csv", 0.101, "refuted")],
+    [
+        ("old", 0.1, "same model"),
+        ("copy.csv", 0.1, "confirmed"),
+        ("copy.csv", 0.101, "refuted"),
+        ("result", 0.1, "confirmed"),
+        ("result", 0.101, "refuted"),
+    ],
 )
 def test_kept_points_keep_their_constraints_and_outputs(source, limit, expected):
     Path("model.py").write_text(LIMITED.format(0.1))
     old, _, _ = run(out="old", evaluations=10)
     shutil.copy("old/solutions.csv", "copy.csv")
     Path("model.py").write_text(LIMITED.format(limit))
-    result, verdict, _ = run(initial=source, evaluations=2)
+    result, verdict, _ = run(initial=old if source == "result" else source, evaluations=2)
     assert verdict == expected and len(old.X) > 2
     assert len(result.X) == (2 if expected == "refuted" else len(old.X))
     assert result.constraints[:, 0].tolist() == (limit - result.X[:, 1]).tolist()
