@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 import moea
+from moea.algorithms.initial import Initial
 from moea.errors import EvaluationError
 from moea.evaluation.batch import Batch
 from moea.evaluation.calls import Answers
@@ -45,6 +46,9 @@ class DisturbanceCheck:
         self._store = store
         self._first_row = store.last_row()
         self._seen = store.get(REUSED) or {"files": [], "after": self._first_row}
+        if job.options.force_resume:  # the stored evaluations are not expected to repeat
+            self._seen["forced after"] = self._first_row
+            store.put(REUSED, self._seen if self._seen["files"] else None)
         self.workers.on_reuse = self._note
 
     def __enter__(self) -> Self:
@@ -55,7 +59,7 @@ class DisturbanceCheck:
             self._discard()
 
     def conclude(
-        self, result: moea.Result, stop: BaseException | None, model: Model
+        self, result: moea.Result, stop: BaseException | None, model: Model, initial: Initial | None
     ) -> tuple[moea.Result, BaseException | None]:
         """A run's result and what cut it short, once its front has been checked if need be."""
         if isinstance(stop, EvaluationError) and (hint := self.workers.hint()):
@@ -65,16 +69,16 @@ class DisturbanceCheck:
         if self._job.options.progress:
             note("Parallel evaluations wrote to the same files, so the front is checked alone.")
         try:
-            self._check_front(result, model)
+            self._check_front(result, model, initial)
         except Abort as abort:
             return replace(result, stopped="error"), error_of(abort)
         except KeyboardInterrupt as interrupt:
             return replace(result, stopped="interrupted"), interrupt
         return result, None
 
-    def _check_front(self, result: moea.Result, model: Model) -> None:
+    def _check_front(self, result: moea.Result, model: Model, initial: Initial | None) -> None:
         """Evaluate the front's designs alone, since a rare disturbance may have slipped through."""
-        problem, initial = model.problem, self._job.args.initial
+        problem = model.problem
         if problem.vectorized and model.draws:  # its values depend on the rest of the batch
             return
         stored = {
@@ -82,8 +86,7 @@ class DisturbanceCheck:
             for trial in self._store.trials(kept.SEARCH)
         }
         given = {x.tobytes() for x in initial.X} if initial else set()
-        # Evaluations from before a forced change of the model are not expected to repeat.
-        after = self._first_row if self._job.options.force_resume else self._seen["after"]
+        after = self._seen.get("forced after", self._seen["after"])
         results = []
         for x, f in zip(problem.to_indices(result.X).astype(float), result.F, strict=True):
             trial = stored.get(x.tobytes())

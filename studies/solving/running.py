@@ -210,7 +210,7 @@ class _Start:
             except EvaluationError as nothing_worked:
                 result, stop = replace(result, stopped="error"), nothing_worked
         if disturbance:
-            result, stop = disturbance.conclude(result, stop, self._model)
+            result, stop = disturbance.conclude(result, stop, self._model, self._job.args.initial)
         if self._meter:
             self._meter.conclude(result)
         return result, stop

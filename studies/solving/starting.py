@@ -14,6 +14,7 @@ import moea
 from moea import Problem
 from moea.algorithms.initial import Initial, as_initial
 from moea.evaluation.batch import Evaluated
+from moea.evaluation.calls import Call, answer
 from moea.problems.benchmark import Benchmark
 from moea.problems.outcome import Assessed, Details
 from studies.problems.fingerprint import data_files, describe
@@ -175,7 +176,7 @@ def starting_points(
     if trust is not None:
         return replace(start, verdict=Verdict.TRUSTED if trust else Verdict.DISTRUSTED)
     if start.verdict is Verdict.UNCHECKED and len(start.points.X):
-        return replace(start, verdict=_without_spot_check(start, instance.problem))
+        return replace(start, verdict=_without_spot_check(start, instance))
     return start
 
 
@@ -216,15 +217,17 @@ def _from_file(path: Path, instance: LoadedProblem, workdir: Inputs | None) -> S
     return start
 
 
-def _without_spot_check(start: StartingPoints, problem: Problem) -> Verdict:
+def _without_spot_check(start: StartingPoints, instance: LoadedProblem) -> Verdict:
     """The verdict on points of unknown origin, where a spot check is needless or useless."""
-    if isinstance(problem, Benchmark):  # its evaluations cost nothing
-        X = start.points.X
-        X = X[:: 1 + len(X) // _BENCHMARK_CHECKS]
-        made = map(Evaluated, range(len(X)), X, *problem.assess(X))
-        return Verdict.CONFIRMED if all(map(start.agree_with, made)) else Verdict.REFUTED
+    problem = instance.problem
     if problem.noisy:
         return Verdict.NOISY
+    if instance.is_benchmark or isinstance(problem, Benchmark):  # its evaluations cost nothing
+        X = start.points.X
+        X = X[:: 1 + len(X) // _BENCHMARK_CHECKS]
+        answers = answer(problem, Call(X))
+        made = (Evaluated.of(row, x, answers, row) for row, x in enumerate(X))
+        return Verdict.CONFIRMED if all(map(start.agree_with, made)) else Verdict.REFUTED
     if problem.constraints is True or problem.equalities is True:
         # A limit may have moved past other points than the checked. These show that only if
         # their values say how far they are from it, which a 0 for "met" does not.

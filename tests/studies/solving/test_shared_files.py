@@ -136,6 +136,28 @@ def test_one_disturbed_design_is_found_in_the_front_also_after_a_stop():
     assert_right(studies.solve(problem_of(forgiving), jobs=1, **job))
 
 
+def with_a_harmless_file(x):
+    Path("status.txt").write_text("done")
+    return x[0], 1 - x[0] + x[1]
+
+
+def test_rounded_starting_points_are_not_taken_for_disturbed():
+    a = np.linspace(0, 1, 6)
+    points = np.c_[a, 0 * a], np.c_[a, 1 - a + 4e-6]
+    result = studies.solve(problem_of(with_a_harmless_file), initial=points, jobs=2, **SMALL)
+    assert result.evaluations == 32 and (result.X[:, 1] == 0).sum() > 2
+
+
+def test_evaluations_from_before_a_forced_change_are_not_taken_for_disturbed():
+    def changed(x):
+        return np.add(with_a_harmless_file(x), 0.01)
+
+    options = SMALL | {"jobs": 2, "out": "out"}
+    studies.solve(problem_of(with_a_harmless_file), **options)
+    studies.solve(problem_of(changed), force_resume=True, **options | {"evaluations": 40})
+    assert studies.solve(problem_of(changed), **options | {"evaluations": 48}).evaluations == 48
+
+
 def test_a_noisy_model_cannot_be_checked_and_is_told_so():
     def model(x):
         Path("model.in").write_text("input")

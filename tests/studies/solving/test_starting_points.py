@@ -133,6 +133,11 @@ def test_a_benchmark_and_a_vectorized_model_are_checked_too():
         assert run("dtlz2", n_obj=2, initial="dtlz.csv")[1] == expected
 
 
+def test_a_benchmark_confirms_its_constraint_values():
+    old, _, _ = run("cre22", evaluations=100)
+    assert old.constraints.size and run("cre22", initial=old)[1] == "confirmed"
+
+
 def test_an_object_is_checked_since_its_values_may_have_changed():
     level = 1
     problem = moea.Problem(lambda x: (x[0], level - x[0] + x[1]), [(0, 1)] * 2, 2)
