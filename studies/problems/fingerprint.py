@@ -25,6 +25,7 @@ from moea.problems.protocol import ProgramModel
 from studies.problems.file import ProblemFile
 from studies.problems.loading import LoadedProblem, sample_points
 from studies.problems.named_files import file_digest, files_of_code, files_of_command
+from studies.problems.template import TemplateModel
 from tuning.storage.settings import describe_value, digest
 from tuning.storage.store import Store
 
@@ -91,6 +92,8 @@ def data_files(instance: LoadedProblem) -> dict[str, str]:
         files += files_of_code(instance.origin.local_imports)
     if program := instance.problem.program:
         files += files_of_command(program.command, program.cwd)[1]
+    if isinstance(program, TemplateModel):
+        files += program.included_files()
     digests: dict[str, str] = {}
     for path in files:  # by name alone, so that the project may move
         digests[path.name] = digests.get(path.name, "") + file_digest(path)

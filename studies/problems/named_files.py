@@ -1,4 +1,4 @@
-"""The files that a model names in its command, its scripts or its code."""
+"""The files that a model names in its command, its scripts, its template or its code."""
 
 import ast
 import hashlib
@@ -16,6 +16,7 @@ _COMPILED = (".jar", ".class", ".exe", ".dll", ".so", ".dylib")
 # and on its shares every file is executable, a program's output too.
 _MAGIC = (b"#!", b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe")
 _LONGEST_SCRIPT = 2**20  # bytes that are searched for names
+_MOST_INCLUDED = 1000  # files, after which the search for includes ends
 _WORD = re.compile(r"[\w.+~/\\-]+")
 _QUOTED = re.compile(r"""["']([^"'\n]+)["']""")
 _COMMENT = re.compile(r"^\s*#.*", re.MULTILINE)
@@ -57,6 +58,20 @@ def files_of_code(imports: LocalImports) -> list[Path]:
         if isinstance(node, ast.Constant) and isinstance(node.value, str)
     ]
     return _existing(strings, [Path.cwd(), imports.path.parent])
+
+
+def files_of_text(text: str, folder: Path) -> list[Path]:
+    """The files that a program's input names, and those that these include in turn."""
+    found: list[Path] = []
+    pending = [(text, folder)]
+    while pending and len(found) < _MOST_INCLUDED:
+        text, parent = pending.pop()
+        for path in _existing([*_WORD.findall(text), *_QUOTED.findall(text)], [folder, parent]):
+            if path not in found:
+                found.append(path)
+                with path.open(errors="replace") as file:
+                    pending.append((file.read(_LONGEST_SCRIPT), path.parent))
+    return found
 
 
 def file_digest(path: Path) -> str:

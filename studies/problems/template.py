@@ -28,6 +28,7 @@ from moea.problems.protocol import (
 from studies.problems.answer import AnswerReader
 from studies.problems.fields import Template, read_text
 from studies.problems.inputs import Inputs, PrivateCopy, remove
+from studies.problems.named_files import files_of_text
 from tuning.errors import InputError as TuningInputError
 from tuning.execution.command import good_statuses, split_command
 from tuning.execution.failures import RunFailed
@@ -132,7 +133,8 @@ class TemplateModel:
         self._constants: dict[str, Any] = {}
         self._first_answers: list[list[float]] = []
         # A worker that is killed cannot remove its copy, so this process does that for all.
-        self._copies = Path(tempfile.gettempdir(), f"epstune-{uuid.uuid4().hex}")
+        # The dot marks the folder as private, so that its files do not count as shared.
+        self._copies = Path(tempfile.gettempdir(), f".epstune-{uuid.uuid4().hex}")
         Finalize(self, _remove_copies, (self._copies,), exitpriority=0)
 
     def use_files(
@@ -205,6 +207,12 @@ class TemplateModel:
             self._feasibility.rules,
             self._ok_exit,
         ]
+
+    def included_files(self) -> list[Path]:
+        """The files of the program's folder that the template leads to."""
+        own = {self._folder / name for name in self._files.values()}
+        named = files_of_text(self._template.text, self._folder) if self._template else []
+        return [path for path in named if path not in own]
 
     def close(self) -> None:
         """No program runs between two calls, so there is none to end."""

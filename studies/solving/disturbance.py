@@ -34,6 +34,7 @@ _CURE_IN_WORKDIR = (
     "name the model's files relative to the current directory, which is the worker's own copy of "
     "the workdir, or use --jobs 1."
 )
+_SUSPECT_STORE = "Take a new --out for that, since the stored evaluations may be disturbed too."
 
 
 class DisturbanceCheck:
@@ -63,7 +64,7 @@ class DisturbanceCheck:
     ) -> tuple[moea.Result, BaseException | None]:
         """A run's result and what cut it short, once its front has been checked if need be."""
         if isinstance(stop, EvaluationError) and (hint := self.workers.hint()):
-            stop.add_note(hint)
+            stop.add_note(f"{hint} {_SUSPECT_STORE}" if self._store.folder else hint)
         if stop is not None or not self._seen["files"] or self.workers.is_noisy:
             return result, stop
         if self._job.options.progress:

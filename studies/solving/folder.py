@@ -17,10 +17,12 @@ from moea.problems.variables import Categorical
 from moea.solver import Arguments
 from studies.json_output import plain
 from studies.problems.fingerprint import CALLED, data_files, revision_of
+from studies.problems.template import TemplateModel
 from studies.results import evaluations as kept
 from studies.solving.options import Job
 from studies.solving.starting import Verdict, model_settings
 from studies.terminal import note
+from tuning.errors import InputError
 from tuning.jobs.loop import ASYNCHRONOUS
 from tuning.storage.derived import remove_derived
 from tuning.storage.settings import describe_value
@@ -60,7 +62,7 @@ class Folder:
         self._model: Model | None = None
         self._constraint_names: tuple[str, ...] = ()
         self._data_files = data_files(job.instance)
-        self._note_version()
+        self._note_version(job.options.force_resume)
         self._name_results(kept.count_constraints(store))
         if args.problem.on_error == "raise" and self._has_failures():
             self._drop_outcome()  # the failures are evaluated again
@@ -158,7 +160,7 @@ class Folder:
         if self.store.folder:
             remove_derived(self.store.folder, _DERIVED)
 
-    def _note_version(self) -> None:
+    def _note_version(self, force: bool) -> None:
         """Record the model's data files, or that the stored evaluations are of another version."""
         store = self.store
         if not len(store):
@@ -168,7 +170,15 @@ class Folder:
         before = store.get(kept.DATA_FILES) or {}
         now = self._data_files
         changed = [name for name, old in before.items() if old not in (None, now.get(name))]
-        if changed:  # not refused, since such a file may be the model's output or its log
+        # Only the end of a run shows which files the model itself writes, unless it ran in a copy.
+        are_inputs = self._outcome or isinstance(self._args.problem.program, TemplateModel)
+        if changed and are_inputs and not force:
+            raise InputError(
+                f"{', '.join(changed)} changed after the run in {store.folder} began, so its "
+                "evaluations may be out of date. Use another folder, and --initial to keep the "
+                "designs. If the model does not read that, give --force-resume."
+            )
+        if changed:
             note(
                 f"Warning: {', '.join(changed)} changed after the run in {store.folder} began. If "
                 "the model reads that, the stored evaluations are out of date: use another folder, "

@@ -127,6 +127,8 @@ class WorkerWatch:
             path = os.path.abspath(os.fsdecode(name))
             if any(map(_is_private, os.path.dirname(path).split(os.sep))):
                 return
+            if os.path.isdir(path):  # that is how a temporary file without a name is opened
+                return
             is_logging = flags & os.O_APPEND
             earlier = self._written if writes else self._appended
             if path in earlier and not is_logging and not _is_device(path):

@@ -213,3 +213,9 @@ def test_a_header_that_contradicts_the_order_is_refused():
     reader.names = ["mass", "sag"]
     with pytest.raises(NoAnswer, match="the columns sag, kg, but mass, sag are wanted"):
         reader.read("sag,kg\n1,2", "out")
+
+
+def test_private_copies_are_not_taken_for_shared_files(case, capsys):
+    (case / "beam.py").write_text(SIMULATOR.replace("bars < 9", "True"))
+    studies.solve(beam(case), "gde", pop_size=4, evaluations=8, jobs=2, progress=True)
+    assert "wrote to the same files" not in capsys.readouterr().err

@@ -175,13 +175,15 @@ def test_a_folder_that_was_forced_on_is_checked():
     assert (verdict, levels(result)) == ("refuted", {5})
 
 
-def test_each_resume_warns_of_a_changed_data_file(capsys):
+def test_a_changed_data_file_is_refused_and_each_forced_resume_warns(capsys):
     run(out="old")
     run(out="old", evaluations=40)
     assert "changed after" not in capsys.readouterr().err
     Path("level.txt").write_text("0")
     for _ in range(2):
-        run(out="old", evaluations=60)
+        with pytest.raises(ValueError, match=r"level.txt changed after the run"):
+            run(out="old", evaluations=60)
+        run(out="old", evaluations=60, force_resume=True)
         assert "level.txt changed after the run" in capsys.readouterr().err
     Path("level.txt").write_text("1")
     result, verdict, _ = run(initial="old")
@@ -197,10 +199,14 @@ def test_a_program_that_runs_once_per_design_may_change_in_many_ways(change):
 
     Path("m.awk").write_text('{getline level < $3; print "A", $1, level - $1 + $2, -1}')
     Path("in.tmpl").write_text("{x1} {x2} level.txt\n")
+    Path("level.txt").write_text("1 deeper.inc")
+    Path("deeper.inc").write_text("1")
     run(problem(), out="old", evaluations=4)
     if change == "included file":
-        Path("level.txt").write_text("5")
-        assert run(problem(), initial="old", evaluations=4)[1] == "refuted"
+        Path("deeper.inc").write_text("5")
+        with pytest.raises(ValueError, match=r"deeper.inc changed after the run"):
+            run(problem(), out="old", evaluations=8)
+        assert run(problem(), initial="old", evaluations=4)[1] == "other model"
         return
     if change == "template":
         Path("in.tmpl").write_text("{x2} {x1} level.txt\n")
