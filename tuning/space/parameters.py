@@ -3,7 +3,8 @@
 import copy
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, fields
+from enum import Enum
 from functools import cached_property
 from numbers import Real as Number
 from typing import Any, Self
@@ -22,8 +23,46 @@ def _is_number(value: object) -> bool:
     return isinstance(value, Number) and not isinstance(value, bool)
 
 
-@dataclass(frozen=True)
-class Numeric:
+class Unset(Enum):
+    """Marks a parameter without a default, since None may be one."""
+
+    NO_DEFAULT = "no default"
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+NO_DEFAULT = Unset.NO_DEFAULT
+
+
+def plain_value(given: Any, what: str) -> Any:
+    """A value that can be stored, in Python's own type. An error calls it `what`."""
+    value = given.item() if isinstance(given, np.generic) else given
+    if not isinstance(value, str | int | float | None) or value != value:
+        raise InputError(
+            f"{what} must be a string, a number, a bool or None, got {value!r}; "
+            "list names, and look the objects up in the target"
+        )
+    return value
+
+
+class _Base:
+    """What all kinds of parameter share."""
+
+    default: Any = NO_DEFAULT
+
+    def arguments(self) -> dict[str, Any]:
+        """The arguments that make this parameter again. `default` is there only if it has one."""
+        values = {each.name: getattr(self, each.name) for each in fields(self)}  # type: ignore[arg-type]
+        return {name: value for name, value in values.items() if value is not NO_DEFAULT}
+
+    def __repr__(self) -> str:
+        arguments = ", ".join(f"{name}={value!r}" for name, value in self.arguments().items())
+        return f"{type(self).__qualname__}({arguments})"
+
+
+@dataclass(frozen=True, repr=False)
+class Numeric(_Base):
     """A range of numbers. Only a parameter with fixed bounds maps values: see `within`."""
 
     low: Any
@@ -31,6 +70,7 @@ class Numeric:
     _: KW_ONLY
     log: bool = False
     when: str | None = None
+    default: Any = NO_DEFAULT
 
     def __post_init__(self) -> None:
         if self.log not in (True, False):
@@ -44,6 +84,15 @@ class Numeric:
                 raise InputError(f"reversed bounds: low {self.low} is above high {self.high}")
             if self.high - self.low == math.inf:
                 raise InputError(f"the range from {self.low} to {self.high} is too wide")
+        if self.default is not NO_DEFAULT:
+            object.__setattr__(self, "default", self._typed(plain_value(self.default, "default")))
+
+    def _typed(self, default: Any) -> Any:
+        """A default in the parameter's own type, if it has an equal there."""
+        try:
+            return self._number(default) if _is_number(default) else default
+        except (InputError, OverflowError):
+            return default
 
     def _bound(self, side: str, bound: Any) -> Any:
         if isinstance(bound, str):
@@ -114,12 +163,12 @@ class Numeric:
         raise NotImplementedError
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Integer(Numeric):
     """Whole numbers from `low` to `high`, both included.
 
     A bound may be an expression of other parameters. `when` is the condition under which the
-    parameter is active.
+    parameter is active. `default` is its value before tuning, which may lie outside the range.
     """
 
     @property
@@ -140,12 +189,12 @@ class Integer(Numeric):
         return math.ceil(low), math.floor(high)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Real(Numeric):
     """Numbers from `low` to `high`, both included, with at most `digits` decimals if given.
 
     A bound may be an expression of other parameters. `when` is the condition under which the
-    parameter is active.
+    parameter is active. `default` is its value before tuning, which may lie outside the range.
     """
 
     _: KW_ONLY
@@ -218,24 +267,22 @@ def _on_grid(low: float, high: float, decimals: int) -> tuple[float, float]:
     return first + 0.0, last + 0.0
 
 
-@dataclass(frozen=True, init=False)
-class Choice:
+@dataclass(frozen=True, init=False, repr=False)
+class Choice(_Base):
     """A list of values."""
 
     values: tuple[Any, ...]
     when: str | None
+    default: Any = NO_DEFAULT
 
-    def __init__(self, values: Iterable[Any], *, when: str | None = None) -> None:
+    def __init__(
+        self, values: Iterable[Any], *, when: str | None = None, default: Any = NO_DEFAULT
+    ) -> None:
         if isinstance(values, str | bytes | set | frozenset) or not isinstance(values, Iterable):
             raise InputError(f"values must be a list, got {values!r}")
         positions: dict[Any, int] = {}
         for given in values:
-            value = given.item() if isinstance(given, np.generic) else given
-            if not isinstance(value, str | int | float | None) or value != value:
-                raise InputError(
-                    f"a value must be a string, a number, a bool or None, got {value!r}; "
-                    "list names, and look the objects up in the target"
-                )
+            value = plain_value(given, "a value")
             if value in positions:
                 raise InputError(f"the value {value!r} is listed twice")
             positions[value] = len(positions)
@@ -244,6 +291,9 @@ class Choice:
         if when is not None:
             parse(when)
         vars(self).update(values=tuple(positions), when=when, _positions=positions)
+        if default is not NO_DEFAULT:
+            default = plain_value(default, "default")
+            vars(self)["default"] = self.check(default) if default in positions else default
 
     @property
     def bound_names(self) -> frozenset[str]:
@@ -280,11 +330,19 @@ class Choice:
 
 
 class Categorical(Choice):
-    """Values with no order. `when` is the condition under which the parameter is active."""
+    """Values with no order.
+
+    `when` is the condition under which the parameter is active. `default` is its value before
+    tuning, which need not be among the values.
+    """
 
 
 class Ordinal(Choice):
-    """Values in order. `when` is the condition under which the parameter is active."""
+    """Values in order.
+
+    `when` is the condition under which the parameter is active. `default` is its value before
+    tuning, which need not be among the values.
+    """
 
 
 Parameter = Integer | Real | Categorical | Ordinal

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, Self, get_args
 
@@ -10,7 +9,7 @@ import numpy as np
 
 from tuning.errors import InputError, unknown
 from tuning.space.expressions import Expression, parse
-from tuning.space.parameters import Parameter
+from tuning.space.parameters import NO_DEFAULT, Parameter
 
 Config = dict[str, Any]
 
@@ -104,11 +103,38 @@ class Space:
             raise InputError(f"the configuration {dict(config)!r} is forbidden by {clean}")
         return clean
 
+    def default(self) -> Config | None:
+        """The defaults of the parameters that are active under them; None if none has a default.
+
+        It may lie outside the ranges, or be forbidden. A parameter with only one value needs no
+        default. Raises InputError if another active parameter has none.
+        """
+        if all(each.default is NO_DEFAULT for each in self._parameters.values()):
+            return None
+        values: Config = {}
+        missing = []
+        for name in self._order:
+            if not self._is_active(name, values):
+                continue
+            parameter = self._parameters[name]
+            if parameter.default is not NO_DEFAULT:
+                values[name] = parameter.default
+            elif (fixed := parameter.within(values)) is not None and fixed.size == 1:
+                values[name] = fixed.from_unit(0.5)
+            else:
+                missing.append(name)
+        if missing:
+            raise InputError(
+                f"some parameters have a default, but not {', '.join(map(repr, missing))}; "
+                "give one to each active parameter, or to none"
+            )
+        return {name: values[name] for name in self._parameters if name in values}
+
     def describe(self) -> dict[str, Any]:
         """Everything that defines the space, as JSON data."""
         parameters = {}
         for name, parameter in self._parameters.items():
-            fields = {"type": type(parameter).__name__.lower(), **asdict(parameter)}
+            fields = {"type": type(parameter).__name__.lower(), **parameter.arguments()}
             if "values" in fields:
                 fields["values"] = list(fields["values"])
             parameters[name] = fields
