@@ -1,6 +1,6 @@
 """The tuners, by name."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from tuning.errors import InputError, unknown
@@ -8,6 +8,7 @@ from tuning.space import Space
 from tuning.tuners.base import Request, Tuner
 from tuning.tuners.evoca import Evoca
 from tuning.tuners.evoca_race import EvocaRace
+from tuning.tuners.goal import Goal
 from tuning.tuners.optuna_search import SAMPLERS, OptunaSearch
 from tuning.tuners.random_search import RandomSearch
 
@@ -44,11 +45,17 @@ def make_tuner(
     cutoff: float | None = None,
     capping: bool = False,
     cutoff_digits: int | None = None,
+    n_costs: int = 1,
+    limits: Sequence[float] | None = None,
+    n_objectives: int | None = None,
 ) -> Tuner:
     """One of TUNERS, "optuna:NAME" for another of Optuna's samplers, or a subclass of `Tuner`.
 
     `initial` configurations are tried first. A `deterministic` target ignores its seed, so a
     configuration runs at most once on each instance.
+
+    A run has `n_costs` costs. The first `n_objectives` are minimised, by default all of them, and
+    `limits` has an upper bound for the mean of each, infinite for none.
     """
     if isinstance(name, str):
         if name not in (known := [*TUNERS, *_SAMPLER_NAMES]):
@@ -58,7 +65,18 @@ def make_tuner(
         kind = name
     else:
         raise InputError(f"a tuner is a name or a subclass of tuning.Tuner, not {name!r}")
-    timed: dict[str, Any] = {"cutoff": cutoff, "capping": capping, "cutoff_digits": cutoff_digits}
+    goal = Goal.of(n_costs, limits, n_objectives)
+    newer: dict[str, Any] = {}  # arguments that a released subclass may not take
+    if cutoff is not None:
+        newer |= {"cutoff": cutoff, "capping": capping, "cutoff_digits": cutoff_digits}
+    if goal.n_costs > 1:
+        if not kind.SEVERAL_COSTS:
+            able = ", ".join(each for each in TUNERS if _CLASSES[each].SEVERAL_COSTS)
+            raise InputError(
+                f"the tuner {tuner_name(name)} takes one cost, not {n_costs}; these take several: "
+                f"{able}"
+            )
+        newer["goal"] = goal
     tuner = kind(
         space,
         n_instances=n_instances,
@@ -66,7 +84,7 @@ def make_tuner(
         initial=initial,
         deterministic=deterministic,
         options=options,
-        **({} if cutoff is None else timed),  # a released subclass may not take them
+        **newer,
     )
     if isinstance(tuner, OptunaSearch) and isinstance(name, str) and name in _SAMPLER_NAMES:
         tuner.use(_SAMPLER_NAMES[name])

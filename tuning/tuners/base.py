@@ -12,6 +12,8 @@ from tuning.errors import InputError
 from tuning.space import Config, Space
 from tuning.tuners.driver import Driver
 from tuning.tuners.failures import Failures
+from tuning.tuners.front import FrontRace
+from tuning.tuners.goal import Cost, Costs, Goal
 from tuning.tuners.ledger import Ledger
 from tuning.tuners.ranking import last_resort, mean
 from tuning.tuners.released import ReleasedNames
@@ -52,12 +54,15 @@ class Tuner(ReleasedNames):
         asked: For each key in `costs`, and those to come, the pairs that are finished or under way.
         costs: Every cost so far, as `costs[tuple(config.items())][instance, seed]`.
         failed: The keys in `costs` of configurations that are ruled out by their failed runs.
+        goal: How many costs a run has, and their limits. Several take `SEVERAL_COSTS = True`.
+        all_costs: Like `costs`, with a tuple for each run. Elsewhere a cost is the first of those.
     """
 
     OPTIONS: ClassVar[dict[str, Any]] = {}  # the defaults; a whole number is a count of 1 or more
     LIMITS: ClassVar[dict[str, int]] = {}  # of the counts whose limit is not 10,000
     PATIENCE: ClassVar[int] = 200  # batches in a row with no new run, before the search ends
     CAPS: ClassVar[bool] = False
+    SEVERAL_COSTS: ClassVar[bool] = False
     _RACES: ClassVar[bool] = False  # and so gives its incumbent a long record by itself
     minimum_budget: int = 1
 
@@ -73,6 +78,7 @@ class Tuner(ReleasedNames):
         cutoff: float | None = None,
         capping: bool = False,
         cutoff_digits: int | None = None,
+        goal: Goal | None = None,
     ) -> None:
         if not isinstance(space, Space):
             raise InputError(f"space must be a Space, got {space!r}")
@@ -80,21 +86,25 @@ class Tuner(ReleasedNames):
         self.n_instances = max(n_instances, 1)
         self.deterministic = deterministic
         self.cutoff = cutoff
-        self.capping = capping and self.CAPS
+        self.goal = goal or Goal()
+        self.capping = capping and self.CAPS and self.goal.n_costs == 1
         self.options = checked_options(self, {} if options is None else options)
         self.rng = np.random.default_rng(whole_number("seed", seed, 0))
         given = map(space.validate, [initial] if isinstance(initial, Mapping) else initial)
         self.initial = list({key_of(config): config for config in given}.values())
         self.costs: dict[Key, dict[Pair, float]] = {}
+        self.all_costs: dict[Key, dict[Pair, Costs]] = {}
         self.asked: dict[Key, set[Pair]] = {}
         self.capped: set[RunKey] = set()
         self._failures = Failures(space)
         self.failed = self._failures.failed
         self._fixed_seed = int(self.rng.integers(SEED_LIMIT))
         self._unused_instances: list[int] = []
+        self._front_race = FrontRace(self)
         self._ledger = Ledger(
             self,
             self._failures,
+            self._front_race,
             self._fixed_seed,
             ranks_by_mean=type(self).ranking is Tuner.ranking,
             checks_incumbent=not self._RACES,
@@ -121,8 +131,11 @@ class Tuner(ReleasedNames):
         """Called with all finished runs before `search` goes on, a warm start's among them."""
 
     def ranking(self) -> Iterable[Config | Key]:
-        """The configurations worth recommending, best first: by default, by their mean costs."""
-        return iter(self._ledger.by_mean)
+        """The configurations worth recommending, best first: by default, by their mean costs.
+
+        With several costs the order does not matter: the front is chosen from among them.
+        """
+        return iter(self._ledger.by_mean if self.goal.n_costs == 1 else self.costs)
 
     def defaults(self) -> dict[str, Any]:
         """The options' defaults, for a tuner that fits them to the job."""
@@ -179,7 +192,7 @@ class Tuner(ReleasedNames):
 
     # What a job calls. An asynchronous one uses `driver` in place of `ask`, `due` and `tell`.
 
-    def recall(self, requests: Sequence[Request], costs: Sequence[float]) -> None:
+    def recall(self, requests: Sequence[Request], costs: Sequence[Cost]) -> None:
         """Take runs that were made before this search; a cost at its request's cutoff is capped."""
         self.driver.recall(requests, costs)
 
@@ -192,9 +205,10 @@ class Tuner(ReleasedNames):
         """How many of the runs that `ask` gave must be told before the search goes on."""
         return self.driver.due
 
-    def tell(self, costs: Sequence[float]) -> None:
+    def tell(self, costs: Sequence[Cost]) -> None:
         """Take the costs of the first runs that `ask` gave, infinite for a failed run.
 
+        With several costs, each run that worked has a tuple.
         Fewer than are `due` mean that the budget is spent, and end the search.
         """
         self.driver.tell(costs)
@@ -202,17 +216,36 @@ class Tuner(ReleasedNames):
     def best(self) -> Config | None:
         """The recommended configuration; None if no run has worked.
 
-        It has not failed, unless that leaves none to recommend.
+        It has not failed, unless that leaves none to recommend. With several costs it is the
+        member of the front with the lowest first cost.
         """
         self.driver.catch_up()
+        if self.goal.n_costs > 1:
+            return next((config for config, _ in self.front()), None)
         key = next(self._ledger.recommendable(), None)
         if key is None:
             key = last_resort(self, self._failures.worked)
         return None if key is None else dict(key)
 
-    def elites(self, count: int = _ELITES) -> list[Config]:
-        """The recommended configuration, and then the next best."""
+    def front(self) -> list[tuple[Config, Costs]]:
+        """The recommended configurations and their estimated mean costs, by the first cost.
+
+        They have been raced, are within the limits, and do not dominate each other. If none is
+        within the limits, this is the closest one. It is empty if no run has worked.
+        """
         self.driver.catch_up()
+        keys = list(self._ledger.recommendable())
+        if not keys and (key := last_resort(self, self._failures.worked)) is not None:
+            keys = [key]
+        if self.goal.n_costs == 1:
+            keys = keys[:1]
+        return [(dict(key), means) for key, means in self._front_race.members(keys)]
+
+    def elites(self, count: int = _ELITES) -> list[Config]:
+        """The recommended configuration, and then the next best, or the rest of the front."""
+        self.driver.catch_up()
+        if self.goal.n_costs > 1:
+            return [config for config, _ in self.front()[:count]]
         best = self.best()
         others = (dict(key) for key in self._ledger.recommendable() if dict(key) != best)
         return [] if best is None else [best, *islice(others, count - 1)]

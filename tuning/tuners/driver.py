@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tuning.errors import InputError
+from tuning.tuners.goal import Cost
 from tuning.tuners.ledger import Ledger, Result
 from tuning.tuners.request import Batches, Request, RunKey, round_up, run_key
 from tuning.tuners.validation import checked_batch
@@ -39,9 +40,9 @@ class Driver:
         self._under_way: dict[RunKey, list[tuple[int, Request]]] = {}
         self._settled: dict[int, Result] = {}  # which the tuner has not seen yet
 
-    def recall(self, requests: Sequence[Request], costs: Sequence[float]) -> None:
+    def recall(self, requests: Sequence[Request], costs: Sequence[Cost]) -> None:
         """Take runs that were made before this search."""
-        results = list(zip(requests, map(float, costs), strict=True))
+        results = list(zip(requests, map(self._tuner.goal.costs_of, costs), strict=True))
         self._queue = self._ledger.recall(results, self._queue)
 
     # A synchronous job.
@@ -57,12 +58,12 @@ class Driver:
         """How many of those must be told before the search goes on."""
         return len(self._queue) - (0 if self._stalled else self._lag)
 
-    def tell(self, costs: Sequence[float]) -> None:
+    def tell(self, costs: Sequence[Cost]) -> None:
         """Take the costs of the oldest runs. Fewer than are due end the search."""
         if len(costs) > len(self._queue):
             raise ValueError(f"got {len(costs)} costs for a batch of {len(self._queue)} runs")
         budget_spent = len(costs) < self._tuner.due
-        results = list(zip(self._queue, map(float, costs), strict=False))
+        results = list(zip(self._queue, map(self._tuner.goal.costs_of, costs), strict=False))
         del self._queue[: len(results)]
         self._queue += self._ledger.record(results)
         if budget_spent:
@@ -92,7 +93,7 @@ class Driver:
             self._n_taken += 1
         return _copies(taken)
 
-    def settle(self, request: Request, cost: float) -> None:
+    def settle(self, request: Request, cost: Cost) -> None:
         """Take the cost of a run that `take` gave, infinite for a failed run.
 
         The tuner sees it only when it must choose or recommend, since `observe` may fit a model.
@@ -104,7 +105,7 @@ class Driver:
         number, taken = self._under_way[run].pop(0)
         if not self._under_way[run]:
             del self._under_way[run]
-        self._settled[number] = taken, float(cost)
+        self._settled[number] = taken, self._tuner.goal.costs_of(cost)
 
     @property
     def n_under_way(self) -> int:

@@ -5,9 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from tuning.tuners.failures import Failures
+from tuning.tuners.front import FrontRace
+from tuning.tuners.goal import Costs
 from tuning.tuners.ranking import MeanRanking
 from tuning.tuners.request import Key, Request, RunKey, key_of, next_seed, run_key
 
@@ -16,7 +19,7 @@ if TYPE_CHECKING:
 
 _RUNS_PER_CHECK = 5  # of the search, for each check of the incumbent
 
-Result = tuple[Request, float]
+Result = tuple[Request, Costs]  # all of them infinite, if the run failed
 
 
 def _retry(request: Request) -> Request:
@@ -24,7 +27,7 @@ def _retry(request: Request) -> Request:
 
 
 class Ledger:
-    """Fills a tuner's `asked`, `costs` and `capped`, and calls its `observe`.
+    """Fills a tuner's `asked`, `costs`, `all_costs` and `capped`, and calls its `observe`.
 
     The tuner sees neither retries nor checks. A retry's cost counts as that of the run that failed.
     """
@@ -33,6 +36,7 @@ class Ledger:
         self,
         tuner: Tuner,
         failures: Failures,
+        front_race: FrontRace,
         fixed_seed: int,
         *,
         ranks_by_mean: bool,
@@ -41,6 +45,7 @@ class Ledger:
         self.by_mean = MeanRanking(tuner)
         self._tuner = tuner
         self._failures = failures
+        self._front_race = front_race
         self._fixed_seed = fixed_seed  # of all runs of a deterministic target
         self._ranks_by_mean = ranks_by_mean
         self._checks_incumbent = checks_incumbent
@@ -73,10 +78,11 @@ class Ledger:
     def record(self, results: Sequence[Result]) -> list[Request]:
         """Note results. Returns retries, with other seeds, of runs that may have failed by luck."""
         failures = self._failures
-        failures.worked.update(key_of(run.config) for run, cost in results if math.isfinite(cost))
+        failures.worked.update(key_of(run.config) for run, costs in results if costs[0] < math.inf)
         retries = []
         final: list[Result] = []
-        for request, cost in results:
+        for request, costs in results:
+            cost = costs[0]
             if run_key(request) in self._checks:
                 failures.note_check(key_of(request.config), math.isfinite(cost))
                 continue
@@ -84,6 +90,7 @@ class Ledger:
             key, pair = run_key(original)
             if math.isfinite(cost):
                 failures.succeed(key, pair, n_failures)
+                self._front_race.add(key, pair[0], costs)
                 if request.cutoff is not None and cost >= request.cutoff:
                     self._tuner.capped.add((key, pair))
             elif failures.grants_retry(key, pair, n_failures + 1):
@@ -92,26 +99,26 @@ class Ledger:
                 continue
             else:
                 failures.fail(key, pair)
-                cost = math.inf
             self._tuner.costs.setdefault(key, {})[pair] = cost
-            final.append((original, cost))
+            self._tuner.all_costs.setdefault(key, {})[pair] = costs
+            final.append((original, costs))
         changed = failures.judge(len(self._tuner.costs))
         if self._ranks_by_mean:
             self.by_mean.update([*changed, *(key_of(request.config) for request, _ in final)])
         if final:
-            self._tuner.observe([request for request, _ in final], [cost for _, cost in final])
+            self._tuner.observe([request for request, _ in final], [each[0] for _, each in final])
         return retries
 
     def recall(self, results: Sequence[Result], queue: list[Request]) -> list[Request]:
         """Record earlier runs. Returns the queue less those, with the retries that they lack."""
-        known = {run_key(request): (request, cost) for request, cost in results}
-        retries = {run_key(_retry(run)) for run, cost in known.values() if not math.isfinite(cost)}
+        known = {run_key(request): (request, costs) for request, costs in results}
+        retries = {run_key(_retry(run)) for run, costs in known.values() if costs[0] == math.inf}
         runs: dict[RunKey, Result] = {}
-        for request, cost in known.values():
+        for request, costs in known.values():
             if run_key(request) not in retries and (request.cutoff is None or self._tuner.CAPS):
                 if self._tuner.deterministic:
                     request = replace(request, seed=self._fixed_seed)
-                runs[run_key(request)] = request, cost
+                runs[run_key(request)] = request, costs
         while runs:  # first the original runs, then their retries, then the retries of those
             for key, pair in runs:
                 self._tuner.asked.setdefault(key, set()).add(pair)
@@ -130,13 +137,18 @@ class Ledger:
                 skipped.add(key)
                 yield key
 
+    def _incumbents(self) -> list[Key]:
+        if self._tuner.goal.n_costs == 1:
+            return list(islice(self.recommendable(), 1))
+        return [key for key, _ in self._front_race.members(self.recommendable())]
+
     def _incumbent_checks(self, n_new_runs: int) -> list[Request]:
         """Where runs fail at random, run the incumbent again, to see if it fails more often."""
         if not self._checks_incumbent or self._tuner.deterministic or not self._failures.strays:
             return []
         count, self._runs_since_check = divmod(self._runs_since_check + n_new_runs, _RUNS_PER_CHECK)
-        key = next(self.recommendable(), None)
-        if key is None or not self._failures.on_probation(key):
+        key = next(filter(self._failures.on_probation, self._incumbents()), None)
+        if key is None:
             return []
         solved = [pair[0] for pair, cost in self._tuner.costs[key].items() if cost < math.inf]
         checks = []

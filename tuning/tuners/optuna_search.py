@@ -88,7 +88,8 @@ class OptunaSearch(TrialTuner):
                 batch += [self._propose(study) for _ in range(self._trials_per_batch - len(batch))]
             trials = [(trial, config, self._trial_pairs(config)) for trial, config in batch]
             self._open += trials
-            yield [Request(config, *pair) for _, config, pairs in trials for pair in pairs]
+            requests = [Request(config, *pair) for _, config, pairs in trials for pair in pairs]
+            yield self._races() + requests
             with _quiet():
                 study = self._report(study)
             batch = []

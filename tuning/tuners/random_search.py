@@ -19,4 +19,5 @@ class RandomSearch(TrialTuner):
         if self.initial:
             yield self._requests(self.initial)
         while True:
-            yield self._requests([self.untried() for _ in range(self._trials_per_batch)])
+            trials = self._requests([self.untried() for _ in range(self._trials_per_batch)])
+            yield self._races() + trials

@@ -13,7 +13,11 @@ class TrialTuner(Tuner):
 
     All trials share their instances and seeds, or one could win by drawing easy ones. A
     configuration that is proposed again meets the same instances with fresh seeds.
+
+    With several costs, each batch also races the configurations that seem to be on the front.
     """
+
+    SEVERAL_COSTS = True
 
     def defaults(self) -> dict[str, int]:
         repeats = max(self.OPTIONS["repeats"], min(self.n_instances, _MOST_INSTANCES))
@@ -27,6 +31,18 @@ class TrialTuner(Tuner):
 
     def _requests(self, configs: list[Config]) -> list[Request]:
         return [Request(each, *pair) for each in configs for pair in self._trial_pairs(each)]
+
+    def _races(self) -> list[Request]:
+        """More runs for the front's contenders, but no more than the batch's new trials get."""
+        if self.goal.n_costs == 1:
+            return []
+        race = self._front_race
+        requests = [
+            Request(dict(key), *pair)
+            for key in race.contenders()
+            for pair in race.next_pairs(key, max(1, race.runs_wanted - len(self.asked[key])))
+        ]
+        return requests[: self._repeats * self._trials_per_batch]
 
     def _trial_pairs(self, config: Config) -> list[Pair]:
         if not self.asked.get(key_of(config), set()).issuperset(self._shared_pairs):

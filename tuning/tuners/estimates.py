@@ -1,0 +1,67 @@
+"""The mean costs over all instances, of configurations that have each met only some of them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+_SWEEPS = 15  # of alternating least squares
+
+
+@dataclass(frozen=True)
+class _Fit:
+    """value = the configuration's quality + the instance's hardness + a residual."""
+
+    quality: np.ndarray
+    hardness: np.ndarray
+    variance: float  # of a residual
+
+
+def mean_costs(
+    configs: np.ndarray, instances: np.ndarray, costs: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each configuration's mean cost and its standard error, from runs numbered without gaps.
+
+    On an instance that it has met, a configuration's own runs count. On any other, its cost is
+    predicted from how hard the others found that instance. Hardness is a factor or else a term,
+    whichever explains the runs better.
+    """
+    unit = np.abs(costs).max() or 1.0
+    costs = costs / unit  # so that no square overflows
+    fit = _two_way_fit(configs, instances, costs)
+    count = len(fit.hardness)
+    cells, cell = np.unique(configs * count + instances, return_inverse=True)
+    owner, met = np.divmod(cells, count)
+    own = np.bincount(owner, np.bincount(cell, costs) / np.bincount(cell))
+    runs = np.bincount(configs)
+
+    def sum_over_unmet(values: np.ndarray) -> np.ndarray:
+        return np.where(
+            np.bincount(owner) < count, values.sum() - np.bincount(owner, values[met]), 0
+        )
+
+    if (costs > 0).all() or (costs < 0).all():
+        logs = np.log(np.abs(costs))
+        log_fit = _two_way_fit(configs, instances, logs)
+        repeated = runs[configs] > 1
+        # The geometric mean puts the two likelihoods on one scale, as in Box and Cox's method.
+        if repeated.any() and log_fit.variance * np.exp(2 * logs[repeated].mean()) < fit.variance:
+            factors = np.exp(log_fit.hardness)
+            level = np.bincount(configs, costs / factors[instances]) / runs
+            means = (own + level * sum_over_unmet(factors)) / count
+            return means * unit, np.abs(means) * np.sqrt(log_fit.variance / runs) * unit
+    unmet = fit.quality * sum_over_unmet(np.ones(count)) + sum_over_unmet(fit.hardness)
+    return (own + unmet) / count * unit, np.sqrt(fit.variance / runs) * unit
+
+
+def _two_way_fit(configs: np.ndarray, instances: np.ndarray, values: np.ndarray) -> _Fit:
+    runs = np.bincount(configs)
+    weights = 1.0 * (runs[configs] > 1)  # a single run says nothing about its instance
+    visits = np.bincount(instances, weights)
+    quality = np.bincount(configs, values) / runs
+    for _ in range(_SWEEPS):
+        residuals = (values - quality[configs]) * weights
+        hardness = np.bincount(instances, residuals) / np.maximum(visits, 1)
+        quality = np.bincount(configs, values - hardness[instances]) / runs
+    residuals = (values - quality[configs] - hardness[instances]) * weights
+    freedom = weights.sum() - np.count_nonzero(runs > 1) - np.count_nonzero(visits) + 1
+    return _Fit(quality, hardness, float(residuals @ residuals / max(freedom, 1)))
