@@ -1,6 +1,7 @@
 """Where tasks are run: in this process, on local workers, or on a cluster."""
 
 from collections import deque
+from dataclasses import replace
 from typing import Literal, Protocol
 
 from tuning.checks import job_count, time_limit
@@ -48,7 +49,7 @@ def open_backend(
     timeout = time_limit(timeout)
     if isinstance(work.target, Program):
         target, timeout = work.target.limited(timeout)
-        work = Work(target, work.instances, work.warm_up)
+        work = replace(work, target=target)
     if scheduler is not None:
         from tuning.execution.cluster import Cluster
 

@@ -6,6 +6,8 @@ import re
 import reprlib
 import time
 import traceback
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ from tuning.storage.records import Config, Outcome, Reply, Target, to_json
 MAX_ERROR_LENGTH = 4000
 TIMEOUT = "timeout: the run took more than"
 SHORTEST_SLEEP = 0.5  # seconds
+MEASURED_COSTS = ("seconds", "cpu_seconds")  # named costs that a target need not return
 
 # How a process ends when it is told to from outside, also as a shell reports it.
 _SIGNALLED = re.compile(
@@ -41,12 +44,24 @@ class Outage(InputError):
 
 
 def attempt(
-    target: Target, config: Config, instance: Any, seed: int | None, *cutoff: float
+    target: Target,
+    config: Config,
+    instance: Any,
+    seed: int | None,
+    *cutoff: float,
+    costs: Sequence[str] = (),
 ) -> Reply:
-    """Run the target once. Only `Abort` and Ctrl-C get out; all else becomes a failed run."""
+    """Run the target once. Only `Abort` and Ctrl-C get out; all else becomes a failed run.
+
+    With the names of `costs`, the target returns a dict of them.
+    """
     start, cpu_start, date = time.perf_counter(), _cpu_time(), time.time()
     try:
-        reply = _reply(target(dict(config), instance, seed, *cutoff))
+        value = target(dict(config), instance, seed, *cutoff)
+        if costs:
+            reply = _named_reply(value, costs, time.perf_counter() - start, _cpu_time() - cpu_start)
+        else:
+            reply = _reply(value)
     except (Abort, KeyboardInterrupt):
         raise
     except RunFailed as failure:
@@ -91,14 +106,29 @@ def _reply(value: Any) -> Reply:
     return Reply(_cost(value.cost), None, 0.0, 0.0, to_json(value.info), arrays, seconds)
 
 
-def _cost(value: Any) -> float:
+def _named_reply(value: Any, names: Sequence[str], seconds: float, cpu_seconds: float) -> Reply:
+    outcome = value if isinstance(value, Outcome) else Outcome(value)
+    if not isinstance(outcome.cost, Mapping):
+        shown = reprlib.repr(outcome.cost)
+        raise RunFailed(f"the target returned {shown}, not a dict with {', '.join(names)}")
+    times = (seconds if outcome.seconds is None else outcome.seconds, cpu_seconds)
+    known = dict(zip(MEASURED_COSTS, times, strict=True)) | dict(outcome.cost)
+    if missing := [name for name in names if name not in known]:
+        keys = reprlib.repr(list(outcome.cost))
+        raise RunFailed(f"the target returned no cost {missing[0]!r}, only {keys}")
+    costs = [_cost(known[name], f" as {name!r}") for name in names]
+    return _reply(replace(outcome, cost=costs[0]))._replace(objectives=costs, cost_names=names)
+
+
+def _cost(value: Any, role: str = "") -> float:
     if isinstance(value, np.ndarray) and value.size == 1:
         value = value.item()
     if isinstance(value, np.ndarray) or not hasattr(value, "__float__"):
-        raise RunFailed(f"the target returned {reprlib.repr(value)}, not one number")
+        hint = "; name its costs with costs=" if isinstance(value, Mapping) and not role else ""
+        raise RunFailed(f"the target returned {reprlib.repr(value)}{role}, not one number{hint}")
     cost = float(value)
     if not math.isfinite(cost):
-        raise RunFailed(f"the target returned {cost}")
+        raise RunFailed(f"the target returned {cost}{role}")
     return cost
 
 

@@ -48,13 +48,15 @@ class Work:
     clean_up: Callable[[], object] | None = None  # each worker of a cluster calls it at the end
     watched: tuple[str, ...] = ()  # folders; with any, a reply names the files that are reused
     grace: float = 0.0  # seconds for an idle local worker to end by itself, before it is killed
+    costs: tuple[str, ...] = ()  # the names of the costs, if the target returns a dict of them
 
     def run(self, task: Task) -> Reply:
         """Make one run in this process."""
         config = task.config | task.unstored if task.unstored else task.config
         cutoff = () if task.cutoff is None else (task.cutoff,)
         watch = worker_watch(self.watched, os.getpid()) if self.watched else None
-        reply = attempt(self.target, config, self.instances[task.instance], task.seed, *cutoff)
+        instance = self.instances[task.instance]
+        reply = attempt(self.target, config, instance, task.seed, *cutoff, costs=self.costs)
         return reply._replace(reused=watch.news()) if watch else reply
 
     def pack(self) -> bytes:
@@ -67,7 +69,9 @@ class Work:
 
         try:
             target = cloudpickle.dumps(self.target)
-            rest = cloudpickle.dumps((self.instances, self.warm_up, None, self.watched))
+            rest = cloudpickle.dumps(
+                (self.instances, self.warm_up, None, self.watched, 0.0, self.costs)
+            )
         except Exception as error:
             raise InputError(
                 f"the target or its instances cannot be sent to a worker process: {error}. "

@@ -4,7 +4,7 @@ import json
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,10 +32,11 @@ class Task(NamedTuple):
 class Outcome:
     """A cost, with numeric `arrays` and JSON-able `info` to store beside it.
 
-    `seconds` is the time to charge to a time budget, if that is not the time on the clock.
+    `seconds` is the time to charge to a time budget, if that is not the time on the clock. In a
+    job with named `costs`, `cost` is a dict of them.
     """
 
-    cost: float
+    cost: float | Mapping[str, float]
     arrays: Mapping[str, np.ndarray] = field(default_factory=dict)
     info: Mapping[str, Any] = field(default_factory=dict)
     seconds: float | None = None
@@ -47,7 +48,8 @@ class Run:
 
     `seconds` is the time on the clock, unless the target reported its own. `cpu_seconds` is the
     processor time of the target and of the programs that it waited for, which other work on the
-    machine hardly changes.
+    machine hardly changes. In a job with named costs, a run that worked has them all in `costs`,
+    and `cost` is the first of them.
     """
 
     config: Config
@@ -58,6 +60,12 @@ class Run:
     seconds: float = field(default=0.0, compare=False)
     cpu_seconds: float = field(default=0.0, compare=False)
     info: dict[str, Any] = field(default_factory=dict, compare=False)
+    costs: dict[str, float] = field(default_factory=dict)
+
+    def __setstate__(self, state: Sequence[Any]) -> None:
+        """A run that a release pickled has no `costs`."""
+        for each, value in zip(fields(self), [*state, {}], strict=False):
+            object.__setattr__(self, each.name, value)
 
     @property
     def cutoff(self) -> float | None:
@@ -79,7 +87,7 @@ class Reply(NamedTuple):
     """A finished task as plain values, ready to cross a pipe and to be stored.
 
     It has one `cost`, or several `objectives`, or else an `error`. The job names the objectives
-    and the constraints.
+    and the constraints. A tuning job's named costs are its objectives, and the first is its `cost`.
     """
 
     cost: float | None
@@ -95,6 +103,7 @@ class Reply(NamedTuple):
     violation: float | None = None
     unstored: Any = None  # for the search that asked
     reused: tuple[str, ...] = ()  # files that the worker has seen used again; not stored
+    cost_names: Sequence[str] = ()  # the store has them once, for the whole job
 
     @property
     def worked(self) -> bool:
@@ -129,6 +138,8 @@ class Trial:
     def of(cls, run: Run) -> "Trial":
         """A run from elsewhere, such as an earlier job, as a trial that has ended."""
         reply = Reply(run.cost, run.error, run.seconds, run.cpu_seconds, to_json(run.info))
+        if run.costs:
+            reply = reply._replace(objectives=list(run.costs.values()), cost_names=list(run.costs))
         return cls(0, Task(run.config, run.instance, run.seed), reply, _run=run)
 
     @property
@@ -170,4 +181,5 @@ def make_run(task: Task, reply: Reply) -> Run:
     """The record of a task that has been answered."""
     info = {} if reply.info == "{}" else json.loads(reply.info)
     outcome = reply.cost, reply.error, reply.seconds, reply.cpu_seconds, info
-    return Run(task.config, task.instance, task.seed or 0, *outcome)
+    costs = dict(zip(reply.cost_names, reply.objectives or (), strict=False))
+    return Run(task.config, task.instance, task.seed or 0, *outcome, costs)

@@ -154,7 +154,7 @@ class Store:
         key = run_key(task.config, task.instance, task.seed)
         with self._explained():
             row = self._db.execute(query, key).fetchone()
-            return None if row is None else (row[0], schema.reply_of(row[1:]))
+            return None if row is None else (row[0], self._named(schema.reply_of(row[1:])))
 
     def find(self, config: Config, instance: str, seed: int) -> Run | None:
         """Return the stored run, if there is one."""
@@ -175,11 +175,13 @@ class Store:
     def runs(self, start: int = 0, stop: int | None = None) -> Iterator[Run]:
         """Yield the runs in the order in which they finished: all, or a slice of them."""
         columns = "config, instance, seed, cost, error, seconds, cpu_seconds, info"
-        query = f"SELECT {columns} FROM runs ORDER BY id LIMIT ? OFFSET ?"
+        costs = "SELECT objectives FROM trials WHERE trials.id = runs.id AND seed IS NOT NULL"
+        query = f"SELECT {columns}, ({costs}) FROM runs ORDER BY id LIMIT ? OFFSET ?"
         count = -1 if stop is None else max(stop - start, 0)
         with self._explained():
             for config, instance, seed, *row in self._db.execute(query, (count, start)):
-                yield make_run(Task(json.loads(config), instance, seed), Reply(*row))
+                reply = self._named(schema.reply_of([*row, None, None]))
+                yield make_run(Task(json.loads(config), instance, seed), reply)
 
     def trials(self, search: str | None, after: int = 0) -> list[Trial]:
         """A search's trials past a row, in the order in which they finished.
@@ -189,7 +191,10 @@ class Store:
         wanted = f"search IS ? AND id > ? AND {LIVE}"
         query = f"SELECT {schema.TRIAL} FROM trials WHERE {wanted} ORDER BY id"
         with self._explained():
-            return list(map(schema.trial_of, self._db.execute(query, (search, after))))
+            trials = list(map(schema.trial_of, self._db.execute(query, (search, after))))
+        for trial in trials:
+            trial.reply = self._named(trial.result)
+        return trials
 
     def last_row(self) -> int:
         """The row of the latest trial, or 0."""
@@ -218,6 +223,12 @@ class Store:
         """`void`, for all trials past a row."""
         with self._explained(), self._transaction():
             self._db.execute("UPDATE trials SET status = 'void' WHERE id > ?", (row,))
+
+    def _named(self, reply: Reply) -> Reply:
+        """A stored reply with the names of its costs, if it has named ones."""
+        if reply.objectives is None or reply.cost is None:
+            return reply
+        return reply._replace(cost_names=[name for name, _ in self.settings.get("costs", ())])
 
     def _check_file(self) -> int:
         """Refuse a file that is not a sound store. Read its job, and return its format."""
