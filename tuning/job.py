@@ -25,7 +25,8 @@ from tuning.options import TuneOptions, plan_budget
 from tuning.search import TuneResult
 from tuning.search.driving import resume_tuner
 from tuning.search.final_test import reopen_unsolved, run_unseen, unsolved_instances
-from tuning.search.result import finished_result, save_result
+from tuning.search.named_costs import cost_settings, tuner_arguments, warn_if_infeasible
+from tuning.search.result import describe_trade_off, finished_result, save_result
 from tuning.search.result import summary as summary
 from tuning.search.reuse import KIND, earlier_runs, read_earlier
 from tuning.search.tuner_search import Goal, Scoring
@@ -65,6 +66,8 @@ def tune(
     initial: Iterable[Mapping[str, Any]] = (),
     warm_start: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None = None,
     maximize: bool = False,
+    costs: Mapping[str, str] | None = None,
+    limits: Mapping[str, float | str] | None = None,
     deterministic: bool = False,
     seed: int = 1,
     jobs: int | None = 1,
@@ -101,6 +104,10 @@ def tune(
         test_default: The first of `initial` takes it too.
         initial: Configurations to try first.
         warm_start: The folders of earlier jobs, whose runs and best configurations start this one.
+        costs: Up to four names, each with "min" or "max". The target then returns a dict, and the
+            result has a `front`. "seconds" and "cpu_seconds" are measured if the dict lacks them.
+        limits: The worst mean that each named cost may have. For a cost that is not in `costs`, a
+            number is an upper bound, and a text such as ">=0.9" a lower one.
         deterministic: The target ignores its seed, so one run on an instance is enough.
         jobs: Runs at a time; None or -1 for all cores. The result does not depend on it.
         asynchronous: Give a worker its next run as soon as it is free. That keeps many workers
@@ -132,6 +139,8 @@ def tune(
         initial=initial,
         warm_start=warm_start,
         maximize=maximize,
+        costs=costs,
+        limits=limits,
         deterministic=deterministic,
         seed=seed,
         jobs=jobs,
@@ -189,6 +198,7 @@ class _Job:
             else:
                 result = self._search(loop)
             result = self._final_test(loop, result, test_default)
+        warn_if_infeasible(result.trade_off)
         if options.out is not None and (keys := unsolved_instances(result)):
             names = ", ".join(map(repr, sorted(keys)[:5]))
             warnings.warn(
@@ -210,6 +220,7 @@ class _Job:
             cutoff=options.cutoff,
             capping=options.capping,
             cutoff_digits=options.cutoff_digits,
+            **tuner_arguments(options.trade_off),
         )
 
     def _describe(self) -> dict[str, Any]:
@@ -232,6 +243,8 @@ class _Job:
         if options.cutoff is not None:
             for name in "cutoff", "cutoff_penalty", "capping", "cutoff_digits":
                 settings[name] = getattr(options, name)
+        if options.trade_off:
+            settings |= cost_settings(options.trade_off)
         if options.out is not None or options.warm_start:
             settings |= _describe_inputs(options.target, self._train, self._test)
         if options.warm_start:
@@ -253,7 +266,8 @@ class _Job:
     @contextmanager
     def _open(self, progress: Callable[[int], object] | None = None) -> Iterator[Loop]:
         options = self._options
-        work = Work(options.target, self._train | self._test)
+        names = options.trade_off.names if options.trade_off else ()
+        work = Work(options.target, self._train | self._test, costs=names)
         isolate = isinstance(options.target, Program)
         rules = Rules(options.cutoff, options.cutoff_penalty)
         with (
@@ -268,6 +282,7 @@ class _Job:
                 derived=_DERIVED,
             ) as store,
         ):
+            store.name_results(names)
             last_row = store.last_row()
             workers = open_backend(work, options.jobs, options.timeout, options.scheduler, isolate)
             with Loop(workers, store, rules, progress) as loop:
@@ -285,6 +300,7 @@ class _Job:
             elites=max(options.test_elites, _ELITES),
             cutoff_digits=options.cutoff_digits,
             asynchronous=options.asynchronous,
+            trade_off=options.trade_off,
         )
         result = resume_tuner(
             loop,
@@ -301,7 +317,7 @@ class _Job:
         return result
 
     def _final_test(self, loop: Loop, result: TuneResult, test_default: bool) -> TuneResult:
-        configs = result.elites[: self._options.test_elites]
+        configs = result.elites[: max(self._options.test_elites, len(result.front))]
         if test_default and self._default and self._default not in configs:
             configs.append(self._default)
         keys = list(self._test) * self._repeats
@@ -336,7 +352,7 @@ def _storable(option: Any) -> Any:
 def _note_progress(store: Store, result: TuneResult) -> None:
     trace = [step._asdict() for step in result.trace]
     data = {"best": result.best, "cost": result.cost, "elites": result.elites, "trace": trace}
-    store.put("progress", data)
+    store.put("progress", data | describe_trade_off(result))
 
 
 def _describe_inputs(target: Target, train: dict[str, Any], test: dict[str, Any]) -> dict[str, Any]:

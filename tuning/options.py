@@ -9,9 +9,12 @@ from typing import Any, Self
 
 import numpy as np
 
+from tuning.analysis.front import TradeOff
 from tuning.checks import job_count, time_limit, whole_number
 from tuning.errors import InputError
+from tuning.execution.programs import Program
 from tuning.search import check_budget
+from tuning.search.named_costs import check_costs
 from tuning.search.reuse import warm_folders
 from tuning.space import Space
 from tuning.space.parameters import MAX_DIGITS
@@ -45,6 +48,8 @@ class TuneOptions:
     initial: Iterable[Mapping[str, Any]]
     warm_start: Any
     maximize: bool
+    costs: Mapping[str, str] | None
+    limits: Mapping[str, float | str] | None
     deterministic: bool
     seed: int
     jobs: int | None
@@ -54,6 +59,7 @@ class TuneOptions:
     force_resume: bool
     scheduler: str | None
     progress: Callable[[int], object] | None
+    trade_off: TradeOff | None = None  # `costs` and `limits`, once they are checked
 
     def checked(self) -> Self:
         """Raise an `InputError` for a wrong option, and give the others their plain forms."""
@@ -69,12 +75,19 @@ class TuneOptions:
         if self.out is not None and not isinstance(self.out, str | os.PathLike):
             raise InputError(f"out must be the path of a folder, not {self.out!r}")
         cutoff = time_limit(self.cutoff, "cutoff")
+        trade_off = check_costs(self.costs, self.limits, maximize=self.maximize, cutoff=cutoff)
+        target = self.target
+        if trade_off and isinstance(target, Program):
+            target = target.with_costs(trade_off.names)
         check_cutoff(self.target, cutoff, self.cutoff_penalty, self.capping, self.maximize)
         digits = self.cutoff_digits
         if digits is not None:
             digits = whole_number("cutoff_digits", digits, 0, MAX_DIGITS)
         return replace(
             self,
+            target=target,
+            trade_off=trade_off,
+            maximize=trade_off.costs[0].maximize if trade_off else self.maximize,
             initial=_configurations(self.initial),
             jobs=job_count(self.jobs),
             timeout=time_limit(self.timeout),

@@ -1,15 +1,17 @@
 """A program given by a command template and a pattern that finds the cost in its output."""
 
+import copy
 import os
 import re
 import shlex
 import warnings
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from pathlib import Path
 from typing import Any
 
 from tuning.errors import InputError, unknown
 from tuning.execution.failures import RunFailed
+from tuning.execution.printed_costs import check_groups, printed_costs
 from tuning.execution.programs import (
     Finished,
     Instance,
@@ -47,11 +49,15 @@ class Command(Program):
         switches: What `{params}` puts before each value; by default `--name` and a space.
             A value whose switch is empty is split into words.
 
+    In a job with named `costs`, each is read from the last `name=VALUE` or `name: VALUE` in the
+    output, or else from the group `(?P<name>...)` if the pattern `cost` has one.
+
     In a job with a `cutoff`, `{cutoff}` or `{bound}` stands for the run's limit in seconds. A timed
     program is killed at that limit. One that prints its own time gets a tenth and a second more.
     """
 
     _cutoff_fields: Set[str] = frozenset()  # also of a command pickled before there were cutoffs
+    _cost_names: Sequence[str] = ()
 
     def __init__(
         self,
@@ -76,7 +82,7 @@ class Command(Program):
 
     def __call__(
         self, config: Config, instance: Any, seed: int, cutoff: float | None = None
-    ) -> float:
+    ) -> Any:
         """Run the command once and return its cost, or the cutoff if it did not finish by then."""
         limit = cutoff if cutoff is None or self._timed else 1.1 * cutoff + 1
         finished = execute(self.arguments(config, instance, seed, cutoff), self._folder, limit)
@@ -86,6 +92,8 @@ class Command(Program):
             if finished.code not in self._ok_exit:
                 good = ", ".join(map(str, self._ok_exit))
                 raise finished.bad_exit(f" (good statuses: {good}; see --ok-exit)")
+            if self._cost_names:
+                return printed_costs(finished, self._cost_names, self._pattern)
             return finished.seconds if self._timed else self._cost(finished)
         except RunFailed:
             if cutoff is not None and self._cutoff_fields and finished.seconds >= cutoff:
@@ -101,12 +109,24 @@ class Command(Program):
         words = instance.words if isinstance(instance, Instance) else (spell(instance),)
         return [self._executable, *self._fill(config, words, str(seed), spell(cutoff))]
 
+    def with_costs(self, names: Sequence[str]) -> "Command":
+        """A copy that reads these costs from the output."""
+        if self._timed:
+            raise InputError("timing cannot go with named costs; name seconds as one of them")
+        if self._pattern:
+            check_groups(self._pattern, names)
+        command = copy.copy(self)
+        command._cost_names = names
+        return command
+
     def command_line(self, config: Config) -> str:
         """The whole command, with INSTANCE, SEED and CUTOFF left to fill in."""
         return join_command([self._words[0], *self._fill(config, ("INSTANCE",), "SEED", "CUTOFF")])
 
     def check(self, space: Space, *, has_instances: bool) -> None:
         """Refuse a field that stands for nothing, and what would never reach the program."""
+        if self._pattern and self._pattern.groups > 1 and not self._cost_names:
+            raise InputError("the cost pattern has several groups, so name them in costs (--costs)")
         self._cutoff_fields -= set(space.names)
         for name in sorted(self._fields - {*space.names, *_BUILT_IN, *_CUTOFF}):
             raise unknown("field in the command", name, [*space.names, *_BUILT_IN, *_CUTOFF])
@@ -138,6 +158,7 @@ class Command(Program):
             "cost": "time" if self._timed else self._pattern and self._pattern.pattern,
             "ok_exit": self._ok_exit,
             "switches": self._switches if "params" in self._fields else {},
+            **({"costs": sorted(self._cost_names)} if self._cost_names else {}),
         }
 
     def _fill(self, config: Config, instance: tuple[str, ...], seed: str, cutoff: str) -> list[str]:
@@ -254,6 +275,6 @@ def compile_pattern(text: str, name: str) -> re.Pattern[str]:
 
 def _cost_pattern(cost: str) -> re.Pattern[str]:
     pattern = compile_pattern(cost, "the cost pattern")
-    if pattern.groups > 1:
+    if pattern.groups > 1 and not pattern.groupindex:
         raise InputError(f"the cost pattern {cost} has several groups; write the others as (?:...)")
     return pattern

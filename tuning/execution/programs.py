@@ -8,6 +8,7 @@ import subprocess
 import tempfile
 import threading
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -76,6 +77,12 @@ class Program:
     def limited(self, timeout: float | None) -> tuple["Program", float | None]:
         """The target to call in a job with this timeout, and when its worker is to be killed."""
         return self, timeout
+
+    def with_costs(self, names: Sequence[str]) -> "Program":
+        """The target to call in a job with these named costs. It returns a dict of them."""
+        raise InputError(
+            "a target runner prints one cost; for several, give the program as a --command"
+        )
 
     def command_line(self, config: Config) -> str:
         """A configuration in the program's own terms, quoted so that it can be pasted."""

@@ -1,11 +1,12 @@
 """What a search found, and how the store keeps that."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from statistics import mean
 from typing import Any, NamedTuple
 
 from tuning.analysis import Step, importance
+from tuning.analysis.front import Member, TradeOff
 from tuning.errors import InputError
 from tuning.space import Space
 from tuning.storage.records import Config, Run, config_key
@@ -28,6 +29,9 @@ class Incumbent(NamedTuple):
 class TuneResult:
     """What a tuning job found. All costs are in the target's own sign.
 
+    With several costs, `best` is the balanced member of the `front`, and `cost`, `test_cost`, the
+    importance and the ablation speak of the first cost alone.
+
     Attributes:
         best: The recommended configuration.
         cost: Its mean over the runs that chose it. That flatters it; `test_cost` does not.
@@ -38,6 +42,7 @@ class TuneResult:
         elites: The few best configurations, `best` first.
         default: The first of the initial configurations.
         stopped: Why the search ended: "budget", "time" or "exhausted"; None if it has not.
+        trade_off: The named costs, their limits and the search's estimates; None without `costs`.
     """
 
     best: Config
@@ -52,6 +57,25 @@ class TuneResult:
     stopped: str | None = field(default=None, repr=False, compare=False)
     tuner: str = field(default=DEFAULT_TUNER, compare=False)
     maximize: bool = field(default=False, repr=False, compare=False)
+    trade_off: TradeOff | None = field(default=None, repr=False)
+
+    @property
+    def front(self) -> list[Member]:
+        """The configurations that trade the named costs off, in the order of the first cost.
+
+        It is empty if the job has no named costs, or if nothing meets its limits.
+        """
+        return self.trade_off.tested(self.tested) if self.trade_off and self.feasible else []
+
+    @property
+    def costs(self) -> dict[str, float]:
+        """The best configuration's mean of each named cost."""
+        return dict(self.trade_off.balanced.costs) if self.trade_off else {}
+
+    @property
+    def feasible(self) -> bool:
+        """Whether `best` met the limits in the search. If not, it is only the closest to them."""
+        return self.trade_off is None or self.trade_off.feasible
 
     @property
     def space(self) -> Space:
@@ -125,7 +149,8 @@ def summary(result: TuneResult) -> dict[str, Any]:
     """A result without its history, as JSON data."""
 
     def brief(run: Run) -> dict[str, Any]:
-        return {"instance": run.instance, "seed": run.seed, "cost": run.cost, "error": run.error}
+        data = {"instance": run.instance, "seed": run.seed, "cost": run.cost, "error": run.error}
+        return data | ({"costs": run.costs} if run.costs else {})
 
     steps = zip(result.trace, result.trace_seconds, strict=True)
     return {
@@ -141,7 +166,17 @@ def summary(result: TuneResult) -> dict[str, Any]:
         "test_cost": result.test_cost,
         "test": [brief(run) for run in result.test],
         "other_tests": [{"config": run.config} | brief(run) for run in result.other_tests],
+        "front": [asdict(member) for member in result.front],
+        **describe_trade_off(result),
     }
+
+
+def describe_trade_off(result: TuneResult) -> dict[str, Any]:
+    """What a job with named costs adds to its JSON data."""
+    if result.trade_off is None:
+        return {}
+    described = result.trade_off.describe()
+    return {"costs": result.costs, "feasible": result.feasible, "trade_off": described}
 
 
 def search_runs(store: Store, space: Space) -> list[Run]:
@@ -186,6 +221,8 @@ def read_result(store: Store) -> TuneResult | None:
     if data is None:
         return None
     result = _restored(store, data)  # the note lags behind the runs
+    if result.trade_off:
+        return result
     costs = [r.cost for r in result.history if r.config == result.best and r.cost is not None]
     return replace(result, cost=mean(costs)).attach(result.space) if costs else result
 
@@ -197,7 +234,7 @@ def _from_runs(store: Store) -> dict[str, Any] | None:
     for run in runs:
         if run.cost is not None and not run.capped:
             costs.setdefault(key_of(run.config), []).append(run.cost)
-    if not costs:
+    if not costs or "costs" in store.settings:  # only the tuner can tell a front
         return None
     sign = -1 if store.settings["maximize"] else 1
     best = min(costs, key=lambda key: (-len(costs[key]), sign * mean(costs[key])))
@@ -231,6 +268,7 @@ def _restored(store: Store, data: dict[str, Any]) -> TuneResult:
         stopped=data.get("stopped"),
         tuner=settings["tuner"],
         maximize=settings["maximize"],
+        trade_off=TradeOff.from_description(data["trade_off"]) if "trade_off" in data else None,
     ).attach(space)
 
 

@@ -6,12 +6,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from statistics import mean
 
+from tuning.analysis.front import TradeOff
 from tuning.jobs.search import Search
 from tuning.search.result import Incumbent, TuneResult
 from tuning.space import Space
 from tuning.storage.records import Config, Run, Task, Trial
 from tuning.tuners import Request, Tuner
 from tuning.tuners.base import Key, key_of, round_up
+from tuning.tuners.goal import Cost
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Goal:
     elites: int = 5
     cutoff_digits: int | None = None
     asynchronous: bool = False
+    trade_off: TradeOff | None = None  # the named costs
 
 
 class Scoring:
@@ -86,7 +89,8 @@ class TunerSearch(Search):
         self._unsent: deque[Request] = deque()
         self._under_way: dict[Trial, Request] = {}
         self._next_id = 0
-        self._batch_costs: list[float] = []  # they wait until the tuner's batch is complete
+        self._batch_costs: list[Cost] = []  # they wait until the tuner's batch is complete
+        self._trade_off = goal.trade_off  # with the members that are recommended
         self._due = 0  # how many costs complete it
         self._cut_short = False  # the end of the time budget has stopped a run
         self._paid = set(map(_place, paid))
@@ -129,23 +133,35 @@ class TunerSearch(Search):
 
     def update_trace(self) -> None:
         """Note the tuner's recommendation, if it has changed."""
-        best = self._tuner.best()
+        best = self._recommendation()
         if best is not None and (not self.trace or best != self.trace[-1].config):
             self.trace.append(Incumbent(len(self.history), best, self._mean(best)))
 
     def result(self) -> TuneResult:
         """What has been found so far. The trace must not be empty."""
         best = self.trace[-1].config
-        others = [each for each in self._tuner.elites(self._goal.elites) if each != best]
+        front = [member.config for member in self._trade_off.members] if self._trade_off else []
+        elites = front if len(front) > 1 else self._tuner.elites(self._goal.elites)
+        others = [each for each in elites if each != best]
         return TuneResult(
             best,
             self._mean(best),
             len(self.history),
             self.history,
             self.trace,
-            elites=[best, *others][: self._goal.elites],
+            elites=[best, *others][: max(len(front), self._goal.elites)],
             maximize=self._goal.maximize,
+            trade_off=self._trade_off,
         )
+
+    def _recommendation(self) -> Config | None:
+        """The tuner's best configuration, or the balanced member of its front."""
+        if self._trade_off is None:
+            return self._tuner.best()
+        if not (front := self._tuner.front()):
+            return None
+        self._trade_off = self._trade_off.with_front(front)
+        return self._trade_off.balanced.config
 
     def _start_from(self, free: Sequence[Run], paid: Sequence[Run]) -> None:
         for run in free:
@@ -233,13 +249,17 @@ class TunerSearch(Search):
         if run.cost is not None:
             self._costs.setdefault(key_of(run.config), []).append(run.cost)
 
-    def _signed(self, run: Run) -> float:
+    def _signed(self, run: Run) -> Cost:
         if run.cost is None:
             return math.inf
+        if self._trade_off and len(self._trade_off.costs) > 1:
+            return self._trade_off.minimised(run.costs)
         return -run.cost if self._goal.maximize else run.cost
 
     def _mean(self, config: Config) -> float:
         """Capped runs count with their bounds: without them the mean would be lower still."""
+        if self._trade_off:  # the configuration is its balanced member
+            return self._trade_off.balanced.costs[self._trade_off.names[0]]
         return mean(self._costs[key_of(config)])
 
 

@@ -64,7 +64,8 @@ class Run:
 
     def __setstate__(self, state: Sequence[Any]) -> None:
         """A run that a release pickled has no `costs`."""
-        for each, value in zip(fields(self), [*state, {}], strict=False):
+        values: list[Any] = [*state, {}]
+        for each, value in zip(fields(self), values, strict=False):
             object.__setattr__(self, each.name, value)
 
     @property
