@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from tuning.instances import final_test, training_set
 from tuning.jobs.dispatch import Rules
 from tuning.jobs.loop import Loop
 from tuning.options import check_cutoff, plan_budget
+from tuning.search.named_costs import check_costs, tuner_arguments
 from tuning.storage.records import Run
 from tuning.storage.store import Store
 from tuning.tuners import Tuner, make_tuner
@@ -94,10 +96,15 @@ def trial_run(
     test_repeats: int | None,
     scheduler: str | None,
     maximize: bool,
+    costs: Mapping[str, str] | None = None,
+    limits: Mapping[str, str] | None = None,
 ) -> tuple[Run, list[str]]:
     """Check all that tuning would, make its first run, and return that with its command."""
     job_count(scenario.jobs)
     cutoff = time_limit(scenario.cutoff, "cutoff")
+    trade_off = check_costs(costs, limits, maximize=maximize, cutoff=cutoff)
+    if trade_off:
+        scenario = replace(scenario, target=scenario.target.with_costs(trade_off.names))
     check_cutoff(scenario.target, cutoff, scenario.cutoff_penalty, scenario.capping, maximize)
     instances = training_set(scenario.instances)
     final_test(instances, scenario.test_instances, test_repeats)
@@ -111,12 +118,13 @@ def trial_run(
         deterministic=scenario.deterministic,
         options=tuner_options,
         cutoff=cutoff,
+        **tuner_arguments(trade_off),
     )
     plan_budget(scenario.budget, scenario.min_budget, scenario.time_budget, proposer, tuner)
     scenario.space.sample(_SAMPLES)  # a condition's mistake may show only with some values
     first = proposer.ask()[0]
     key = list(instances)[first.instance]
-    work = Work(scenario.target, instances)
+    work = Work(scenario.target, instances, costs=trade_off.names if trade_off else ())
     workers = open_backend(work, timeout=scenario.timeout, scheduler=scheduler, isolate=True)
     rules = Rules(cutoff, scenario.cutoff_penalty)
     with Store.open(None, "trial", {}) as store, Loop(workers, store, rules) as loop:

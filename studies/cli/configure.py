@@ -95,6 +95,16 @@ class TunerOptions:
     """The tuner, its final test, and where the runs are made."""
 
     maximize: Annotated[bool, typer.Option("--maximize", help="Larger costs are better.")] = False
+    costs: Annotated[
+        str | None,
+        option(
+            "A,B=max,...",
+            "Costs to trade off. The program prints A=NUMBER; the cost seconds is measured.",
+        ),
+    ] = None
+    limits: Annotated[
+        str | None, option("'A<=X,...'", "Bounds on the means of named costs, with <= or >=.")
+    ] = None
     tuner: Annotated[str, option("NAME", _TUNERS, default=True)] = "evoca-race"
     batch: Annotated[int | None, option("RUNS", "Runs proposed at once.")] = None
     lag: Annotated[
@@ -149,10 +159,13 @@ def command(
     from tuning.analysis.variance import shares
     from tuning.configure import trial_run
     from tuning.execution.failures import Outage
+    from tuning.search.named_costs import read_flag
     from tuning.storage.lock import check_writable
     from tuning.storage.store import Store
 
     tuner = load_tuner(search.tuner)
+    costs = read_flag(search.costs, "--costs", default="min")
+    limits = read_flag(search.limits, "--limits")
     scenario = _scenario(scenario_file, program, overrides)
     if ablation and not scenario.initial:
         raise InputError("--ablation needs a default: give --initial, or a configurationsFile")
@@ -169,12 +182,14 @@ def command(
             test_repeats=search.test_repeats,
             scheduler=search.scheduler,
             maximize=search.maximize,
+            costs=costs,
+            limits=limits,
         )
         return configuring.show_trial(run, arguments)
 
     if search.asynchronous:
         note(DEPENDS_ON_TIMING)
-    total = configuring.most_runs(scenario, search.test_repeats)
+    total = configuring.most_runs(scenario, search.test_repeats, front=len(costs or ()) > 1)
     try:
         with progress_bar("Tuning", total) as advance:
             result = tune(
@@ -201,6 +216,8 @@ def command(
                 test_repeats=search.test_repeats,
                 scheduler=search.scheduler,
                 maximize=search.maximize,
+                costs=costs,
+                limits=limits,
                 out=out,
                 force_resume=force_resume,
                 warm_start=warm_start,
@@ -212,7 +229,7 @@ def command(
     found = shares(result.space, result.history, maximize=result.maximize)
     summary = configuring.show_result(scenario, result, found)
     if ablation:
-        note("Making the ablation's runs.")
+        note(f"Making the ablation's runs{f', for {next(iter(costs))}' if costs else ''}.")
         summary["ablation"] = configuring.show_ablation(result.ablation())
     if out is not None:
         from studies.report.tuning_job.page import write_job_report

@@ -37,7 +37,9 @@ def costs_table(result: TuneResult) -> Table:
         cells = [number(each.get(name), ".5g") for name in names for each in means]
         runs = sum(run.config == member.config for run in result.history)
         rows.append([label, remarks(result, member), runs, *cells])
-    columns = [name + part for name in names for part in ["", " in the test"][: 1 + bool(result.test)]]
+    columns = [
+        name + part for name in names for part in ["", " in the test"][: 1 + bool(result.test)]
+    ]
     caption = (
         "Mean costs over all training instances, as estimated from each configuration's runs in "
         "the search. Those runs chose it, and so flatter it."

@@ -84,7 +84,9 @@ def winner_lines(result: TuneResult) -> list[str]:
     lines.append(f"The aim is {aim(trade_off)}. Estimated means: {listed(result.costs)}.")
     if means := mean_costs(result.test):
         broken = " and ".join(cost.bound for cost in trade_off.broken(means))
-        lines.append(f"In the final test: {listed(means)}" + f", which breaks {broken}" * bool(broken) + ".")
+        lines.append(
+            f"In the final test: {listed(means)}" + f", which breaks {broken}" * bool(broken) + "."
+        )
     return lines
 
 

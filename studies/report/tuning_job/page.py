@@ -22,6 +22,8 @@ from studies.report.tuning_job.estimates import (
     grouped,
     samples,
 )
+from studies.report.tuning_job.front_page import front_sections
+from studies.report.tuning_job.front_text import has_front, headline, winner_lines
 from studies.report.tuning_job.terminal import failure_lines, save_runs, time_lines
 from studies.terminal import DEPENDS_ON_TIMING, duration
 from tuning import InputError, TuneResult
@@ -35,7 +37,7 @@ from tuning.storage.store import FILE_NAME, Store
 
 _ELITES = 5
 _SHOWN_SETTINGS = """tuner tuner_options budget time_budget cutoff cutoff_penalty capping timeout
-    seed deterministic maximize test_repeats warm_start asynchronous""".split()  # noqa: SIM905
+    seed deterministic maximize costs limits test_repeats warm_start asynchronous""".split()  # noqa: SIM905
 
 
 def write_job_report(folder: Path, found: Shares | None = None, out: Path | None = None) -> Path:
@@ -73,7 +75,26 @@ def job_page(
     found: Shares | None = None,
 ) -> Page:
     """The winner, how sure that is, and why it wins. `steps` are those of an ablation."""
-    found = found or shares(result.space, result.history, maximize=result.maximize)
+    if has_front(result):
+        sections = front_sections(result)
+        conclusion = headline(result)
+    else:
+        found = found or shares(result.space, result.history, maximize=result.maximize)
+        sections = _winner_sections(result, settings, command, found)
+        conclusion = _conclusion(result, found)
+    if steps and steps[-1]["config"] == result.best:
+        sections.append(Section("Ablation", _ablation(steps)))
+    rows: list[Row] = [[key, str(settings[key])] for key in _SHOWN_SETTINGS if settings.get(key)]
+    job = Table("settings", "The job's settings.", ["setting", "value"], rows, labels=2)
+    title = f"{counted(len(result.space), 'parameter')} tuned with {result.tuner}"
+    sections.append(Section("Settings", [job]))
+    notes = [*_notes(result, settings), *[DEPENDS_ON_TIMING] * bool(settings.get("asynchronous"))]
+    return Page(title, conclusion, sections, notes)
+
+
+def _winner_sections(
+    result: TuneResult, settings: Mapping[str, Any], command: str | None, found: Shares
+) -> list[Section]:
     tried, entrants = adjusted_costs(result.history), _entrants(result)
     several = len({run.instance for run in result.history}) > 1
     cost = "adjusted cost" if several else "mean cost"
@@ -90,20 +111,12 @@ def job_page(
     dots = cost_figure(result.space, found.importance, _telling(tried, result), result.best, cost)
     what = "the logarithm of the running time" if settings.get("cutoff") else "cost"
     table = Section("All shares", [importance_table(found.importance)], folded=True)
-    sections = [
+    return [
         Section("The winner", winner),
         *([Section("The final test", _test(result, entrants))] if result.test else []),
         Section("The search", [note, *search] if several else search),
         Section("Importance", [*importance_parts(found, what), dots, table]),
     ]
-    if steps and steps[-1]["config"] == result.best:
-        sections.append(Section("Ablation", _ablation(steps)))
-    rows: list[Row] = [[key, str(settings[key])] for key in _SHOWN_SETTINGS if settings.get(key)]
-    job = Table("settings", "The job's settings.", ["setting", "value"], rows, labels=2)
-    title = f"{counted(len(result.space), 'parameter')} tuned with {result.tuner}"
-    sections.append(Section("Settings", [job]))
-    notes = [*_notes(result, settings), *[DEPENDS_ON_TIMING] * bool(settings.get("asynchronous"))]
-    return Page(title, _conclusion(result, found), sections, notes)
 
 
 def _telling(tried: dict[str, Adjusted], result: TuneResult) -> list[Adjusted]:
@@ -132,7 +145,9 @@ def _remove_outdated_summary(folder: Path, result: TuneResult) -> None:
 def _conclusion(result: TuneResult, found: Shares) -> str:
     spent = f"{counted(result.runs, 'run')} that took {duration(result.seconds)}"
     verdict = against_default(result)
-    if result.test_cost is None:
+    if result.trade_off:
+        sentences = [f"The search made {spent}.", *winner_lines(result)]
+    elif result.test_cost is None:
         sentences = [f"After {spent}, the best configuration has a mean cost of {result.cost:.6g}."]
     else:
         sentences = [f"The search made {spent}."]
@@ -147,6 +162,9 @@ def _conclusion(result: TuneResult, found: Shares) -> str:
 
 def _notes(result: TuneResult, settings: Mapping[str, Any]) -> list[str]:
     notes = []
+    if result.trade_off and len(result.costs) > 1:
+        first = result.trade_off.names[0]
+        notes.append(f"Where a cost has no name, here or in runs.csv, it is {first}.")
     if result.stopped is None:
         notes.append(
             "The search has not ended: it is running, or was stopped. This is the best so far, "

@@ -11,9 +11,11 @@ from studies.files import write_file
 from studies.report.csv import write_csv
 from studies.report.text import counted
 from studies.report.tuning_job.estimates import against_default
+from studies.report.tuning_job.front_text import has_front, listed, show_front, winner_lines
 from studies.terminal import duration, note, say
 from tuning import InputError, Run, TuneResult
 from tuning.analysis import Step
+from tuning.analysis.front import MOST_MEMBERS
 from tuning.analysis.variance import Shares
 from tuning.execution.programs import spell
 from tuning.formats.irace import Scenario
@@ -45,7 +47,7 @@ def outline(scenario: Scenario) -> str:
     return text
 
 
-def most_runs(scenario: Scenario, test_repeats: int | None) -> int | None:
+def most_runs(scenario: Scenario, test_repeats: int | None, *, front: bool = False) -> int | None:
     """The budget and the final test; None if time decides."""
     if scenario.time_budget is not None:
         return None
@@ -53,7 +55,7 @@ def most_runs(scenario: Scenario, test_repeats: int | None) -> int | None:
         test = len(scenario.test_instances) * (test_repeats or 1)
     else:
         test = len(scenario.instances or [None]) * (test_repeats or 0)
-    tested = scenario.test_elites + bool(scenario.initial)
+    tested = (MOST_MEMBERS if front else scenario.test_elites) + bool(scenario.initial)
     return max(scenario.budget or 0, scenario.min_budget or 0) + tested * test
 
 
@@ -63,27 +65,50 @@ def show_trial(run: Run, arguments: list[str]) -> dict[str, Any]:
     if run.error not in (None, REJECTED):
         raise InputError(f"the trial run failed: {command}\n{run.error}")
     say(f"Trial run: {command}")
-    say(REJECTED if run.cost is None else f"Cost {run.cost:.10g} in {run.seconds:.2g} s")
+    if run.costs:
+        say(f"Costs: {listed(run.costs)}")
+    else:
+        say(REJECTED if run.cost is None else f"Cost {run.cost:.10g} in {run.seconds:.2g} s")
     if run.censored:
         say(f"It reached the cutoff of {run.cutoff:g} s.")
     say("The check passed.")
     trial = {"config": run.config, "cost": run.cost, "seconds": run.seconds, "command": command}
-    return {"best": None, "runs": 1, **trial}
+    return {"best": None, "runs": 1, **trial} | ({"costs": run.costs} if run.costs else {})
 
 
 def show_result(scenario: Scenario, result: TuneResult, found: Shares) -> dict[str, Any]:
     """Print a result, and return it as JSON data."""
+    command = scenario.target.command_line(result.best)
+    if has_front(result):
+        show_front(result, scenario.target.command_line)
+    else:
+        _show_winner(scenario, result, found)
+    _show_failures(result.history, "the search")
+    _show_failures(result.test, "the final test, which so has no mean")
+    for line in time_lines(result, scenario.cutoff_penalty):
+        note(line)
+    if result.stopped == "exhausted":
+        of = f" of {scenario.budget}" if scenario.budget else ""
+        note(f"Stopped after {result.runs}{of} runs: nothing new was left to try.")
+    return summary(result) | {"command": command, "importance": found.importance}
+
+
+def _show_winner(scenario: Scenario, result: TuneResult, found: Shares) -> None:
     spent = f" and {duration(result.seconds)} of running time" * bool(scenario.time_budget)
-    say(f"Best configuration after {counted(result.runs, 'run')}{spent}:")
+    role = "Best" if result.feasible else "Closest"
+    say(f"{role} configuration after {counted(result.runs, 'run')}{spent}:")
     width = max(map(len, result.best), default=0)
     for name, value in result.best.items():
         say(f"  {name:<{width}}  {spell(value)}")
     own = [r.cost for r in result.history if r.config == result.best and r.cost is not None]
-    if own and math.isclose(mean(own), result.cost):
+    if result.trade_off:
+        for line in winner_lines(result):
+            say(line)
+    elif own and math.isclose(mean(own), result.cost):
         say(f"Mean cost {result.cost:.6g} in the {counted(len(own), 'run')} that chose it")
     else:
         say(f"Mean cost {result.cost:.6g} in the runs that chose it, the warm start's among them")
-    if result.test_cost is not None:
+    if result.test_cost is not None and not result.trade_off:
         size = counted(len(result.test), "run")
         say(f"Mean cost {result.test_cost:.6g} in a final test of {size}")
     for place, config in enumerate(result.elites[1 : scenario.test_elites], 2):
@@ -98,16 +123,7 @@ def show_result(scenario: Scenario, result: TuneResult, found: Shares) -> dict[s
         title = "Importance" + " (only a hint: the runs are noisy or few)" * found.weak
         largest = list(found.importance.items())[:_SHOWN_SHARES]
         say(f"{title}: " + ", ".join(f"{name} {share:.0%}" for name, share in largest))
-    command = scenario.target.command_line(result.best)
-    say(f"As a command line:\n{command}")
-    _show_failures(result.history, "the search")
-    _show_failures(result.test, "the final test, which so has no mean")
-    for line in time_lines(result, scenario.cutoff_penalty):
-        note(line)
-    if result.stopped == "exhausted":
-        of = f" of {scenario.budget}" if scenario.budget else ""
-        note(f"Stopped after {result.runs}{of} runs: nothing new was left to try.")
-    return summary(result) | {"command": command, "importance": found.importance}
+    say(f"As a command line:\n{scenario.target.command_line(result.best)}")
 
 
 def show_ablation(steps: Sequence[Step]) -> list[dict[str, Any]]:
@@ -131,7 +147,15 @@ def show_stop(scenario: Scenario, folder: Path | None) -> None:
     except InputError:  # it stopped before the folder was made
         return
     if result is not None:
-        note(f"Best of the {counted(result.runs, 'run')} stored, with cost {result.cost:.6g}:")
+        cost = listed(result.costs or {"cost": result.cost})
+        role = (
+            "Closest to the limits"
+            if not result.feasible
+            else "Balanced member of the front"
+            if has_front(result)
+            else "Best"
+        )
+        note(f"{role} of the {counted(result.runs, 'run')} stored, with {cost}:")
         note(f"  {scenario.target.command_line(result.best)}")
         note(f"For a report: {join_command(['epstune', 'report', str(folder)])}")
 
