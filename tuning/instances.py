@@ -1,8 +1,10 @@
 """A job's training and test instances, under the keys that the store knows them by."""
 
+import math
 import os
 import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
@@ -14,6 +16,8 @@ from tuning.execution.programs import Instance
 
 MAX_INSTANCES = 1_000_000
 MAX_TEST_RUNS = 1_000_000
+UNASKED_TEST_RUNS = 20  # at least, of each configuration, in a test on new seeds
+TEST_PREFIX = "test:"
 
 
 def training_set(instances: Any) -> dict[str, Any]:
@@ -42,29 +46,52 @@ def _keyed(what: str, instances: Any, prefix: str = "") -> dict[str, Any]:
     return {prefix + name: item for name, item in zip(names, items, strict=True)}
 
 
-def final_test(train: dict[str, Any], instances: Any, repeats: Any) -> tuple[dict[str, Any], int]:
-    """The instances of the final test by key, and the runs on each."""
-    if instances is None and repeats is None:
-        return {}, 0
-    count = 1 if repeats is None else whole_number("test_repeats", repeats, 1)
-    test = train if instances is None else _held_out(train, instances)
+@dataclass(frozen=True)
+class FinalTest:
+    """The final test's instances by key, the runs on each, and the keys that no search saw."""
+
+    instances: dict[str, Any]
+    repeats: int
+    held_out: tuple[str, ...] = ()
+
+
+def final_test(
+    train: dict[str, Any],
+    instances: Any,
+    repeats: Any,
+    *,
+    needed: bool = False,
+    deterministic: bool = False,
+) -> FinalTest:
+    """The final test that was asked for. One that is `needed` is made without being asked for."""
+    if instances is None and repeats is None and not needed:
+        return FinalTest({}, 0)
+    test = train if instances is None else _test_set(train, instances)
+    if repeats is not None:
+        count = whole_number("test_repeats", repeats, 1)
+    elif needed and not deterministic and (instances is None or len(test) == 1):
+        count = math.ceil(UNASKED_TEST_RUNS / len(test))  # the verdict will be about new seeds
+    else:
+        count = 1
     if count * len(test) > MAX_TEST_RUNS:
         raise InputError(
             f"the final test may have {MAX_TEST_RUNS:,} runs, not {len(test):,} × {count:,}"
         )
-    return test, count
+    if instances is None:
+        return FinalTest(test, count)
+    seen = {_identity(item) for item in train.values()}
+    held_out = tuple(key for key, item in test.items() if _identity(item) not in seen)
+    if shared := len(test) - len(held_out):
+        message = f"{shared} of the {len(test)} test instances are also training instances"
+        warnings.warn(message, stacklevel=4)
+    return FinalTest(test, count, held_out)
 
 
-def _held_out(train: dict[str, Any], instances: Any) -> dict[str, Any]:
-    prefix = "test:"
+def _test_set(train: dict[str, Any], instances: Any) -> dict[str, Any]:
+    prefix = TEST_PREFIX
     while any(key.startswith(prefix) for key in train):
         prefix += ":"
-    test = _keyed("test_instances", instances, prefix)
-    seen = {_identity(item) for item in train.values()}
-    if shared := sum(_identity(item) in seen for item in test.values()):
-        message = f"{shared} of the {len(test)} test instances are also training instances"
-        warnings.warn(message, stacklevel=5)
-    return test
+    return _keyed("test_instances", instances, prefix)
 
 
 def _identity(item: Any) -> Any:
