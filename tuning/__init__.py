@@ -1,5 +1,6 @@
 """Tune the parameters of any algorithm or program."""
 
+from tuning.analysis.verdict import Verdict
 from tuning.errors import InputError
 from tuning.execution.command import Command
 from tuning.execution.failures import Abort
@@ -25,6 +26,7 @@ __all__ = [
     "Space",
     "TuneResult",
     "Tuner",
+    "Verdict",
     "tune",
 ]
 

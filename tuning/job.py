@@ -4,6 +4,7 @@ import json
 import math
 import os
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,6 +14,7 @@ from typing import Any
 
 from tuning.analysis import Step, ablation
 from tuning.checks import whole_number
+from tuning.default import within
 from tuning.errors import InputError
 from tuning.execution.backends import open_backend
 from tuning.execution.programs import Program
@@ -29,6 +31,7 @@ from tuning.search.named_costs import cost_settings, tuner_arguments, warn_if_in
 from tuning.search.result import describe_trade_off, finished_result, save_result
 from tuning.search.result import summary as summary
 from tuning.search.reuse import KIND, earlier_runs, read_earlier
+from tuning.search.seeding import added_to_test, final_seeds, unseen_seeds
 from tuning.search.tuner_search import Goal, Scoring
 from tuning.space import Space
 from tuning.storage.derived import remove_derived
@@ -41,7 +44,7 @@ MOST_TIMED_RUNS = 100_000  # in a job with a time budget and no other
 _ELITES = 5  # in the result, unless more are to be tested
 _ABLATION_RUNS = 10
 _INPUTS = ("target", "instances", "test_instances")
-_BUDGETS = ("budget", "time_budget")
+_MAY_GROW = ("budget", "time_budget", "test_repeats")
 _DERIVED = ("runs.csv", "result.json", "best.txt")  # what the command line writes from the store
 
 
@@ -63,6 +66,7 @@ def tune(
     test_repeats: int | None = None,
     test_elites: int = 1,
     test_default: bool = True,
+    default: Mapping[str, Any] | None = None,
     initial: Iterable[Mapping[str, Any]] = (),
     warm_start: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None = None,
     maximize: bool = False,
@@ -101,7 +105,10 @@ def tune(
         test_repeats: Runs on each test instance (default 1). Given without `test_instances`, it
             asks for a final test on the training instances, with unseen seeds.
         test_elites: So many of the best configurations take the final test.
-        test_default: The first of `initial` takes it too.
+        test_default: The default takes it too.
+        default: What `verdict` compares the best with; it may lie outside the space. Without it,
+            the parameters' defaults serve. With either, there is a final test unasked. With
+            neither, the first of `initial` is the default.
         initial: Configurations to try first.
         warm_start: The folders of earlier jobs, whose runs and best configurations start this one.
         costs: Up to four names, each with "min" or "max". The target then returns a dict, and the
@@ -114,7 +121,7 @@ def tune(
             busy, but the result then depends on timing.
         timeout: Seconds after which a run is killed, with its child processes.
         out: A folder in which runs are stored. The same call resumes the job there, and a larger
-            budget extends it.
+            budget extends it. Test instances, test repeats and a default may be added later.
         force_resume: Reuse the runs in `out` although the target's code or the instances changed.
         scheduler: The address of a Dask scheduler to send the runs to.
         progress: Called with `n` whenever `n` more runs are done.
@@ -136,6 +143,7 @@ def tune(
         test_repeats=test_repeats,
         test_elites=test_elites,
         test_default=test_default,
+        default=default,
         initial=initial,
         warm_start=warm_start,
         maximize=maximize,
@@ -160,8 +168,12 @@ class _Job:
     def __init__(self, options: TuneOptions) -> None:
         self._options = options
         self._train = training_set(options.instances)
-        self._test, self._repeats = final_test(
-            self._train, options.test_instances, options.test_repeats
+        self._test = final_test(
+            self._train,
+            options.test_instances,
+            options.test_repeats,
+            needed=options.default is not None and options.test_default,
+            deterministic=options.deterministic,
         )
         self._earlier: dict[str, Any] = {"elites": [], "runs": []}  # from a warm start
         tuner = self._new_tuner()
@@ -176,7 +188,8 @@ class _Job:
             warnings.warn(message, stacklevel=3)
         if isinstance(options.target, Program):
             options.target.check(options.space, has_instances=options.instances is not None)
-        self._default = next(iter(tuner.initial), None)
+        given = options.default
+        self._default = next(iter(tuner.initial), None) if given is None else dict(given)
         self._settings = self._describe()
         if options.warm_start:
             self._earlier = self._warm_start()
@@ -188,19 +201,24 @@ class _Job:
         with self._open(options.progress) as loop:
             if options.warm_start:
                 loop.store.put("warm start", self._earlier)
+            keys = list(self._test.instances) * self._test.repeats
+            pairs = final_seeds(loop.store, keys, options.seed)
             if result := finished_result(loop.store):
+                if Counter(keys) != Counter(run.instance for run in result.test) and result.test:
+                    result = replace(result, test=[], other_tests=[])  # the test has grown
+                    save_result(loop.store, result)
                 # A job keeps its final test as it was, also one that version 0.1.0 made.
-                tested_default = bool(self._default and result.tested(self._default))
-                test_default &= not result.test or tested_default
+                if result.test and options.default is None and self._default is not None:
+                    test_default &= bool(result.tested(self._default))
                 reopen_unsolved(loop.store, result)
                 if options.progress:
                     options.progress(result.runs)
             else:
                 result = self._search(loop)
-            result = self._final_test(loop, result, test_default)
+            result = self._final_test(loop, result, pairs, test_default)
         warn_if_infeasible(result.trade_off)
-        if options.out is not None and (keys := unsolved_instances(result)):
-            names = ", ".join(map(repr, sorted(keys)[:5]))
+        if options.out is not None and (unsolved := unsolved_instances(result)):
+            names = ", ".join(map(repr, sorted(unsolved)[:5]))
             warnings.warn(
                 f"nothing worked in the final test on {names}; repeat the job to try that again",
                 stacklevel=3,
@@ -209,12 +227,14 @@ class _Job:
 
     def _new_tuner(self, elites: Sequence[Config] = ()) -> Tuner:
         options = self._options
+        default = within(options.space, options.default)
+        first = [] if default is None else [default]
         return make_tuner(
             options.tuner,
             options.space,
             n_instances=len(self._train),
             seed=options.seed,
-            initial=[*options.initial, *self._earlier["elites"], *elites],
+            initial=[*first, *options.initial, *self._earlier["elites"], *elites],
             deterministic=options.deterministic,
             options=options.tuner_options,
             cutoff=options.cutoff,
@@ -237,16 +257,18 @@ class _Job:
             "timeout": options.timeout,
             "space": options.space.describe(),
             "initial": [options.space.validate(config) for config in options.initial],
-            "test_repeats": self._repeats,
+            "test_repeats": self._test.repeats,
             "time_budget": options.time_budget,
         }
+        if options.default is not None:
+            settings["default"] = options.default
         if options.cutoff is not None:
             for name in "cutoff", "cutoff_penalty", "capping", "cutoff_digits":
                 settings[name] = getattr(options, name)
         if options.trade_off:
             settings |= cost_settings(options.trade_off)
         if options.out is not None or options.warm_start:
-            settings |= _describe_inputs(options.target, self._train, self._test)
+            settings |= _describe_inputs(options.target, self._train, self._test.instances)
         if options.warm_start:
             settings["warm_start"] = [os.path.basename(folder) for folder in options.warm_start]
         return settings
@@ -267,7 +289,7 @@ class _Job:
     def _open(self, progress: Callable[[int], object] | None = None) -> Iterator[Loop]:
         options = self._options
         names = options.trade_off.names if options.trade_off else ()
-        work = Work(options.target, self._train | self._test, costs=names)
+        work = Work(options.target, self._train | self._test.instances, costs=names)
         isolate = isinstance(options.target, Program)
         rules = Rules(options.cutoff, options.cutoff_penalty)
         with (
@@ -276,7 +298,8 @@ class _Job:
                 options.out,
                 KIND,
                 self._settings,
-                may_grow=_BUDGETS,
+                may_grow=_MAY_GROW,
+                may_change=added_to_test,
                 forcible=_INPUTS,
                 force=options.force_resume,
                 derived=_DERIVED,
@@ -311,31 +334,41 @@ class _Job:
             free=earlier_runs(self._earlier),
             note=None if options.out is None else partial(_note_progress, loop.store),
         )
-        result = replace(result, tuner=tuner_name(options.tuner), default=self._default)
+        result = replace(
+            result,
+            tuner=tuner_name(options.tuner),
+            default=self._default,
+            deterministic=options.deterministic,
+            instances=len(self._train),
+        )
         if options.out is not None:
             save_result(loop.store, result)
         return result
 
-    def _final_test(self, loop: Loop, result: TuneResult, test_default: bool) -> TuneResult:
+    def _final_test(
+        self, loop: Loop, result: TuneResult, pairs: list[tuple[str, int]], test_default: bool
+    ) -> TuneResult:
         configs = result.elites[: max(self._options.test_elites, len(result.front))]
-        if test_default and self._default and self._default not in configs:
+        if test_default and self._default is not None and self._default not in configs:
             configs.append(self._default)
-        keys = list(self._test) * self._repeats
-        own, *others = run_unseen(loop, configs, keys, self._options.seed, result.history)
-        result = replace(result, test=own, other_tests=list(chain(*others)))
+        own, *others = run_unseen(loop, configs, pairs, result.history)
+        result = replace(
+            result, test=own, other_tests=list(chain(*others)), held_out=self._test.held_out
+        )
         if self._options.out is not None:
             save_result(loop.store, result)
         return result
 
     def _ablate(self, result: TuneResult, start: Config, repeats: int | None) -> list[Step]:
         options = self._options
-        keys = list(self._test or self._train)
+        keys = list(self._test.instances or self._train)
         if repeats is not None:
             keys *= whole_number("repeats", repeats, 1, MAX_TEST_RUNS)
         elif not options.deterministic:
             keys *= math.ceil(_ABLATION_RUNS / len(keys))
         with self._open() as loop:
-            run = partial(run_unseen, loop, keys=keys, seed=options.seed, history=result.history)
+            pairs = unseen_seeds(keys, options.seed)
+            run = partial(run_unseen, loop, pairs=pairs, history=result.history)
             steps = ablation(options.space, start, result.best, run, maximize=options.maximize)
             loop.store.put("ablation", [step.describe() for step in steps])
         return steps

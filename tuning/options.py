@@ -11,6 +11,7 @@ import numpy as np
 
 from tuning.analysis.front import TradeOff
 from tuning.checks import job_count, time_limit, whole_number
+from tuning.default import checked_default
 from tuning.errors import InputError
 from tuning.execution.programs import Program
 from tuning.search import check_budget
@@ -45,6 +46,7 @@ class TuneOptions:
     test_repeats: int | None
     test_elites: int
     test_default: bool
+    default: Mapping[str, Any] | None
     initial: Iterable[Mapping[str, Any]]
     warm_start: Any
     maximize: bool
@@ -88,6 +90,7 @@ class TuneOptions:
             target=target,
             trade_off=trade_off,
             maximize=trade_off.costs[0].maximize if trade_off else self.maximize,
+            default=checked_default(self.default, self.space),
             initial=_configurations(self.initial),
             jobs=job_count(self.jobs),
             timeout=time_limit(self.timeout),

@@ -155,7 +155,6 @@ def test_processor_time_leaves_out_waiting():
         ({"deterministic": True}, "deterministic"),
         ({"timeout": 5}, "timeout was not set, now 5"),
         ({"instances": [1, 2, 4]}, "instances was"),
-        ({"test_instances": [9]}, "test_instances was"),
         ({"initial": [{"method": "sa", "cooling": 0.9}]}, "initial was"),
         ({"space": Space({name: SPACE[name] for name in SPACE})}, "space.forbidden"),
         ({"target": lambda config, instance, seed: 0}, "target was .*force_resume"),

@@ -92,7 +92,9 @@ def judge(
     `held_out` names the instances that the search never saw, and `search` has the search's runs.
     """
     if default is None:
-        return Verdict(None, "No verdict: there is no default to compare with (default, --default).")
+        return Verdict(
+            None, "No verdict: there is no default to compare with (default, --default)."
+        )
     if not winner:
         advice = _GIVE_INSTANCES + f" or {_GIVE_REPEATS}" * (not deterministic)
         return Verdict(None, f"No verdict: nothing was held out. Repeat the job with {advice}.")
@@ -249,11 +251,11 @@ def _in_words(verdict: Verdict, maximize: bool) -> str:
     )
     sentences.append(_means(verdict.pairs, maximize))
     overall = Pair(*map(_mean, zip(*verdict.pairs, strict=True)))
+    better_mean = _relative_difference(overall, maximize) > 0
     if None in overall:
         sentences.append("A failure counts as a loss.")
-    elif verdict.better is not None:
-        if (_relative_difference(overall, maximize) > 0) != verdict.better:
-            sentences.append("The means point the other way, since the largest values rule them.")
+    elif verdict.better not in (None, better_mean):
+        sentences.append("The means point the other way, since the largest values rule them.")
     if verdict.low is None:
         more = _GIVE_INSTANCES if scope == _NEW_INSTANCES else _GIVE_REPEATS
         sentences.append(f"A verdict needs {MIN_VALUES} {verdict.unit}s: give more {more}.")

@@ -4,8 +4,6 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from tuning.jobs.loop import Loop
 from tuning.jobs.outages import explain_failures
 from tuning.jobs.search import FixedTasks
@@ -38,14 +36,12 @@ def reopen_unsolved(store: Store, result: TuneResult) -> None:
 
 
 def run_unseen(
-    loop: Loop, configs: Sequence[Config], keys: list[str], seed: int, history: list[Run]
+    loop: Loop, configs: Sequence[Config], pairs: Sequence[tuple[str, int]], history: list[Run]
 ) -> list[list[Run]]:
-    """Each configuration's runs on the instances, with the same seeds for all.
+    """Each configuration's runs on the same pairs of an instance and a seed.
 
     A failed run is retried with other seeds, so that a stray failure does not cost the mean.
     """
-    seeds = SEED_LIMIT + np.random.default_rng([seed, 1]).choice(SEED_LIMIT, len(keys), False)
-    pairs = list(zip(keys, seeds.tolist(), strict=True))
     tasks = dict(enumerate(Task(config, *pair) for config in configs for pair in pairs))
     good = [run for run in history if run.cost is not None]
     runs: dict[int, Run] = {}
@@ -68,4 +64,5 @@ def run_unseen(
     if strays:
         message = f"{len(strays)} of {len(runs)} test runs failed, and worked with another seed"
         warnings.warn(f"{message}. {explain_failures(strays)}", stacklevel=4)
-    return [[runs[row * len(keys) + at] for at in range(len(keys))] for row in range(len(configs))]
+    size = len(pairs)
+    return [[runs[row * size + at] for at in range(size)] for row in range(len(configs))]

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 from tuning.analysis import Step, importance
 from tuning.analysis.front import Member, TradeOff
+from tuning.analysis.verdict import Verdict, judge
 from tuning.errors import InputError
+from tuning.instances import TEST_PREFIX
 from tuning.space import Space
 from tuning.storage.records import Config, Run, config_key
 from tuning.storage.store import Store
@@ -30,18 +32,21 @@ class TuneResult:
     """What a tuning job found. All costs are in the target's own sign.
 
     With several costs, `best` is the balanced member of the `front`, and `cost`, `test_cost`, the
-    importance and the ablation speak of the first cost alone.
+    verdict, the importance and the ablation speak of the first cost alone.
 
     Attributes:
         best: The recommended configuration.
         cost: Its mean over the runs that chose it. That flatters it; `test_cost` does not.
+            Those runs may not cover all training instances: see `instances_met`.
         runs: The number of runs in the search, which `history` lists.
         trace: Each change of the recommendation.
         test: The best configuration's runs in the final test.
         other_tests: Those of the default and of further elites, on the same instances and seeds.
         elites: The few best configurations, `best` first.
-        default: The first of the initial configurations.
+        default: The job's default, or else the first of the initial configurations.
         stopped: Why the search ended: "budget", "time" or "exhausted"; None if it has not.
+        instances: The number of training instances.
+        held_out: The names of the test instances that are no training instances.
         trade_off: The named costs, their limits and the search's estimates; None without `costs`.
     """
 
@@ -57,6 +62,9 @@ class TuneResult:
     stopped: str | None = field(default=None, repr=False, compare=False)
     tuner: str = field(default=DEFAULT_TUNER, compare=False)
     maximize: bool = field(default=False, repr=False, compare=False)
+    deterministic: bool = field(default=False, repr=False, compare=False)
+    instances: int = field(default=1, repr=False, compare=False)
+    held_out: tuple[str, ...] = field(default=(), repr=False, compare=False)
     trade_off: TradeOff | None = field(default=None, repr=False)
 
     @property
@@ -106,6 +114,31 @@ class TuneResult:
         costs = [run.cost for run in self.test if run.cost is not None]
         return mean(costs) if costs and len(costs) == len(self.test) else None
 
+    @property
+    def instances_met(self) -> int:
+        """The number of training instances on which the search ran the best configuration."""
+        own = (run for run in self.history if run.config == self.best and run.cost is not None)
+        return len({run.instance for run in own})
+
+    @property
+    def verdict(self) -> Verdict:
+        """Whether the final test shows that the best configuration is better than the default."""
+        return self.versus(self.default)
+
+    def versus(self, config: Mapping[str, Any] | None) -> Verdict:
+        """The verdict with another configuration of the final test in the default's place."""
+        verdict = judge(
+            self.test,
+            None if config is None else self.tested(config),
+            held_out=self.held_out,
+            search=self.history,
+            deterministic=self.deterministic,
+            maximize=self.maximize,
+        )
+        if self.trade_off is None or verdict.speaks_for is None:
+            return verdict
+        return replace(verdict, text=f"In {self.trade_off.names[0]} alone: {verdict.text}")
+
     def tested(self, config: Mapping[str, Any]) -> list[Run]:
         """A configuration's runs in the final test."""
         return [run for run in self.test + self.other_tests if run.config == config]
@@ -142,7 +175,9 @@ class TuneResult:
         return vars(self) | {"_ablate": None}  # the target may be a lambda
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"other_tests": [], "elites": [state["best"]]} | state)
+        missing = {"other_tests": [], "elites": [state["best"]]}  # in a release's pickles
+        keys = {run.instance for run in state["test"] if run.instance.startswith(TEST_PREFIX)}
+        vars(self).update(missing | {"held_out": tuple(sorted(keys))} | state)
 
 
 def summary(result: TuneResult) -> dict[str, Any]:
@@ -156,6 +191,8 @@ def summary(result: TuneResult) -> dict[str, Any]:
     return {
         "best": result.best,
         "cost": result.cost,
+        "instances": result.instances,
+        "instances_met": result.instances_met,
         "runs": result.runs,
         "seconds": result.seconds,
         "failures": result.failures,
@@ -164,6 +201,8 @@ def summary(result: TuneResult) -> dict[str, Any]:
         "elites": result.elites,
         "trace": [step._asdict() | {"seconds": seconds} for step, seconds in steps],
         "test_cost": result.test_cost,
+        "verdict": result.verdict.describe(),
+        "held_out": list(result.held_out),
         "test": [brief(run) for run in result.test],
         "other_tests": [{"config": run.config} | brief(run) for run in result.other_tests],
         "front": [asdict(member) for member in result.front],
@@ -264,12 +303,22 @@ def _restored(store: Store, data: dict[str, Any]) -> TuneResult:
         test=tested(data.get("test", ())),
         other_tests=tested(data.get("other_tests", ())),
         elites=data.get("elites", [data["best"]]),
-        default=next(iter(settings["initial"]), None),
+        default=settings.get("default", next(iter(settings["initial"]), None)),
         stopped=data.get("stopped"),
         tuner=settings["tuner"],
         maximize=settings["maximize"],
+        deterministic=settings["deterministic"],
+        instances=len(settings["instances"]) if "instances" in settings else 1,
+        held_out=tuple(data["held_out"]) if "held_out" in data else _held_out(settings),
         trade_off=TradeOff.from_description(data["trade_off"]) if "trade_off" in data else None,
     ).attach(space)
+
+
+def _held_out(settings: Mapping[str, Any]) -> tuple[str, ...]:
+    """The releases did not note which test instances were new, but described each instance."""
+    seen = {config_key(item) for _, item in settings.get("instances", ())}
+    test = settings.get("test_instances", ())
+    return tuple(key for key, item in test if config_key(item) not in seen)
 
 
 def _limits(settings: Mapping[str, Any]) -> list[Any]:

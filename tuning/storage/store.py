@@ -4,7 +4,7 @@ import contextlib
 import json
 import os
 import sqlite3
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -49,12 +49,14 @@ class Store:
         may_grow: Collection[str] = ("budget",),
         forcible: Collection[str] = (),
         force: bool = False,
+        may_change: Callable[[dict[str, Any], dict[str, Any]], Collection[str]] | None = None,
         derived: Collection[str] = (),
     ) -> Self:
         """Lock `folder` and start or resume its job; with no folder, keep a temporary store.
 
         Once a store holds runs, a changed setting is refused, except that the numbers
         named in `may_grow` may grow, and with `force` the settings in `forcible` may change.
+        `may_change` names further such settings, given the stored ones and the new ones.
         If `derived` names files, a new trial removes them and the report, since they are stale.
         """
         store = cls(None if folder is None else Path(folder).expanduser())
@@ -66,7 +68,8 @@ class Store:
             if not store._db.execute("SELECT 1 FROM sqlite_master").fetchall():
                 schema.create(store._db)
             version = store._check_file()
-            changed = store._check_settings(kind, new, may_grow, forcible, force)
+            free = may_change(store.settings, new) if may_change and kind == store.kind else ()
+            changed = store._check_settings(kind, new, may_grow, forcible, force, free)
             if version < FORMAT_VERSION:  # only now, so that a refused job leaves the file alone
                 migrate(store._db)
             store._adopt(kind, new, drop_notes=changed)
@@ -255,10 +258,12 @@ class Store:
         may_grow: Collection[str],
         forcible: Collection[str],
         force: bool,
+        free: Collection[str],
     ) -> bool:
         """Whether this is another job than the stored one. Refuse it if that one has trials."""
-        firm = list(changes(self.settings | {key: new.get(key) for key in forcible}, new, may_grow))
-        found = firm if force else list(changes(self.settings, new, may_grow))
+        old = self.settings | {key: new.get(key) for key in free}
+        firm = list(changes(old | {key: new.get(key) for key in forcible}, new, may_grow))
+        found = firm if force else list(changes(old, new, may_grow))
         if kind != self.kind:
             found = firm = [f"the kind of job was {self.kind!r}, now {kind!r}"]
         if found and len(self):
