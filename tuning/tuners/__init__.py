@@ -9,7 +9,7 @@ from tuning.tuners.base import Request, Tuner
 from tuning.tuners.evoca import Evoca
 from tuning.tuners.evoca_race import EvocaRace
 from tuning.tuners.goal import Goal
-from tuning.tuners.optuna_search import SAMPLERS, OptunaSearch
+from tuning.tuners.optuna_search import SAMPLERS, OptunaSearch, is_sampler
 from tuning.tuners.random_search import RandomSearch
 
 __all__ = ["DEFAULT_TUNER", "TUNERS", "Request", "Tuner", "make_tuner", "tuner_name"]
@@ -29,6 +29,8 @@ def tuner_name(tuner: str | type[Tuner]) -> str:
     """What results and stores call a tuner: its name in TUNERS, or else its class's name."""
     if isinstance(tuner, str):
         return tuner
+    if is_sampler(tuner):
+        return f"optuna:{type(tuner).__name__}"
     names = {kind: name for name, kind in _CLASSES.items()}
     return names.get(tuner, tuner.__name__)
 
@@ -49,7 +51,7 @@ def make_tuner(
     limits: Sequence[float] | None = None,
     n_objectives: int | None = None,
 ) -> Tuner:
-    """One of TUNERS, "optuna:NAME" for another of Optuna's samplers, or a subclass of `Tuner`.
+    """One of TUNERS, "optuna:NAME" or an object for a sampler of Optuna's, or a `Tuner` subclass.
 
     `initial` configurations are tried first. A `deterministic` target ignores its seed, so a
     configuration runs at most once on each instance.
@@ -63,8 +65,12 @@ def make_tuner(
         kind = _CLASSES[name.partition(":")[0]]
     elif isinstance(name, type) and issubclass(name, Tuner):
         kind = name
+    elif is_sampler(name):
+        kind = OptunaSearch
     else:
-        raise InputError(f"a tuner is a name or a subclass of tuning.Tuner, not {name!r}")
+        raise InputError(
+            f"a tuner is a name or a subclass of tuning.Tuner, or an Optuna sampler, not {name!r}"
+        )
     goal = Goal.of(n_costs, limits, n_objectives)
     newer: dict[str, Any] = {}  # arguments that a released subclass may not take
     if cutoff is not None:
@@ -86,6 +92,8 @@ def make_tuner(
         options=options,
         **newer,
     )
-    if isinstance(tuner, OptunaSearch) and isinstance(name, str) and name in _SAMPLER_NAMES:
+    if isinstance(tuner, OptunaSearch) and is_sampler(name):
+        tuner.use(name)
+    elif isinstance(tuner, OptunaSearch) and isinstance(name, str) and name in _SAMPLER_NAMES:
         tuner.use(_SAMPLER_NAMES[name])
     return tuner

@@ -12,7 +12,7 @@ from tuning.errors import InputError
 from tuning.space import Config, Space
 from tuning.tuners.driver import Driver
 from tuning.tuners.failures import Failures
-from tuning.tuners.front import FrontRace
+from tuning.tuners.front import FrontRace, Standings
 from tuning.tuners.goal import Cost, Costs, Goal
 from tuning.tuners.ledger import Ledger
 from tuning.tuners.ranking import last_resort, mean
@@ -239,7 +239,12 @@ class Tuner(ReleasedNames):
             keys = [key]
         if self.goal.n_costs == 1:
             keys = keys[:1]
-        return [(dict(key), means) for key, means in self._front_race.members(keys)]
+        members = self._front_race.members(keys, self._standings())
+        return [(dict(key), means) for key, means in members]
+
+    def _standings(self) -> Standings:
+        """The estimates of the mean costs, on which a tuner with a model can improve."""
+        return self._front_race.standings
 
     def elites(self, count: int = _ELITES) -> list[Config]:
         """The recommended configuration, and then the next best, or the rest of the front."""

@@ -80,24 +80,22 @@ class FrontRace:
         """The rows in the standings of those that have one."""
         return np.array([self._rows[key] for key in keys if key in self._rows], dtype=int)
 
-    def members(self, keys: Iterable[Key]) -> list[tuple[Key, Costs]]:
+    def members(self, keys: Iterable[Key], standings: Standings) -> list[tuple[Key, Costs]]:
         """The front of those that have the runs needed or, failing that, the most runs."""
-        standings = self.standings
         rows = self.rows_of(keys)
         runs = standings.runs[rows]
-        rows = self.front_of(rows[runs >= min(self.runs_needed, runs.max(initial=0))])
+        rows = self._front_of(rows[runs >= min(self.runs_needed, runs.max(initial=0))], standings)
         return [(standings.keys[row], tuple(standings.means[row].tolist())) for row in rows]
 
-    def front_of(self, rows: np.ndarray) -> np.ndarray:
-        """The front of some rows of the standings, however few their runs."""
-        standings = self.standings
+    def _front_of(self, rows: np.ndarray, standings: Standings) -> np.ndarray:
         return rows[self._tuner.goal.front(standings.means[rows], standings.errors[rows])]
 
     def contenders(self) -> list[Key]:
         """Those that seem to be on the front and want more runs, the longest record first."""
         standings = self.standings
         tuner = self._tuner
-        rows = self.front_of(self.rows_of(key for key in self._rows if key not in tuner.failed))
+        rows = self.rows_of(key for key in self._rows if key not in tuner.failed)
+        rows = self._front_of(rows, standings)
         rows = rows[np.argsort(-standings.runs[rows], kind="stable")]
         keys = [standings.keys[row] for row in rows[standings.runs[rows] < self.runs_wanted]]
         return [key for key in keys if len(tuner.asked[key]) == len(tuner.costs[key])]

@@ -140,7 +140,8 @@ class Ledger:
     def _incumbents(self) -> list[Key]:
         if self._tuner.goal.n_costs == 1:
             return list(islice(self.recommendable(), 1))
-        return [key for key, _ in self._front_race.members(self.recommendable())]
+        race = self._front_race
+        return [key for key, _ in race.members(self.recommendable(), race.standings)]
 
     def _incumbent_checks(self, n_new_runs: int) -> list[Request]:
         """Where runs fail at random, run the incumbent again, to see if it fails more often."""

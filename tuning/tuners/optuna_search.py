@@ -1,6 +1,8 @@
 """Optuna's samplers behind the ask-and-tell interface."""
 
+import copy
 import math
+import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -12,6 +14,7 @@ from tuning.errors import InputError
 from tuning.space import Config
 from tuning.space.parameters import Categorical, Integer, Ordinal, Parameter
 from tuning.tuners.base import BATCH_RUNS, SEED_LIMIT, Batches, Key, Pair, Request, key_of
+from tuning.tuners.goal import Costs
 from tuning.tuners.trials import TrialTuner
 
 # name: (Optuna's class, the package that it needs besides)
@@ -25,6 +28,23 @@ SAMPLERS: dict[str, tuple[str, str | None]] = {
 }
 _LARGEST_VALUE = 1e150
 _MOST_REJECTIONS = 10  # wasted proposals in a row, before a random configuration is tried instead
+
+
+def is_sampler(thing: Any) -> bool:
+    """Whether this is one of Optuna's sampler objects. Without the import, there can be none."""
+    optuna = sys.modules.get("optuna")
+    return optuna is not None and isinstance(thing, optuna.samplers.BaseSampler)
+
+
+def _seed_the_unseeded(sampler: Any, rng: Any) -> None:
+    """Seed the generators of a sampler that was given no seed, and those of its inner samplers."""
+    from optuna.samplers._lazy_random_state import LazyRandomState
+
+    for part in vars(sampler).values():
+        if isinstance(part, LazyRandomState) and part._rng is None:
+            part.rng.seed(int(rng.integers(SEED_LIMIT)))
+        elif is_sampler(part):
+            _seed_the_unseeded(part, rng)
 
 
 @contextmanager
@@ -48,7 +68,7 @@ class _ToldTrial:
 
     number: int
     key: Key
-    costs: list[float]
+    pairs: list[Pair]
     failed: bool  # the verdict at that time
 
 
@@ -57,20 +77,28 @@ class OptunaSearch(TrialTuner):
 
     Options: `repeats` is the runs per trial, `batch` the fewest runs per batch, and `lag` the runs
     that may be under way when the next is proposed. A failed or forbidden trial is reported with
-    an infinite cost, since Optuna learns nothing from one marked as failed.
+    an infinite cost, since Optuna learns nothing from one marked as failed. Several costs
+    are its objectives, and their limits its constraints.
     """
 
     OPTIONS: ClassVar[dict[str, int]] = {"repeats": 3, "batch": BATCH_RUNS, "lag": 0}
     PATIENCE = 3  # each wasted trial makes all later ones slower
-    sampler = "tpe"
+    sampler: Any = "tpe"
 
     def prepare(self) -> None:
         super().prepare()
         self._open: list[tuple[Any, Config, list[Pair]]] = []
         self._told: list[_ToldTrial] = []
 
-    def use(self, sampler: str) -> None:
-        """Pick one of SAMPLERS, before the first batch."""
+    def use(self, sampler: Any) -> None:
+        """Pick one of SAMPLERS, or a copy of a sampler object, before the first batch."""
+        name = SAMPLERS[sampler][0] if isinstance(sampler, str) else type(sampler).__name__
+        if name == "CmaEsSampler" and self.goal.n_costs > 1:
+            raise InputError(f"Optuna's CMA-ES takes one cost, not {self.goal.n_costs}")
+        if is_sampler(sampler):
+            self.sampler = copy.deepcopy(sampler)  # the user's can then start the same job again
+            _seed_the_unseeded(self.sampler, self.rng)
+            return
         package = SAMPLERS[sampler][1]
         if package is not None and find_spec(package) is None:
             raise InputError(f"optuna:{sampler} needs a package: pip install {package}")
@@ -103,44 +131,67 @@ class OptunaSearch(TrialTuner):
             if any(pair not in costs and pair in self.asked.get(key, ()) for pair in pairs):
                 self._open.append((trial, config, pairs))
             else:
-                own = [costs.get(pair, math.inf) for pair in pairs]
-                study.tell(trial, self._value(key, own))
-                self._told.append(_ToldTrial(trial.number, key, own, key in self.failed))
+                self._tell(study, trial, self._values(key, pairs))
+                self._told.append(_ToldTrial(trial.number, key, pairs, key in self.failed))
         changed = [each for each in self._told if (each.key in self.failed) != each.failed]
         if self._open or not changed:
             return study
         old = study.get_trials()  # a study's own trials cannot be corrected
         for each in changed:
-            old[each.number].value = self._value(each.key, each.costs)
+            values = self._values(each.key, each.pairs)
+            old[each.number].values = values[: self.goal.n_objectives]
+            for name, excess in self._constraints(values).items():
+                old[each.number].system_attrs[f"constraints:{name}"] = excess
             each.failed = not each.failed
         study = self._new_study()
         study.add_trials(old)
         return study
 
-    def _value(self, key: Key, costs: Iterable[float]) -> float:
-        """A trial's mean cost, within the range in which Optuna's own sums cannot overflow."""
-        cost = self._mean(key, costs)
-        return cost if cost == math.inf else min(max(cost, -_LARGEST_VALUE), _LARGEST_VALUE)
+    def _values(self, key: Key, pairs: Iterable[Pair]) -> Costs:
+        """A trial's mean costs, within the range in which Optuna's own sums cannot overflow."""
+        known = self.all_costs.get(key, {})
+        runs = [known[pair] for pair in pairs if pair in known]
+        means = [self._mean(key, [run[i] for run in runs]) for i in range(self.goal.n_costs)]
+        return tuple(
+            cost if cost == math.inf else min(max(cost, -_LARGEST_VALUE), _LARGEST_VALUE)
+            for cost in means
+        )
+
+    def _constraints(self, values: Costs) -> dict[str, float]:
+        """By what fraction each limit is exceeded, since Optuna adds these up."""
+        return {
+            f"limit {index}": min((value - limit) / (abs(limit) or 1), _LARGEST_VALUE)
+            for index, (value, limit) in enumerate(zip(values, self.goal.limits, strict=True))
+            if limit < math.inf and self.goal.n_costs > 1
+        }
+
+    def _tell(self, study: Any, trial: Any, values: Costs) -> None:
+        for name, excess in self._constraints(values).items():
+            trial.set_constraint(name, excess)
+        study.tell(trial, values[: self.goal.n_objectives])
 
     def _new_study(self) -> Any:
         import optuna
 
+        directions = [optuna.study.StudyDirection.MINIMIZE] * self.goal.n_objectives
+        if is_sampler(self.sampler):
+            return optuna.create_study(sampler=self.sampler, directions=directions)
         kind = getattr(optuna.samplers, SAMPLERS[self.sampler][0])
         settings: dict[str, Any] = {"seed": int(self.rng.integers(SEED_LIMIT))}
         if self.sampler == "tpe" and any(self.space[name].when for name in self.space):
             settings |= {"multivariate": True, "group": True}  # Optuna's mode for conditions
         if self.sampler == "qmc":
             settings["scramble"] = True  # without it, Optuna ignores the seed
-        return optuna.create_study(sampler=kind(**settings))
+        return optuna.create_study(sampler=kind(**settings), directions=directions)
 
     def _propose(self, study: Any) -> tuple[Any, Config]:
         for _ in range(_MOST_REJECTIONS):
             trial = study.ask()
             config = self._suggest(trial)
             if config is None or key_of(config) in self._failures.dropped:
-                study.tell(trial, math.inf)
+                self._tell(study, trial, self.goal.costs_of(math.inf))
             elif self.deterministic and key_of(config) in self._ledger.by_mean:
-                study.tell(trial, self._value(key_of(config), self.costs[key_of(config)].values()))
+                self._tell(study, trial, self._values(key_of(config), self.costs[key_of(config)]))
             else:
                 return trial, config
         return self._fixed_trial(study, self.untried())

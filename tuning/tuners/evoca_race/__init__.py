@@ -2,11 +2,12 @@
 
 A batch is made of blocks. In a block, a few racers run on one (instance, seed) pair, and several
 children on an instance that tells them apart well. A loser is dropped after its first run; a
-challenger keeps racing for as long as it may be better than the leader.
+challenger keeps racing for as long as it may be better than the leader. With several costs, the
+racers are the members of the front.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import cycle, islice
 from typing import ClassVar
 
@@ -16,9 +17,12 @@ from tuning.gaussian import one_thread
 from tuning.space import Config
 from tuning.tuners.base import BATCH_RUNS, Tuner
 from tuning.tuners.evoca_race.breeding import COARSE, latin_hypercube
+from tuning.tuners.evoca_race.front_pool import FrontPool
+from tuning.tuners.evoca_race.front_screening import screen_for_front
 from tuning.tuners.evoca_race.genome import Genome
 from tuning.tuners.evoca_race.pool import Candidate, CandidatePool, Entry
 from tuning.tuners.evoca_race.screening import screen
+from tuning.tuners.front import Standings
 from tuning.tuners.ranking import mean
 from tuning.tuners.request import Batches, Key, Pair, Request, key_of
 
@@ -54,14 +58,17 @@ class EvocaRace(Tuner):
     OPTIONS: ClassVar[dict[str, int]] = {"batch": BATCH_RUNS, "repeats": 1, "lag": 0}
     LIMITS: ClassVar[dict[str, int]] = {"batch": MAX_BATCH, "repeats": MAX_REPEATS}
     CAPS = True
+    SEVERAL_COSTS = True
     _RACES = True
 
     def prepare(self) -> None:
         self._repeats = int(min(self.options["repeats"], self.most_pairs))
         self._genome = Genome(self.space, self.rng)
-        self._pool = CandidatePool(
-            self._genome, self._failures, self.rng, self.n_instances, self.cutoff
-        )
+        common = self._genome, self._failures, self.rng, self.n_instances
+        if self.goal.n_costs == 1:
+            self._pool = CandidatePool(*common, self.cutoff)
+        else:
+            self._pool = FrontPool(*common, self.goal, self._front_race)
         self._initial_candidates = self._pool.enrol(self.initial)
         self._raced_on: dict[int, Pair] = {}  # the racers' latest pair on each instance
         self._runs_seen = 0
@@ -86,6 +93,9 @@ class EvocaRace(Tuner):
         Where the first is known for a fact to be beaten, the fact comes before it.
         """
         pool = self._pool
+        if isinstance(pool, FrontPool):
+            yield from (each.key for each in pool.ranked)
+            return
         enough = _TRUSTED_RUNS * math.sqrt(self._runs_seen) / (1 if self.n_instances > 1 else 2)
         enough = min(enough, max((each.runs for each in pool.leading.members), default=0))
         keys = [each.key for each in sorted(pool.ranked, key=lambda each: each.runs < enough)]
@@ -96,15 +106,22 @@ class EvocaRace(Tuner):
     def observe(self, requests: Sequence[Request], costs: Sequence[float]) -> None:
         self._pool.enrol(each.config for each in requests)
         entries = [(self._pool[each.config], (each.instance, each.seed)) for each in requests]
+        self._runs_seen += len(entries)
+        if isinstance(self._pool, FrontPool):
+            with one_thread():
+                self._pool.take(entries, [self.all_costs[each.key][pair] for each, pair in entries])
+            return
         censored = []
         for (each, pair), cost in zip(entries, costs, strict=True):
             capped = (each.key, pair) in self.capped
             censored.append(capped or (self.cutoff or math.inf) <= cost < math.inf)
             if not capped:
                 self._note_exact(each.key, pair[0], cost)
-        self._runs_seen += len(entries)
         with one_thread():
             self._pool.update(entries, costs, censored)
+
+    def _standings(self) -> Standings:
+        return self._pool.standings() if isinstance(self._pool, FrontPool) else super()._standings()
 
     def _note_exact(self, key: Key, instance: int, cost: float) -> None:
         if self._exact is None:
@@ -136,7 +153,9 @@ class EvocaRace(Tuner):
         # An asynchronous job's runs under way count towards the batch: their costs are unknown too.
         places = self._places(max(self.options["batch"], grown - self.driver.n_under_way))
         n_blocks = math.ceil(places / _BLOCK)
-        racers = self._unfinished(self._pool.racers())[: max(_RACERS, n_blocks // 2)]
+        # A front has many members, so each block has its own racers.
+        most = _RACERS * n_blocks if self.goal.n_objectives > 1 else max(_RACERS, n_blocks // 2)
+        racers = self._unfinished(self._pool.racers())[:most]
         turns = cycle(racers)
         blocks = [list(islice(turns, min(_RACERS, len(racers)))) for _ in range(n_blocks)]
         if self._batches < _INITIAL_BATCHES:
@@ -180,15 +199,31 @@ class EvocaRace(Tuner):
         # Only runs elsewhere can tell whether the region fails or the machine does.
         bred = count - count // 3 * self._failures.frequent
         with one_thread():
-            # An algorithm that is worse on average may be better at its best, which takes a search.
-            if pool.niches and (share := int(self.rng.binomial(bred, _NICHE_SHARE))):
-                niche = pool.niches[self._roulette(1 / np.arange(1, len(pool.niches) + 1))]
-                screen(pool, niche, share, admit, self._genome, self.rng)
+            if share := self._niche_share(bred):
+                self._screen(share, admit, in_niche=True)
             if pool.ranked and (rest := bred - len(found)):
-                screen(pool, pool.leading, rest, admit, self._genome, self.rng)
+                self._screen(rest, admit, in_niche=False)
         while len(found) < count and keep(self.untried()):
             pass
         return pool.enrol(found.values())
+
+    def _niche_share(self, count: int) -> int:
+        """An algorithm that is worse on average may be better at its best, which takes a search."""
+        return int(self.rng.binomial(count, _NICHE_SHARE)) if self._pool.niches else 0
+
+    def _screen(
+        self, count: int, admit: Callable[[list[float], list[float]], bool], *, in_niche: bool
+    ) -> None:
+        """Breed from the leading candidates, or from those with another value of the switch."""
+        pool = self._pool
+        parents = pool.leading
+        if in_niche:
+            parents = pool.niches[self._roulette(1 / np.arange(1, len(pool.niches) + 1))]
+        if isinstance(pool, FrontPool):
+            value = parents.members[0].genes[self._genome.switch].item() if in_niche else None
+            screen_for_front(pool, count, admit, self._genome, self.rng, value)
+        else:
+            screen(pool, parents, count, admit, self._genome, self.rng)
 
     def _schedule(
         self, blocks: list[list[Candidate]], places: int, reserves: list[Candidate]

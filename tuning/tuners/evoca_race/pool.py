@@ -15,7 +15,7 @@ from tuning.tuners.request import Key, Pair, key_of
 
 _POPULATION = 16  # the best candidates, which breed
 _NEWCOMERS = 24  # from a batch, that may enter the population at once
-_INDUCING = 128  # configurations through which the model sees all runs; they bound its time
+INDUCING = 128  # configurations through which the model sees all runs; they bound its time
 _NICHE_POINTS = 12  # of them, for the other values of the switch
 _FAR_ENOUGH = 1.5  # length scales, from which a point adds as much as any other
 _ELITISM = 2.0  # the logarithm of the best point's odds against the worst one's
@@ -109,6 +109,15 @@ class CandidatePool:
     def __getitem__(self, config: Config) -> Candidate:
         return self._by_key[key_of(config)]
 
+    def new_rows(self, points: np.ndarray, seen: set[bytes]) -> np.ndarray:
+        """The rows of the points that are no candidate's and not yet `seen`, which they join."""
+        rows = []
+        for row, point in enumerate(map(np.ndarray.tobytes, points)):
+            if point not in seen and point not in self.known_points:
+                seen.add(point)
+                rows.append(row)
+        return np.array(rows, dtype=int)
+
     def racers(self) -> list[Candidate]:
         """The leader, the best that is some way into its race, and those that may yet win."""
         raced = [each for each in self.leading.members[1:] if each.runs >= _RACED]
@@ -160,7 +169,7 @@ class CandidatePool:
                 self._rng,
             )
             memory["excess"] = runs.scores - scores
-        self._learn(drawn, len(entries))
+        self._learn(self.model, drawn, len(entries))
         leader = self._rank(inducing, fit())
         if self._cutoff is not None:
             times = levels + self.model.by_instance(leader)
@@ -177,7 +186,7 @@ class CandidatePool:
         self._memory = np.append(self._memory, np.array(rows, _RUN))[-max(_MEMORY, 2 * len(rows)) :]
         return self._memory
 
-    def _learn(self, runs: Observations, n_new: int) -> None:
+    def _learn(self, model: SparseGaussianProcess, runs: Observations, n_new: int) -> None:
         count = len(runs.scores)
         steps = 4 if count < 3 * _MINIBATCH else 1  # the weights settle early
         # A minibatch keeps the runs of a block together, unless they are many.
@@ -190,7 +199,7 @@ class CandidatePool:
         for _ in range(steps):
             keys = self._rng.random(blocks[-1] + 1)[blocks]
             rows = np.argsort(keys, kind="stable")[:_MINIBATCH]
-            self.model.learn(runs[rows], len(rows) / count, step_size)
+            model.learn(runs[rows], len(rows) / count, step_size)
 
     def _rank(self, inducing: list[Candidate], posterior: Posterior) -> int:
         """Choose the parents and the challengers, and return the leader's row."""
@@ -229,7 +238,7 @@ class CandidatePool:
             *latest.configs[np.argsort(margins)[:_NEWCOMERS]].tolist(),
         ]
         chosen = [self.candidates[number] for number in dict.fromkeys(numbers)]
-        return chosen + self._sample(runs, chosen)[: _INDUCING - len(chosen)]
+        return chosen + self._sample(runs, chosen)[: INDUCING - len(chosen)]
 
     def _sample(self, runs: Observations, chosen: list[Candidate]) -> list[Candidate]:
         """The other candidates in random order, with good ones far from the chosen likely first.

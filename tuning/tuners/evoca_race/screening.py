@@ -58,12 +58,8 @@ def _two_generations(
         if niche is not pool.leading:
             offspring.genes[:, genome.switch] = niche.members[0].genes[genome.switch]
         points = genome.embed(offspring.genes)
-        rows = []
-        for row, point in enumerate(map(np.ndarray.tobytes, points)):
-            if point not in seen and point not in pool.known_points:
-                seen.add(point)
-                rows.append(row)
-        return offspring[np.array(rows, dtype=int)], points[rows]
+        rows = pool.new_rows(points, seen)
+        return offspring[rows], points[rows]
 
     offspring, points = new_children(Offspring.of(np.array([each.genes for each in niche.members])))
     if not len(points):
