@@ -8,7 +8,7 @@ from tuning.execution.failures import MEASURED_COSTS
 from tuning.execution.programs import Finished, read_number
 
 # A comma ends a value unless a digit follows, so that 1,500 is refused and not read as 1.
-_VALUE = r"""((?:[^\s,;)\]}"']|,(?=\d))+)"""
+_VALUE = r"""((?:[^\s,;)\]}"']|,(?=\d))*)"""
 
 
 def check_groups(pattern: re.Pattern[str], names: Sequence[str]) -> None:
@@ -51,6 +51,7 @@ def printed_costs(
 
 def _last(pattern: re.Pattern[str], group: str | int, finished: Finished) -> str | None:
     for stream in finished.stdout, finished.stderr:
-        if found := [match[group] for match in pattern.finditer(stream) if match[group]]:
+        matches = (match[group] for match in pattern.finditer(stream))
+        if found := [text for text in matches if text is not None]:
             return found[-1]
     return None
