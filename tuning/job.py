@@ -33,9 +33,10 @@ from tuning.search.result import summary as summary
 from tuning.search.reuse import KIND, earlier_runs, read_earlier
 from tuning.search.seeding import added_to_test, final_seeds, unseen_seeds
 from tuning.search.tuner_search import Goal, Scoring
+from tuning.search.warm_costs import stored_costs, with_costs
 from tuning.space import Space
 from tuning.storage.derived import remove_derived
-from tuning.storage.records import Config, Target, to_json
+from tuning.storage.records import Config, Run, Target, to_json
 from tuning.storage.settings import describe_function, describe_value
 from tuning.storage.store import FILE_NAME, Store
 from tuning.tuners import DEFAULT_TUNER, Tuner, make_tuner, tuner_name
@@ -283,7 +284,16 @@ class _Job:
             with Store.read(out) as store:
                 if len(store) and (kept := store.get("warm start")):
                     return kept
-        return read_earlier(folders, self._options.space, json.loads(to_json(self._settings)))
+        earlier = read_earlier(folders, self._options.space, json.loads(to_json(self._settings)))
+        if trade_off := self._options.trade_off:
+            earlier["costs"] = stored_costs(folders, trade_off.names)
+        return earlier
+
+    def _earlier_runs(self) -> list[Run]:
+        runs = earlier_runs(self._earlier)
+        if trade_off := self._options.trade_off:
+            return with_costs(runs, self._earlier.get("costs", ()), trade_off.names)
+        return runs
 
     @contextmanager
     def _open(self, progress: Callable[[int], object] | None = None) -> Iterator[Loop]:
@@ -331,7 +341,7 @@ class _Job:
             list(self._train),
             goal,
             Scoring(options.space),
-            free=earlier_runs(self._earlier),
+            free=self._earlier_runs(),
             note=None if options.out is None else partial(_note_progress, loop.store),
         )
         result = replace(

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from tuning.analysis import Step, importance
 from tuning.analysis.front import Member, TradeOff
+from tuning.analysis.front_verdict import with_all_costs
 from tuning.analysis.verdict import Verdict, judge
 from tuning.errors import InputError
 from tuning.instances import TEST_PREFIX
@@ -135,9 +136,9 @@ class TuneResult:
             deterministic=self.deterministic,
             maximize=self.maximize,
         )
-        if self.trade_off is None or verdict.speaks_for is None:
+        if self.trade_off is None:
             return verdict
-        return replace(verdict, text=f"In {self.trade_off.names[0]} alone: {verdict.text}")
+        return with_all_costs(verdict, self.trade_off, self.tested, config and dict(config))
 
     def tested(self, config: Mapping[str, Any]) -> list[Run]:
         """A configuration's runs in the final test."""

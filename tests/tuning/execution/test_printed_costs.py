@@ -30,14 +30,18 @@ def test_forms_of_output(output):
     assert read(output) == {"error": 0.5, "size": 20}
 
 
-@pytest.mark.parametrize("size", ["", "size=1,500", "size=20kB", "size=1 size=none", "size=1 size="])
+@pytest.mark.parametrize(
+    "size", ["", "size=1,500", "size=20kB", "size=1 size=none", "size=1 size="]
+)
 def test_what_is_no_number_fails_the_run(size):
     with pytest.raises(RunFailed, match="no cost 'size'"):
         read(f"error=1 {size}")
 
 
 def test_named_groups():
-    found = read("Nodes 3\nNodes 4\ntook 2 s\nerror=1", r"Nodes (?P<size>\d+)|took (?P<seconds>\S+)")
+    found = read(
+        "Nodes 3\nNodes 4\ntook 2 s\nerror=1", r"Nodes (?P<size>\d+)|took (?P<seconds>\S+)"
+    )
     assert found == {"error": 1, "size": 4, "seconds": 2}
 
 

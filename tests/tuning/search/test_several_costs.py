@@ -208,3 +208,22 @@ def test_thinning_is_within_twice_the_best_epsilon():
 
     best = min(epsilon([0, 11, *rest]) for rest in itertools.combinations(range(1, 11), 4))
     assert epsilon(thin(points, 6)) <= 2 * best
+
+
+def verdict(default, **options):
+    options |= {"tuner": "random", "budget": 200, "test_repeats": 8}
+    return tune(noisy, GRID, default=default, **options).verdict
+
+
+def test_a_front_has_no_verdict_on_its_first_cost():
+    found = verdict({"x": 0, "waste": 2}, costs=BOTH)
+    assert (found.better, found.gain) == (None, None)
+    assert "1 of the front's" in found.text
+
+
+def test_the_verdict_respects_the_limits():
+    options = {"costs": {"error": "min"}, "limits": {"size": 300}}
+    assert verdict({"x": 1, "waste": 2}, **options).better is True
+    found = verdict({"x": 5, "waste": 0}, **options)
+    assert (found.better, found.losses) == (None, 8)
+    assert "The default breaks size ≤ 300" in found.text
