@@ -4,6 +4,7 @@ from tuning.analysis.verdict import Verdict
 from tuning.errors import InputError
 from tuning.execution.command import Command
 from tuning.execution.failures import Abort
+from tuning.formats.spaces import as_space
 from tuning.job import tune
 from tuning.search import TuneResult
 from tuning.space import Space
@@ -27,6 +28,7 @@ __all__ = [
     "TuneResult",
     "Tuner",
     "Verdict",
+    "as_space",
     "tune",
 ]
 

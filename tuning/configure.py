@@ -15,7 +15,8 @@ from tuning.execution.worker import Work
 from tuning.formats.irace import Scenario, read_configurations
 from tuning.formats.irace import instances as lists
 from tuning.formats.irace.parameters import parse_parameters
-from tuning.formats.irace.source import make_line, read_lines
+from tuning.formats.irace.source import make_line
+from tuning.formats.spaces import read_space_file
 from tuning.instances import final_test, training_set
 from tuning.jobs.dispatch import Rules
 from tuning.jobs.loop import Loop
@@ -43,14 +44,16 @@ def command_scenario(
 ) -> Scenario:
     """Build a scenario from `epstune configure`'s options; `param` has parameter-file lines."""
     lines = [make_line(text, f"--param {text!r}") for text in param or ()]
-    lines += read_lines(parameters) if parameters else []
-    if not lines:
+    base, file_lines = read_space_file(parameters) if parameters else (None, [])
+    lines += file_lines
+    if not lines and base is None:
         raise InputError('--command needs parameters: give --param "x r (0, 1)" or --parameters')
     read = parse_parameters(
         [line for line in lines if line.text],
         str(parameters or "--param"),
         forbidden=[make_line(text, f"--forbid {text!r}") for text in forbid or ()],
         need_switch=False,
+        base=base,
     )
     statuses = _statuses(ok_exit or "0")
     target = Command(template, cost=cost, timed=timed, ok_exit=statuses, switches=read.switches)

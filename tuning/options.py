@@ -14,6 +14,7 @@ from tuning.checks import job_count, time_limit, whole_number
 from tuning.default import checked_default
 from tuning.errors import InputError
 from tuning.execution.programs import Program
+from tuning.formats.spaces import as_space
 from tuning.search import check_budget
 from tuning.search.named_costs import check_costs
 from tuning.search.reuse import warm_folders
@@ -85,12 +86,14 @@ class TuneOptions:
         digits = self.cutoff_digits
         if digits is not None:
             digits = whole_number("cutoff_digits", digits, 0, MAX_DIGITS)
+        space = as_space(self.space)
         return replace(
             self,
+            space=space,
             target=target,
             trade_off=trade_off,
             maximize=trade_off.costs[0].maximize if trade_off else self.maximize,
-            default=checked_default(self.default, self.space),
+            default=checked_default(self.default, space),
             initial=_configurations(self.initial),
             jobs=job_count(self.jobs),
             timeout=time_limit(self.timeout),

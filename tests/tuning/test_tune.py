@@ -219,7 +219,7 @@ def test_code_and_bound_values_identify_a_target_and_comments_do_not():
         ({"instances": "folder"}, "must be a list"),
         ({"test_repeats": 0}, "test_repeats must be"),
         ({"target": "solver"}, "must be a function"),
-        ({"space": {"x": Real(0, 1)}}, "must be a Space"),
+        ({"space": [Real(0, 1)]}, "must be a Space"),
         ({"initial": [{"method": "tabu", "tenure": 95}]}, "forbidden"),
     ],
 )

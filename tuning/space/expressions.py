@@ -34,6 +34,7 @@ _HINTS = {
     "'": "the quote is never closed",
 }
 _MEMBERSHIP = ("%in%", "%not_in%")
+_SEEKING = ("==", "!=", *_MEMBERSHIP)
 
 Values = Mapping[str, Any]
 
@@ -43,15 +44,21 @@ class _Node:
     value: Callable[[Values], Any]
     is_vector: bool = False
     items: tuple["_Node", ...] | None = None  # of c(...)
+    name: str | None = None  # of a parameter that stands alone
+    literal: Any = None  # of a number, a string, TRUE or FALSE that stands alone
 
 
 @dataclass(frozen=True)
 class Expression:
-    """A parsed expression. `names` are the parameters that it reads."""
+    """A parsed expression. `names` are the parameters that it reads.
+
+    `sought` has the (name, value) of each test for equality or membership.
+    """
 
     text: str
     names: frozenset[str]
     _root: _Node = field(repr=False, compare=False)
+    sought: tuple[tuple[str, Any], ...] = field(default=(), repr=False, compare=False)
 
     def evaluate(self, values: Values) -> Any:
         """The expression's value. None is R's NA, and a name missing from `values` is NA."""
@@ -91,7 +98,21 @@ def _parse(text: str) -> Expression:
         parser.expect("")
     except InputError as error:
         raise InputError(f"cannot read {_quote(text)}: {error}") from None
-    return Expression(text, frozenset(parser.names), root)
+    return Expression(text, frozenset(parser.names), root, tuple(parser.sought))
+
+
+def write_name(name: str) -> str:
+    """A parameter's name as an expression has it."""
+    if "`" in name:
+        raise InputError(f"an expression cannot read {name!r}, since it has a backtick")
+    return name if name.isidentifier() and name not in operators.CONSTANTS else f"`{name}`"
+
+
+def write_value(value: str | float) -> str:
+    """A string, a number or a bool as an expression has it."""
+    if isinstance(value, str):
+        return "'" + re.sub(r"['\\]", r"\\\g<0>", value).replace("\n", r"\n") + "'"
+    return str(value).upper() if isinstance(value, bool) else str(value).replace("inf", "Inf")
 
 
 def _quote(text: str) -> str:
@@ -112,7 +133,7 @@ def _scalar(node: _Node) -> _Node:
 
 
 def _constant(value: Any) -> _Node:
-    return _Node(lambda _: value)
+    return _Node(lambda _: value, literal=value)
 
 
 def _tokens(text: str) -> list[tuple[str, str]]:
@@ -132,6 +153,7 @@ class _Parser:
 
     def __init__(self, text: str) -> None:
         self.names: set[str] = set()
+        self.sought: list[tuple[str, Any]] = []
         self._tokens = _tokens(text)[::-1]
 
     def expect(self, token: str) -> None:
@@ -143,7 +165,7 @@ class _Parser:
             raise InputError(f"it is nested more than {MAX_DEPTH} levels deep")
         first = self._operand(depth)
         is_vector, previous = first.is_vector, 0
-        steps = []
+        steps: list[tuple[Callable[..., Any], Callable[[Values], Any]]] = []
         while self._next in operators.BINARY and operators.BINARY[self._next][0] >= lowest:
             symbol = self._tokens.pop()[1]
             precedence, meaning = operators.BINARY[symbol]
@@ -152,6 +174,8 @@ class _Parser:
             _scalar(_Node(first.value, is_vector))
             to_the_left = precedence != operators.POWER_PRECEDENCE
             right = self.expression(precedence + to_the_left, depth + 1)
+            if symbol in _SEEKING and not steps:
+                self._note_sought(first, right)
             steps.append((meaning, (right if symbol in _MEMBERSHIP else _scalar(right)).value))
             is_vector, previous = symbol == ":", precedence
 
@@ -162,6 +186,12 @@ class _Parser:
             return result
 
         return _Node(value, is_vector) if steps else first
+
+    def _note_sought(self, left: _Node, right: _Node) -> None:
+        for one, other in (left, right), (right, left):
+            if one.name is not None:
+                literals = (each.literal for each in other.items or [other])
+                self.sought += [(one.name, each) for each in literals if each is not None]
 
     @property
     def _next(self) -> str:
@@ -188,7 +218,7 @@ class _Parser:
                 return _constant(operators.CONSTANTS[token])
             name = token.strip("`")
             self.names.add(name)
-            return _Node(lambda values: values.get(name))
+            return _Node(lambda values: values.get(name), name=name)
         if token == "(":
             inner = self.expression(0, depth + 1)
             self.expect(")")

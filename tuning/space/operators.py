@@ -121,7 +121,7 @@ def _if_else(test: Any, yes: Any, no: Any) -> Any:
     return None if test is None else yes if truth(test) else no
 
 
-_equal = _comparison(operator.eq)
+equal = _comparison(operator.eq)
 
 
 def _member(value: Any, among: Any) -> bool:
@@ -129,7 +129,7 @@ def _member(value: Any, among: Any) -> bool:
         return any(_member(value, each) for each in among)
     if isinstance(among, Sequence):
         return among.holds(value)
-    return among is None if value is None else bool(_equal(value, among))
+    return among is None if value is None else bool(equal(value, among))
 
 
 def _sequence(first: Any, last: Any) -> Sequence | tuple[()]:
@@ -143,7 +143,7 @@ BINARY: dict[str, tuple[int, Callable[..., Any]]] = {
     "||": (1, _or),
     "&": (2, _and),
     "&&": (2, _and),
-    "==": (4, _equal),
+    "==": (4, equal),
     "!=": (4, _comparison(operator.ne)),
     "<": (4, _comparison(operator.lt)),
     "<=": (4, _comparison(operator.le)),

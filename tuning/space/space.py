@@ -1,6 +1,7 @@
 """The space of configurations: parameters, their conditions, and forbidden combinations."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, Self, get_args
@@ -10,6 +11,7 @@ import numpy as np
 from tuning.errors import InputError, unknown
 from tuning.space.expressions import Expression, parse
 from tuning.space.parameters import NO_DEFAULT, Parameter
+from tuning.space.typos import missing_values
 
 Config = dict[str, Any]
 
@@ -50,11 +52,17 @@ class Space:
         self._order = self._dependency_order()
         self._free = {name for name in parameters if not self._parents(name)}
         self._columns = {name: column for column, name in enumerate(parameters)}
+        self._warn_of_typos()
 
     @property
     def names(self) -> list[str]:
         """The parameters' names, in the order given."""
         return list(self._parameters)
+
+    @property
+    def forbidden(self) -> list[str]:
+        """The rules that forbid combinations."""
+        return [rule.text for rule in self._forbidden]
 
     def __len__(self) -> int:
         return len(self._parameters)
@@ -68,7 +76,7 @@ class Space:
         return self._parameters[name]
 
     def __repr__(self) -> str:
-        return f"Space({self._parameters!r}, forbidden={[rule.text for rule in self._forbidden]!r})"
+        return f"Space({self._parameters!r}, forbidden={self.forbidden!r})"
 
     def sample(self, n: int, seed: int = 1) -> list[Config]:
         """`n` allowed configurations, each parameter drawn uniformly on its own scale."""
@@ -138,8 +146,7 @@ class Space:
             if "values" in fields:
                 fields["values"] = list(fields["values"])
             parameters[name] = fields
-        forbidden = [rule.text for rule in self._forbidden]
-        return {"names": self.names, "parameters": parameters, "forbidden": forbidden}
+        return {"names": self.names, "parameters": parameters, "forbidden": self.forbidden}
 
     @classmethod
     def from_description(cls, description: Mapping[str, Any]) -> Self:
@@ -226,6 +233,14 @@ class Space:
             if name.partition("-")[0] in strangers:
                 raise InputError(f"in {where}: write the name {name!r} in backticks, as `{name}`")
         self._check_names(names, where)
+
+    def _warn_of_typos(self) -> None:
+        """It is no error: irace accepts it, and a user may have taken a value out on purpose."""
+        places = {f"the condition of {name!r}": each for name, each in self._conditions.items()}
+        places |= {f"the forbidden rule {rule.text!r}": rule for rule in self._forbidden}
+        for where, expression in places.items():
+            for cause in missing_values(expression, self._parameters):
+                warnings.warn(f"in {where}, {cause}", stacklevel=3)
 
     def _dependency_order(self) -> list[str]:
         sorter: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(self._parameters, ()))

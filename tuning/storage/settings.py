@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from tuning.space.parameters import NO_DEFAULT
 from tuning.storage.records import config_key
 
 _MAX_DEPTH = 6
@@ -117,7 +118,8 @@ def _content(value: Any, depth: int) -> Any:
     if inspect.isroutine(value) or inspect.isclass(value) or isinstance(value, functools.partial):
         return describe_function(value)
     if dataclasses.is_dataclass(value):
-        return {f.name: inner(getattr(value, f.name)) for f in dataclasses.fields(value)}
+        fields = {f.name: getattr(value, f.name) for f in dataclasses.fields(value)}
+        return {name: inner(item) for name, item in fields.items() if item is not NO_DEFAULT}
     if public := {k: v for k, v in getattr(value, "__dict__", {}).items() if k[:1] != "_"}:
         return [type(value).__name__, inner(public)]
     return [re.sub(r"0x[0-9a-fA-F]+", "", repr(value))]

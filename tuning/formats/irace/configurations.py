@@ -45,7 +45,9 @@ def read_configurations(path: FilePath, space: Space) -> list[Config]:
     table = [_cells(row, separator) for row in rows]
     if all(len(cells) == len(names) + 1 for cells in table):
         names.insert(0, "")  # R writes no heading above its row names
-    configs, unruled = [], Space({name: space[name] for name in space})
+    with warnings.catch_warnings(action="ignore"):  # the space has given its warnings already
+        unruled = Space({name: space[name] for name in space})
+    configs = []
     for row, cells in zip(rows, table, strict=True):
         with row.blamed():
             if len(cells) != len(names):
@@ -105,11 +107,11 @@ def _configuration(cells: dict[str, str], space: Space) -> Config:
                 forms = text, f"'{text}'", unquote_field(text), text.replace("\\\\", "\\")
                 given[name] = next((form for form in forms if form in parameter.values), text)
             else:
-                given[name] = _with_point(text)
+                given[name] = with_point(text)
     return space.validate(given)
 
 
-def _with_point(number: str) -> str:
+def with_point(number: str) -> str:
     """Read a decimal comma, except where it could as well be a thousands separator."""
     if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", number):
         raise InputError(f"{number!r} is ambiguous; write it with a decimal point, or no separator")

@@ -26,7 +26,7 @@ from tuning.space.parameters import MAX_DIGITS, Categorical, Ordinal, Parameter,
 
 DEFAULT_DIGITS = 4
 
-_NAME = re.compile(r"[\w.]+(?=[\s\"']|$)")
+_NAME = re.compile(r"[\w.][\w.-]*(?=[\s\"']|$)")
 _SWITCH = re.compile(STRING)
 _TYPE = re.compile(r"([icor])(\s*,\s*log)?(?=[\s(]|$)", re.IGNORECASE)
 _SECTION = re.compile(r"\[\s*(\w+)\s*\]")
@@ -69,16 +69,21 @@ def parse_parameters(
     forbidden: Sequence[Line] = (),
     digits: int | None = None,
     need_switch: bool = True,
+    base: Space | None = None,
 ) -> Parameters:
-    """Build the parameters that `lines` define; `source` names them as a whole in errors."""
+    """Build the parameters that `lines` define, and add them to those of `base`.
+
+    `source` names the lines as a whole in errors.
+    """
     definitions, sections = _sections(lines)
-    if not definitions:
+    if not definitions and base is None:
         raise InputError(f"{source} defines no parameter")
     for line in statements(sections["global"]):
         with line.blamed():
             digits = _digits(line.text)
-    parameters: dict[str, Parameter] = {}
-    switches: dict[str, str] = {}
+    parameters: dict[str, Parameter] = {name: base[name] for name in base} if base else {}
+    switches = {name: f"--{name} " for name in parameters}
+    places: dict[str, Line] = {}
     spelt = {s for line in (*lines, *forbidden) for s in re.findall(r"\"('[^']*')\"", line.text)}
 
     def value(item: str) -> str:
@@ -98,7 +103,9 @@ def parse_parameters(
             if name in parameters:
                 raise InputError(f"the parameter {name!r} is defined twice")
         parameters[name], switches[name] = parameter, switch
-    for line, parameter in zip(definitions, parameters.values(), strict=True):
+        places[name] = line
+    for name, line in places.items():
+        parameter = parameters[name]
         with line.blamed():
             _check_names(parameter.bound_names, parameters)
             _check_names(parse(parameter.when or "TRUE").names, parameters)
@@ -106,10 +113,10 @@ def parse_parameters(
     for line in rules:
         with line.blamed():
             _check_names(parse(line.text).names, parameters)
+    texts = (base.forbidden if base else []) + [line.text for line in rules]
     try:
-        return Parameters(Space(parameters, forbidden=[line.text for line in rules]), switches)
+        return Parameters(Space(parameters, forbidden=texts), switches)
     except InputError as error:  # a cycle, whose message ends in one of its parameters
-        places = dict(zip(parameters, definitions, strict=True))
         member = places.get(str(error).split()[-1])
         raise InputError(f"{member.place if member else source}: {error}") from None
 
@@ -141,6 +148,9 @@ def _digits(text: str) -> int:
 def _check_names(names: Iterable[str], parameters: dict[str, Parameter]) -> None:
     for name in sorted(names):
         if name not in parameters:
+            for whole in parameters:
+                if name in whole.split("-"):
+                    raise InputError(f"write the name {whole!r} in backticks, as `{whole}`")
             raise unknown("parameter", name, parameters)
 
 
@@ -149,7 +159,9 @@ def _definition(
 ) -> tuple[str, str, Parameter]:
     if not (match := _NAME.match(line.text)):
         found = line.text.split()[0][:60]
-        raise InputError(f"a parameter's name has letters, digits, '.' and '_' only, not {found!r}")
+        raise InputError(
+            f"a parameter's name has letters, digits, '.', '_' and inner '-' only, not {found!r}"
+        )
     name, rest = match[0], line.text[match.end() :].lstrip()
     switch = f"--{name} "
     if match := _SWITCH.match(rest):

@@ -45,9 +45,14 @@ class Line:
 
 def read_lines(path: FilePath) -> list[Line]:
     """A file's lines that hold more than a comment."""
+    return split_lines(read_text(path, max_bytes=MAX_BYTES), str(path))
+
+
+def split_lines(content: str, source: str) -> list[Line]:
+    """The same for a file that has been read."""
     lines = []
-    for number, text in enumerate(read_text(path, max_bytes=MAX_BYTES).split("\n"), 1):
-        line = make_line(text, f"{path}, line {number}")
+    for number, text in enumerate(content.split("\n"), 1):
+        line = make_line(text, f"{source}, line {number}")
         if line.text:
             lines.append(line)
     return lines
