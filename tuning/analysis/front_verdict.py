@@ -1,18 +1,19 @@
 """The verdict of a job with named costs, where that on the first cost alone could mislead."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from tuning.analysis.front import TradeOff, mean_costs
 from tuning.analysis.verdict import Verdict
-from tuning.storage.records import Config, Run
+from tuning.storage.records import Run
 
 
 def with_all_costs(
     verdict: Verdict,
     trade_off: TradeOff,
-    runs_of: Callable[[Config], Sequence[Run]],
-    default: Config | None,
+    runs_of: Callable[[Mapping[str, Any]], Sequence[Run]],
+    default: Mapping[str, Any] | None,
 ) -> Verdict:
     """Qualify the verdict on the first cost. `runs_of` gives a configuration's final test."""
     theirs = [] if default is None else runs_of(default)

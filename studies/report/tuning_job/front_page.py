@@ -6,7 +6,7 @@ from functools import partial
 from itertools import combinations
 from typing import Any
 
-from studies.report.importance import drawable, log_scale
+from studies.report.importance import drawable
 from studies.report.panels import Panels
 from studies.report.parts import MISSING, Cell, Figure, Row, Section, Table, number
 from studies.report.style import GREY, colour
@@ -21,18 +21,19 @@ def front_sections(result: TuneResult) -> list[Section]:
     """The front's costs and configurations, and what matters for each cost."""
     members = entries(result)
     title = "The front" if result.feasible else "The closest configuration"
+    verdict = [result.verdict.text] if "default" in members else []
     return [
-        Section(title, [_figure(result, members), costs_table(result)]),
+        Section(title, [_figure(result, members), _means(result, members), *verdict]),
         Section("Configurations", [_configurations(result, members)]),
         Section("Importance", [_importance(result)]),
     ]
 
 
-def costs_table(result: TuneResult) -> Table:
+def _means(result: TuneResult, members: Mapping[str, Member]) -> Table:
     """Each member's means in the search, beside those in the final test."""
     names = trade_off_of(result).names
     rows: list[Row] = []
-    for label, member in entries(result).items():
+    for label, member in members.items():
         means = [member.costs, *[member.test_costs or {}] * bool(result.test)]
         cells = [number(each.get(name), ".5g") for name in names for each in means]
         runs = sum(run.config == member.config for run in result.history)
@@ -99,12 +100,8 @@ def _draw(
         for label, member in members.items():
             _draw_member(axes, pair, label, member)
         for side, cost, line in zip("xy", pair, (axes.axvline, axes.axhline), strict=True):
-            means = (each for m in members.values() for each in (m.costs, m.test_costs) if each)
-            values = [each[cost.name] for each in means]
             if cost.limit is not None:
-                values.append(cost.limit)
                 line(drawable(cost.limit), color="black", linestyle="--", linewidth=0.8)
-            log_scale(axes, side, drawable(values))
             better = "higher" if cost.maximize else "lower"
             axes.set(**{f"{side}label": f"{shorten(cost.name, 20)} ({better} is better)"})
     handles, labels = panes[0].get_legend_handles_labels()

@@ -66,10 +66,12 @@ def remarks(result: TuneResult, member: Member) -> str:
     trade_off = trade_off_of(result)
     runs = result.tested(member.config)
     failed = sum(run.cost is None for run in runs)
+    lost = sum(run.cost is None and run.config == member.config for run in result.history)
     found = {
         "balanced": member.config == result.best and len(trade_off.members) > 1,
         "the default": member.config == result.default and bool(member.costs),
         "dominated in the test": member.dominated,
+        f"{counted(lost, 'failed run')} left out of the estimate": lost > 0 and bool(member.costs),
         f"{counted(failed, 'test run')} failed": failed > 0,
     }
     for cost in trade_off.broken(member.test_costs) if member.test_costs else ():
@@ -106,6 +108,8 @@ def show_front(result: TuneResult, command_line: Callable[[Config], str]) -> Non
         say("  ".join(["", *map(str.rjust, cells, widths), remark]).rstrip())
     if not result.test:
         say("The runs that chose these means flatter them. --test-repeats adds a final test.")
+    if "default" in members:
+        say(result.verdict.text)
     say("As command lines:")
     for label, member in members.items():
         say(f"  {label:>{widths[0]}}  {command_line(member.config)}")
