@@ -158,7 +158,7 @@ class Command(Program):
             "cost": "time" if self._timed else self._pattern and self._pattern.pattern,
             "ok_exit": self._ok_exit,
             "switches": self._switches if "params" in self._fields else {},
-            **({"costs": sorted(self._cost_names)} if self._cost_names else {}),
+            **({"named_costs": True} if self._cost_names else {}),
         }
 
     def _fill(self, config: Config, instance: tuple[str, ...], seed: str, cutoff: str) -> list[str]:
