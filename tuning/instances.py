@@ -67,12 +67,14 @@ def final_test(
     if instances is None and repeats is None and not needed:
         return FinalTest({}, 0)
     test = train if instances is None else _test_set(train, instances)
-    if repeats is not None:
-        count = whole_number("test_repeats", repeats, 1)
-    elif needed and not deterministic and (instances is None or len(test) == 1):
-        count = math.ceil(UNASKED_TEST_RUNS / len(test))  # the verdict will be about new seeds
-    else:
-        count = 1
+    if repeats is None:
+        repeats = usual_repeats(
+            len(test),
+            has_test_instances=instances is not None,
+            needed=needed,
+            deterministic=deterministic,
+        )
+    count = whole_number("test_repeats", repeats, 1)
     if count * len(test) > MAX_TEST_RUNS:
         raise InputError(
             f"the final test may have {MAX_TEST_RUNS:,} runs, not {len(test):,} × {count:,}"
@@ -85,6 +87,17 @@ def final_test(
         message = f"{shared} of the {len(test)} test instances are also training instances"
         warnings.warn(message, stacklevel=4)
     return FinalTest(test, count, held_out)
+
+
+def usual_repeats(
+    instances: int, *, has_test_instances: bool, needed: bool, deterministic: bool
+) -> int:
+    """The runs on each of a final test's instances, if their number is not given."""
+    if not needed:
+        return int(has_test_instances)
+    if deterministic or (has_test_instances and instances > 1):
+        return 1
+    return math.ceil(UNASKED_TEST_RUNS / instances)  # the verdict will be about new seeds
 
 
 def _test_set(train: dict[str, Any], instances: Any) -> dict[str, Any]:

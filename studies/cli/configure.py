@@ -111,6 +111,10 @@ class TunerOptions:
         int | None,
         option("RUNS", "Propose while so many runs are under way; it keeps many workers busy."),
     ] = None
+    default: Annotated[
+        str | None,
+        option("'A=1 B=X'", "What to compare the best with, in the space or not; '' is no flags."),
+    ] = None
     test_repeats: Annotated[
         int | None, option("RUNS", "Runs on each test instance.", default="1")
     ] = None
@@ -158,7 +162,9 @@ def command(
     from tuning import InputError, tune
     from tuning.analysis.variance import shares
     from tuning.configure import trial_run
+    from tuning.default import checked_default, parse_default, within
     from tuning.execution.failures import Outage
+    from tuning.search.final_test import unsolved_instances
     from tuning.search.named_costs import read_flag
     from tuning.storage.lock import check_writable
     from tuning.storage.store import Store
@@ -167,8 +173,14 @@ def command(
     costs = read_flag(search.costs, "--costs", default="min")
     limits = read_flag(search.limits, "--limits")
     scenario = _scenario(scenario_file, program, overrides)
-    if ablation and not scenario.initial:
-        raise InputError("--ablation needs a default: give --initial, or a configurationsFile")
+    given = None if search.default is None else parse_default(search.default, scenario.space)
+    default = checked_default(given, scenario.space)
+    start = next(iter(scenario.initial), None) if default is None else default
+    if ablation and within(scenario.space, start) is None:
+        raise InputError(
+            "--ablation needs a default that lies in the space: "
+            "give --default, --initial, or a configurationsFile"
+        )
     note(configuring.outline(scenario))
     if check:
         if out is not None:
@@ -189,7 +201,9 @@ def command(
 
     if search.asynchronous:
         note(DEPENDS_ON_TIMING)
-    total = configuring.most_runs(scenario, search.test_repeats, front=len(costs or ()) > 1)
+    total = configuring.most_runs(
+        scenario, search.test_repeats, default, front=len(costs or ()) > 1
+    )
     try:
         with progress_bar("Tuning", total) as advance:
             result = tune(
@@ -197,6 +211,7 @@ def command(
                 scenario.space,
                 instances=scenario.instances,
                 test_instances=scenario.test_instances,
+                default=default,
                 initial=scenario.initial,
                 budget=scenario.budget,
                 min_budget=scenario.min_budget,
@@ -237,6 +252,9 @@ def command(
         write_json(out.expanduser() / "result.json", summary)
         write_job_report(out, found)
         say(f"Stored in {out}: report.html, result.json, runs.csv, best.txt")
+    if result.test and all(run.cost is None for run in result.test):
+        again = " Repeat the command to make them again." * bool(out and unsolved_instances(result))
+        raise InputError(f"every run of the best configuration failed in the final test.{again}")
     return summary
 
 

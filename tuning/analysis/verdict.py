@@ -113,7 +113,8 @@ def judge(
         return Verdict(
             None,
             f"{start} No verdict: nothing was held out, since the test repeats the training "
-            f"instances and the seed changes no cost. Repeat the job with {_GIVE_INSTANCES}.",
+            f"instances and no cost was seen to depend on the seed. "
+            f"Repeat the job with {_GIVE_INSTANCES}.",
         )
     if not new_instances:
         speaks_for = _TRAINING_SEEDS
@@ -131,18 +132,16 @@ def judge(
 
 
 def _seeds_matter(test: Sequence[Run], search: Sequence[Run]) -> bool:
-    """False if the tested configurations were repeated on an instance, and no cost ever changed."""
-    repeated = False
+    """Whether one of the two tested configurations has had two costs on one instance."""
     for config in (test[0].config, test[-1].config):
-        costs: defaultdict[str, dict[int, float]] = defaultdict(dict)
+        costs: defaultdict[str, list[float]] = defaultdict(list)
         for run in (*test, *search):
             if run.config == config and run.cost is not None and not run.capped:
-                costs[run.instance][run.seed] = run.cost
-        for by_seed in costs.values():
-            if not math.isclose(min(by_seed.values()), max(by_seed.values()), rel_tol=_ROUNDING):
+                costs[run.instance].append(run.cost)
+        for own in costs.values():
+            if not math.isclose(min(own), max(own), rel_tol=_ROUNDING):
                 return True
-            repeated |= len(by_seed) > 1
-    return not repeated
+    return False
 
 
 def _pairs(winner: Sequence[Run], default: Sequence[Run], by_instance: bool = False) -> list[Pair]:
@@ -218,6 +217,11 @@ def _relative_difference(pair: Pair, maximize: bool) -> float:
     return lead / size if size else 0.0
 
 
+def cost_word(maximize: bool) -> str:
+    """What to call the target's value."""
+    return "score" if maximize else "cost"
+
+
 def format_gain(verdict: Verdict, value: float) -> str:
     """A gain or an end of its interval, with enough digits to tell it from no gain."""
     if verdict.measure != "factor":
@@ -268,6 +272,6 @@ def _means(pairs: Sequence[Pair], maximize: bool) -> str:
         return "The two never both worked."
     winner, default = map(_mean, zip(*worked, strict=True))
     where = "In the final test" if len(worked) == len(pairs) else "Where both worked,"
-    what = "score" if maximize else "cost"
+    what = cost_word(maximize)
     text = f"{where} the winner's mean {what} is {winner:.6g}, and the default's {default:.6g}"
     return f"{text}; larger is better." if maximize else f"{text}."

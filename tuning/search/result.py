@@ -138,7 +138,8 @@ class TuneResult:
         )
         if self.trade_off is None:
             return verdict
-        return with_all_costs(verdict, self.trade_off, self.tested, config and dict(config))
+        other = None if config is None else dict(config)
+        return with_all_costs(verdict, self.trade_off, self.tested, other)
 
     def tested(self, config: Mapping[str, Any]) -> list[Run]:
         """A configuration's runs in the final test."""

@@ -1,57 +1,17 @@
-"""Means and paired differences of a tuning job's runs, each with its 95% interval."""
+"""The parts of a tuning job's report that give means and gains with their intervals."""
 
-import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
-from statistics import mean, stdev
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import partial
+from statistics import mean
 
-import numpy as np
-
-from tuning import Run, TuneResult
+from studies.report.panels import Panels
+from studies.report.parts import Cell, Figure, Row, Table, number
+from studies.report.tuning_job import plots
+from tuning import Run, TuneResult, Verdict
+from tuning.analysis.intervals import CONFIDENCE, Estimate, estimate
+from tuning.analysis.verdict import cost_word, format_gain
 from tuning.storage.records import Config
-
-_SUBSETS = 4000
-_SUBSET_SIZES = range(10, 1001)
-
-
-class Estimate(NamedTuple):
-    """The mean of `size` values, and the ends of its interval, which are NaN for one value."""
-
-    mean: float
-    low: float
-    high: float
-    size: int
-
-    @property
-    def interval(self) -> str:
-        """The interval in words; empty if there is none."""
-        return "" if self.size == 1 else f"{self.low:.4g} to {self.high:.4g}"
-
-
-def estimate(values: Sequence[float]) -> Estimate | None:
-    """None for no values.
-
-    The interval holds the middle 95% of the means of random subsets, which inverts the sign-flip
-    test (Hartigan's typical values). Unlike Student's, it does not reach past zero because one
-    difference is far larger than the rest. Student's serves for very few or very many values.
-    """
-    from scipy.special import stdtrit
-
-    if not values or not all(map(math.isfinite, values)):
-        return None
-    count, centre = len(values), mean(values)
-    if count == 1:
-        return Estimate(centre, math.nan, math.nan, 1)
-    if count in _SUBSET_SIZES:
-        subsets = np.random.default_rng(0).random((_SUBSETS, count)) < 0.5
-        subsets = subsets[subsets.any(axis=1)]
-        halves = subsets / subsets.sum(axis=1, keepdims=True) @ (np.array(values) / 2)
-        low, high = np.quantile(halves, [0.025, 0.975]).tolist()
-        return Estimate(centre, 2 * low, 2 * high, count)
-    error = stdev(value / 2 for value in values) / math.sqrt(count)  # halved against overflow
-    margin = 2 * float(stdtrit(count - 1, 0.975)) * error
-    return Estimate(centre, centre - margin, centre + margin, count)
 
 
 def grouped(runs: Sequence[Run], key: Callable[[Run], Hashable]) -> dict[Hashable, float]:
@@ -63,34 +23,70 @@ def grouped(runs: Sequence[Run], key: Callable[[Run], Hashable]) -> dict[Hashabl
     return {group: mean(own) for group, own in costs.items()}
 
 
-def samples(result: TuneResult, config: Config) -> dict[Hashable, float]:
-    """The final test's independent values: a mean for each instance, or one instance's runs."""
-    several = len({run.instance for run in result.test}) > 1
-    return grouped(result.tested(config), lambda run: run.instance if several else run.seed)
+def lead(
+    winner: Mapping[Hashable, float], other: Mapping[Hashable, float], maximize: bool
+) -> Estimate | None:
+    """By how much the winner is better, where both have a value."""
+    sign = 1 if maximize else -1
+    return estimate([sign * (winner[key] - other[key]) for key in winner if key in other])
 
 
-def difference(own: dict[Hashable, float], other: dict[Hashable, float]) -> Estimate | None:
-    """The first less the second, where both have a value."""
-    return estimate([own[key] - other[key] for key in own if key in other])
+def estimate_cell(found: Estimate | None, spec: str = ".4g", prefix: str = "") -> Cell:
+    """A mean, with its 95% interval if it has one."""
+    if found is None:
+        return number(None)
+    detail = f"({found.low:.4g} to {found.high:.4g})" if found.confidence == CONFIDENCE else ""
+    return Cell(prefix + format(found.mean, spec), found.mean, detail=detail)
 
 
-def against_default(result: TuneResult) -> str | None:
-    """The winner against the default in the final test, in words; None if they did not meet."""
-    if result.default is None:
-        return None
-    if result.default == result.best:
-        return "The winner is the default: the search found nothing better."
-    ours, theirs = samples(result, result.best), samples(result, result.default)
-    if (gap := difference(ours, theirs)) is None:
-        return None
-    shared = [key for key in ours if key in theirs]
-    won, default = (mean(costs[key] for key in shared) for costs in (ours, theirs))
-    text = (
-        f"In the final test the winner's mean cost is {won:.6g}, and the default's {default:.6g}."
+def final_test_parts(result: TuneResult, entrants: Mapping[str, Config]) -> list[Table | Figure]:
+    """Each tested configuration's mean, and the winner's gain over it as the verdict has it."""
+    by_instance = len({run.instance for run in result.test}) > 1
+    timed = bool(result.test[0].cutoff)
+    what = cost_word(result.maximize)
+    rows: list[Row] = []
+    for name, config in entrants.items():
+        if runs := result.tested(config):
+            values = grouped(runs, lambda run: run.instance if by_instance else run.seed)
+            failed = sum(run.cost is None for run in runs)
+            timed_out = [sum(run.censored for run in runs)] * timed
+            average = estimate_cell(estimate(list(values.values())))
+            gain = _gain_cells(result.versus(config))
+            rows.append([name, len(runs), failed, *timed_out, average, *gain])
+    caption = (
+        "All configurations ran on the same instances and seeds, except where a failed run was "
+        f"retried. A mean's 95% interval is over the {'instances' if by_instance else 'seeds'}, "
+        "and leaves failed runs out. A gain is taken pair by pair, on what was held out: the "
+        "winner is ahead if a factor (×) is above 1, or a relative difference above 0."
     )
-    if gap.size == 1:
-        return text
-    verdict = "better" if (gap.mean > 0) == result.maximize else "worse"
-    if gap.low <= 0 <= gap.high:
-        return f"{text} That may be chance (95% interval of the difference: {gap.interval})."
-    return f"{text} The winner is {verdict} (95% interval of the difference: {gap.interval})."
+    header = ["configuration", "runs", "failed", *["timed out"] * timed, f"mean {what}"]
+    header += ["the winner's gain", "its wins : losses"]
+    return [Table("test", caption, header, rows), *_duel(result)]
+
+
+def _gain_cells(verdict: Verdict) -> list[Cell]:
+    if verdict.gain is None:
+        return [number(None), number(None)]
+    text = "× " * (verdict.measure == "factor") + format_gain(verdict, verdict.gain)
+    ends = [format_gain(verdict, end) for end in (verdict.low, verdict.high) if end is not None]
+    detail = f"({' to '.join(ends)})" if ends else ""
+    return [Cell(text, verdict.gain, detail=detail), Cell(f"{verdict.wins} : {verdict.losses}")]
+
+
+def _duel(result: TuneResult) -> list[Figure]:
+    verdict = result.verdict
+    dots = [
+        (default, winner)
+        for winner, default in verdict.pairs
+        if winner is not None and default is not None
+    ]
+    if not dots:
+        return []
+    caption = (
+        f"The winner against the default, with a dot for each {verdict.unit} on which both worked. "
+        f"The winner is better {'above' if result.maximize else 'below'} the line. "
+        f"It wins on {verdict.wins:,} of {len(verdict.pairs):,}."
+    )
+    panels = Panels(1, 2, 3.3, (0.75, 0.45, 0.15))
+    draw = partial(plots.duel, dots, cost_word(result.maximize), panels)
+    return [Figure("default", caption, draw, panels.size)]

@@ -14,21 +14,16 @@ from studies.report.panels import Panels
 from studies.report.parts import MISSING, Cell, Code, Figure, Page, Row, Section, Table, number
 from studies.report.text import counted
 from studies.report.tuning_job import plots
-from studies.report.tuning_job.estimates import (
-    Estimate,
-    against_default,
-    difference,
-    estimate,
-    grouped,
-    samples,
-)
+from studies.report.tuning_job.estimates import estimate_cell, final_test_parts, grouped, lead
 from studies.report.tuning_job.front_page import front_sections
 from studies.report.tuning_job.front_text import has_front, headline, winner_lines
-from studies.report.tuning_job.terminal import failure_lines, save_runs, time_lines
+from studies.report.tuning_job.terminal import coverage, failure_lines, save_runs, time_lines
 from studies.terminal import DEPENDS_ON_TIMING, duration
 from tuning import InputError, TuneResult
 from tuning.analysis.costs import Adjusted, adjusted_costs
+from tuning.analysis.intervals import estimate
 from tuning.analysis.variance import Shares, shares
+from tuning.analysis.verdict import cost_word
 from tuning.execution.programs import spell
 from tuning.jobs.loop import ASYNCHRONOUS
 from tuning.search import read_result
@@ -78,12 +73,14 @@ def job_page(
     if has_front(result):
         sections = front_sections(result)
         conclusion = headline(result)
+        if result.default is not None:
+            conclusion += f" {result.verdict.text}"
     else:
         found = found or shares(result.space, result.history, maximize=result.maximize)
         sections = _winner_sections(result, settings, command, found)
         conclusion = _conclusion(result, found)
     if steps and steps[-1]["config"] == result.best:
-        sections.append(Section("Ablation", _ablation(steps)))
+        sections.append(Section("Ablation", _ablation(steps, cost_word(result.maximize))))
     rows: list[Row] = [[key, str(settings[key])] for key in _SHOWN_SETTINGS if settings.get(key)]
     job = Table("settings", "The job's settings.", ["setting", "value"], rows, labels=2)
     title = f"{counted(len(result.space), 'parameter')} tuned with {result.tuner}"
@@ -97,7 +94,8 @@ def _winner_sections(
 ) -> list[Section]:
     tried, entrants = adjusted_costs(result.history), _entrants(result)
     several = len({run.instance for run in result.history}) > 1
-    cost = "adjusted cost" if several else "mean cost"
+    word = cost_word(result.maximize)
+    cost = f"adjusted {word}" if several else f"mean {word}"
     winner: list[Table | Code] = [Code(command)] if command else []
     winner.append(_values(result, entrants, found.importance))
     search: list[str | Figure | Table] = [
@@ -105,15 +103,15 @@ def _winner_sections(
         _elites(result, entrants, tried, cost),
     ]
     note = (
-        "Configurations meet different instances. An adjusted cost is a mean with each instance's "
-        "hardness taken out, as if every run had been on an average instance."
+        f"Configurations meet different instances. An adjusted {word} is a mean with each "
+        "instance's hardness taken out, as if every run had been on an average instance."
     )
     dots = cost_figure(result.space, found.importance, _telling(tried, result), result.best, cost)
-    what = "the logarithm of the running time" if settings.get("cutoff") else "cost"
+    what = "the logarithm of the running time" if settings.get("cutoff") else word
     table = Section("All shares", [importance_table(found.importance)], folded=True)
     return [
         Section("The winner", winner),
-        *([Section("The final test", _test(result, entrants))] if result.test else []),
+        *([Section("The final test", final_test_parts(result, entrants))] if result.test else []),
         Section("The search", [note, *search] if several else search),
         Section("Importance", [*importance_parts(found, what), dots, table]),
     ]
@@ -144,16 +142,19 @@ def _remove_outdated_summary(folder: Path, result: TuneResult) -> None:
 
 def _conclusion(result: TuneResult, found: Shares) -> str:
     spent = f"{counted(result.runs, 'run')} that took {duration(result.seconds)}"
-    verdict = against_default(result)
+    what = cost_word(result.maximize)
+    sentences = [f"The search made {spent}."]
     if result.trade_off:
-        sentences = [f"The search made {spent}.", *winner_lines(result)]
+        sentences += winner_lines(result)
     elif result.test_cost is None:
-        sentences = [f"After {spent}, the best configuration has a mean cost of {result.cost:.6g}."]
-    else:
-        sentences = [f"The search made {spent}."]
-        if not verdict or result.default == result.best:
-            sentences.append(f"In the final test the winner's mean cost is {result.test_cost:.6g}.")
-    sentences += [verdict] if verdict else []
+        sentences.append(
+            f"In it the winner has a mean {what} of {result.cost:.6g}{coverage(result)}."
+        )
+    elif result.default in (None, result.best) or not result.tested(result.default or {}):
+        sentences.append(f"In the final test the winner's mean {what} is {result.test_cost:.6g}.")
+    sentences.append(result.verdict.text)
+    if result.maximize and "larger is better" not in result.verdict.text:
+        sentences.append("Larger is better.")
     if len(result.space) > 1 and not found.weak:
         name, share = next(iter(found.importance.items()))
         sentences.append(f"The parameter {name} matters most, with {share:.0%} of the variance.")
@@ -173,7 +174,7 @@ def _notes(result: TuneResult, settings: Mapping[str, Any]) -> list[str]:
     elif not result.test and settings.get("test_repeats"):
         notes.append("The final test has not ended. Repeating the job's command resumes it.")
     elif not result.test:
-        notes.append("There is no final test. The search's own costs flatter the winner.")
+        notes.append("There is no final test. The search's own runs flatter the winner.")
     for runs, where in ((result.history, "the search"), (result.test, "the final test")):
         if lines := failure_lines(runs, where):
             notes.append(f"{lines[0]} {'; '.join(line.strip() for line in lines[1:])}.")
@@ -206,21 +207,18 @@ def _values(result: TuneResult, entrants: dict[str, Config], shares: dict[str, f
         [name, number(share, ".0%"), *(cell(c, name, n == "winner") for n, c in entrants.items())]
         for name, share in shares.items()
     ]
-    caption = "The best configurations, most important parameter first. A dash means inactive."
+    caption = (
+        "The best configurations, most important parameter first. "
+        "A dash means inactive, or not given."
+    )
     return Table("configurations", caption, ["parameter", "importance", *entrants], rows)
-
-
-def _cell(found: Estimate | None, spec: str = ".4g", prefix: str = "") -> Cell:
-    if found is None:
-        return number(None)
-    detail = found.interval and f"({found.interval})"
-    return Cell(prefix + format(found.mean, spec), found.mean, detail=detail)
 
 
 def _elites(
     result: TuneResult, entrants: dict[str, Config], tried: dict[str, Adjusted], cost: str
 ) -> Table:
     rows: list[Row] = []
+    mean = f"mean {cost_word(result.maximize)}"
     winner: dict[Hashable, float] = {}
     for name, config in entrants.items():
         runs = [run for run in result.history if run.config == config]
@@ -228,54 +226,20 @@ def _elites(
         winner = winner or costs
         least = "≥ " * any(run.capped for run in runs)
         own = tried.get(config_key(config))
-        gap = None if name == "winner" else difference(costs, winner)
+        gap = None if name == "winner" else lead(winner, costs, result.maximize)
         adjusted = Cell(f"{least}{own.cost:.4g}", own.cost) if own else number(None)
-        means = [_cell(estimate(list(costs.values())), prefix=least)]
-        means += [adjusted] * (cost != "mean cost")
-        rows.append([name, len(runs), *means, _cell(gap, "+.3g", least), gap and gap.size])
+        means = [estimate_cell(estimate(list(costs.values())), prefix=least)]
+        means += [adjusted] * (cost != mean)
+        rows.append([name, len(runs), *means, estimate_cell(gap, "+.3g", least), gap and gap.size])
     caption = (
-        "The same configurations in the search, with 95% intervals. The difference is taken on "
-        "the instances and seeds shared with the winner. These runs chose the winner, and so "
-        "flatter it."
+        "The same configurations in the search, with 95% intervals. The winner's lead is taken on "
+        "the instances and seeds that the two share, and is positive if the winner is better. "
+        "These runs chose the winner, and so flatter it."
     )
     if any(run.capped for run in result.history):
         caption += " With a capped run, a mean is a lower bound (≥)."
-    header = ["configuration", "runs", *dict.fromkeys(["mean cost", cost])]
-    return Table("elites", caption, [*header, "less the winner's", "shared runs"], rows)
-
-
-def _test(result: TuneResult, entrants: dict[str, Config]) -> list[Table | Figure]:
-    winner = samples(result, result.best)
-    rows: list[Row] = []
-    for name, config in entrants.items():
-        if runs := result.tested(config):
-            own = samples(result, config)
-            gap = None if name == "winner" else difference(own, winner)
-            lost = sum(run.cost is None for run in runs), sum(run.censored for run in runs)
-            counts = lost if runs[0].cutoff else lost[:1]
-            average = _cell(estimate(list(own.values())))
-            rows.append([name, len(runs), *counts, average, _cell(gap, "+.3g")])
-    unit = "instance" if len({run.instance for run in result.test}) > 1 else "seed"
-    caption = (
-        f"Runs on seeds that the search never saw, the same for all except where a failed run was "
-        f"retried. The 95% intervals are over {counted(len(winner), unit)}, and leave failed "
-        "runs out."
-    )
-    header = ["configuration", "runs", "failed", *(["timed out"] * (len(rows[0]) == 6))]
-    header += ["mean cost", "less the winner's"]
-    parts: list[Table | Figure] = [Table("test", caption, header, rows)]
-    default = samples(result, entrants["default"]) if "default" in entrants else {}
-    if pairs := [(default[key], winner[key]) for key in winner if key in default]:
-        side = "above" if result.maximize else "below"
-        wins = sum(ours > other if result.maximize else ours < other for other, ours in pairs)
-        caption = (
-            f"The winner against the default, with a dot for each {unit}. The winner is better "
-            f"{side} the line: on {wins:,} of {len(pairs):,}."
-        )
-        panels = Panels(1, 2, 3.3, (0.75, 0.45, 0.15))
-        draw = partial(plots.duel, pairs, panels)
-        parts.append(Figure("default", caption, draw, panels.size))
-    return parts
+    header = ["configuration", "runs", *dict.fromkeys([mean, cost])]
+    return Table("elites", caption, [*header, "the winner's lead", "shared runs"], rows)
 
 
 def _progress(
@@ -294,7 +258,7 @@ def _progress(
     return Figure("progress", caption, draw, panels.size)
 
 
-def _ablation(steps: Sequence[Mapping[str, Any]]) -> list[Table | Figure]:
+def _ablation(steps: Sequence[Mapping[str, Any]], what: str) -> list[Table | Figure]:
     first, last = steps[0]["cost"], steps[-1]["cost"]
     rows: list[Row] = [["start", "", number(first), None]]
     for before, step in pairwise(steps):
@@ -310,9 +274,9 @@ def _ablation(steps: Sequence[Mapping[str, Any]]) -> list[Table | Figure]:
         "From the start to the winner. Each step makes the change that helps most, measured in "
         f"{counted(steps[0]['runs'], 'run')} on seeds that the search never saw."
     )
-    header = ["step", "change", "mean cost", "of the whole gain"]
+    header = ["step", "change", f"mean {what}", "of the whole gain"]
     panels = Panels(1, 1, 3.2, (0.75, 0.95, 0.15))
     labels, costs = [str(row[0]) for row in rows], [step["cost"] for step in steps]
-    draw = partial(plots.ablation, labels, costs, panels)
-    figure = Figure("ablation", "The mean cost after each step.", draw, panels.size)
+    draw = partial(plots.ablation, labels, costs, what, panels)
+    figure = Figure("ablation", f"The mean {what} after each step.", draw, panels.size)
     return [Table("ablation", caption, header, rows, labels=2), figure]

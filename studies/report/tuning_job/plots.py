@@ -30,23 +30,23 @@ def progress(
     log_scale(axes, "y", drawn)
 
 
-def duel(pairs: Sequence[tuple[float, float]], panels: Panels, figure: Any) -> None:
+def duel(pairs: Sequence[tuple[float, float]], what: str, panels: Panels, figure: Any) -> None:
     """The winner's costs against the default's."""
     [axes] = panels.axes(figure)
     costs = drawable(pairs[:: -(-len(pairs) // _DOTS)])
     axes.plot(*[[costs.min(), costs.max()]] * 2, color=GREY, linewidth=1)
     axes.plot(*costs.T, "o", color=colour(0), alpha=0.6, markersize=4, markeredgewidth=0)
-    axes.set(xlabel="the default's cost", ylabel="the winner's cost")
+    axes.set(xlabel=f"the default's {what}", ylabel=f"the winner's {what}")
     for side in "xy":
         log_scale(axes, side, costs)
 
 
 def ablation(
-    labels: Sequence[str], costs: Sequence[float | None], panels: Panels, figure: Any
+    labels: Sequence[str], costs: Sequence[float | None], what: str, panels: Panels, figure: Any
 ) -> None:
     """The cost after each step. One with a failed run has no dot."""
     [axes] = panels.axes(figure)
     axes.plot(drawable(np.array(costs, dtype=float)), "o-", color=colour(0))
     names = [shorten(label, 16) for label in labels]
     axes.set_xticks(range(len(names)), names, rotation=40, ha="right", rotation_mode="anchor")
-    axes.set(ylabel="mean cost")
+    axes.set(ylabel=f"mean {what}")

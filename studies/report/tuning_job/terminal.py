@@ -10,20 +10,22 @@ from typing import Any
 from studies.files import write_file
 from studies.report.csv import write_csv
 from studies.report.text import counted
-from studies.report.tuning_job.estimates import against_default
 from studies.report.tuning_job.front_text import has_front, listed, show_front, winner_lines
 from studies.terminal import duration, note, say
 from tuning import InputError, Run, TuneResult
 from tuning.analysis import Step
 from tuning.analysis.front import MOST_MEMBERS
 from tuning.analysis.variance import Shares
+from tuning.analysis.verdict import cost_word
 from tuning.execution.programs import spell
 from tuning.formats.irace import Scenario
 from tuning.formats.irace.configurations import format_configurations
 from tuning.formats.irace.runner import REJECTED
+from tuning.instances import usual_repeats
 from tuning.job import summary
 from tuning.quoting import join_command
 from tuning.search import explain_failures, read_result
+from tuning.storage.records import Config
 from tuning.storage.store import Store
 
 _SHOWN_SHARES = 5
@@ -47,16 +49,29 @@ def outline(scenario: Scenario) -> str:
     return text
 
 
-def most_runs(scenario: Scenario, test_repeats: int | None, *, front: bool = False) -> int | None:
+def most_runs(
+    scenario: Scenario, test_repeats: int | None, default: Config | None, *, front: bool = False
+) -> int | None:
     """The budget and the final test; None if time decides."""
     if scenario.time_budget is not None:
         return None
-    if scenario.test_instances:
-        test = len(scenario.test_instances) * (test_repeats or 1)
-    else:
-        test = len(scenario.instances or [None]) * (test_repeats or 0)
-    tested = (MOST_MEMBERS if front else scenario.test_elites) + bool(scenario.initial)
-    return max(scenario.budget or 0, scenario.min_budget or 0) + tested * test
+    instances = len(scenario.test_instances or scenario.instances or [None])
+    if test_repeats is None:
+        test_repeats = usual_repeats(
+            instances,
+            has_test_instances=bool(scenario.test_instances),
+            needed=default is not None,
+            deterministic=scenario.deterministic,
+        )
+    tested = MOST_MEMBERS if front else scenario.test_elites
+    tested += default is not None or bool(scenario.initial)
+    return max(scenario.budget or 0, scenario.min_budget or 0) + tested * instances * test_repeats
+
+
+def coverage(result: TuneResult) -> str:
+    """Words for a mean of the search that leaves training instances out; else nothing."""
+    met = result.instances_met
+    return f", on {met:,} of {result.instances:,} instances" if 0 < met < result.instances else ""
 
 
 def show_trial(run: Run, arguments: list[str]) -> dict[str, Any]:
@@ -81,6 +96,8 @@ def show_result(scenario: Scenario, result: TuneResult, found: Shares) -> dict[s
     command = scenario.target.command_line(result.best)
     if has_front(result):
         show_front(result, scenario.target.command_line)
+        if result.default is not None:
+            say(result.verdict.text)
     else:
         _show_winner(scenario, result, found)
     _show_failures(result.history, "the search")
@@ -100,25 +117,26 @@ def _show_winner(scenario: Scenario, result: TuneResult, found: Shares) -> None:
     width = max(map(len, result.best), default=0)
     for name, value in result.best.items():
         say(f"  {name:<{width}}  {spell(value)}")
+    what = cost_word(result.maximize)
     own = [r.cost for r in result.history if r.config == result.best and r.cost is not None]
     if result.trade_off:
         for line in winner_lines(result):
             say(line)
     elif own and math.isclose(mean(own), result.cost):
-        say(f"Mean cost {result.cost:.6g} in the {counted(len(own), 'run')} that chose it")
+        chosen = f"{counted(len(own), 'run')} that chose it{coverage(result)}"
+        say(f"Mean {what} {result.cost:.6g} in the {chosen}")
     else:
-        say(f"Mean cost {result.cost:.6g} in the runs that chose it, the warm start's among them")
+        say(f"Mean {what} {result.cost:.6g} in the runs that chose it, the warm start's among them")
     if result.test_cost is not None and not result.trade_off:
         size = counted(len(result.test), "run")
-        say(f"Mean cost {result.test_cost:.6g} in a final test of {size}")
+        say(f"Mean {what} {result.test_cost:.6g} in a final test of {size}")
     for place, config in enumerate(result.elites[1 : scenario.test_elites], 2):
         if runs := result.tested(config):
             costs = [run.cost / len(runs) for run in runs if run.cost is not None]
             cost = f"{sum(costs):.6g}" if len(costs) == len(runs) else "failed runs"
             name = f"No. {place}" + ", the default," * (config == result.default)
             say(f"  {name} has {cost} in the test: {scenario.target.command_line(config)}")
-    if verdict := against_default(result):
-        say(verdict)
+    say(result.verdict.text)
     if len(set(found.importance.values())) > 1:
         title = "Importance" + " (only a hint: the runs are noisy or few)" * found.weak
         largest = list(found.importance.items())[:_SHOWN_SHARES]

@@ -101,8 +101,8 @@ def test_a_command_with_no_irace_files():
         --param 'n i (1, 6)' --forbid 'n == 6' --cost 'score: (.*)' --ok-exit 10,20 --maximize
         --instances s/train --test-instances @list --deterministic --tuner random"""
     )
-    assert "  n  5\nMean cost 20 in" in done.stdout
-    assert "Mean cost 105 in a final test of 1 run" in done.stdout
+    assert "  n  5\nMean score 20 in" in done.stdout
+    assert "Mean score 105 in a final test of 1 run" in done.stdout
 
 
 @pytest.mark.parametrize(

@@ -3,11 +3,8 @@
 import csv
 import sys
 
-import numpy as np
 import pytest
-from scipy import stats
 
-from studies.report.tuning_job.estimates import against_default, estimate
 from studies.report.tuning_job.page import job_page, write_job_report
 from tuning import Categorical, InputError, Real, Space, tune
 
@@ -47,20 +44,13 @@ def test_the_winner_against_the_default(maximize):
         initial=[{NAME: 0.5, "mode": None}],
         maximize=maximize,
     )
-    assert "the default's 11.25. The winner is better" in against_default(result)
-    [test] = [each for each in job_page(result, {}).sections if each.title == "The final test"]
+    page = job_page(result, {})
+    assert result.verdict.better
+    assert result.verdict.text in page.conclusion
+    assert ("larger is better" in page.conclusion) == maximize
+    [test] = [each for each in page.sections if each.title == "The final test"]
     winner, default = test.parts[0].body_cells
     assert winner[3].value == pytest.approx(7.5 * (1 + result.best[NAME]))
-    assert default[4].value == pytest.approx(7.5 * (0.5 - result.best[NAME]))
+    ratio = (1 + result.best[NAME]) / 1.5
+    assert default[4].value == pytest.approx(ratio if maximize else 1 / ratio)
     assert "on 12 of 12" in test.parts[1].caption
-
-
-@pytest.mark.parametrize("count", [4, 30])
-def test_on_normal_values_an_interval_is_student_s(count):
-    values = np.random.default_rng(1).normal(size=count)
-    expected = stats.ttest_1samp(values, 0).confidence_interval()
-    assert estimate(values.tolist())[1:3] == pytest.approx(tuple(expected), abs=0.03)
-
-
-def test_one_huge_gain_does_not_hide_the_others():
-    assert estimate([1.0, 2.0] * 6 + [1000.0]).low > 1
