@@ -1,0 +1,1 @@
+"""The benchmark of tuning several costs at once."""
