@@ -15,7 +15,6 @@ if TYPE_CHECKING:
 DEPENDS_ON_TIMING = "With --async the result depends on timing, and not on the seed alone."
 COMPILING = "Compiling the kernels. This happens once; later runs load them from disk."
 _REDRAW_SECONDS = 0.25
-_LINE_SECONDS = 3.0, 600.0  # the first and the longest pause between lines in a log
 
 
 def console(*, stderr: bool = False) -> "Console":
@@ -80,53 +79,6 @@ def progress_bar(description: str, total: int | None) -> Iterator[Callable[[int]
         if display.live.is_started:
             display.advance(task, waiting)
             display.stop()
-
-
-class Status:
-    """One job's progress: a bar on a terminal, and elsewhere a line now and then."""
-
-    def __init__(self, total: int | None) -> None:
-        self._total, self._terminal = total, sys.stderr.isatty()
-        self._display: Progress | None = None
-        self._pause = _REDRAW_SECONDS if self._terminal else _LINE_SECONDS[0]
-        self._next = time.monotonic() + max(self._pause, 1)
-
-    @property
-    def due(self) -> bool:
-        """Whether it is time to `show` the progress again."""
-        return time.monotonic() >= self._next
-
-    def show(self, done: int, text: str) -> None:
-        """Show that `done` of the total are done, with a text."""
-        if self._terminal:
-            self._draw(done, text)
-        else:
-            note(text)
-            self._pause = min(1.5 * self._pause, _LINE_SECONDS[1])
-        self._next = time.monotonic() + self._pause
-
-    def close(self) -> None:
-        """Take the bar away."""
-        if self._display:
-            self._display.stop()
-            self._display = None
-
-    def _draw(self, done: int, text: str) -> None:
-        from rich import progress
-
-        if self._display is None:
-            self._display = progress.Progress(
-                progress.BarColumn(20),
-                progress.TextColumn("{task.description}", markup=False),
-                console=console(stderr=True),
-                auto_refresh=False,
-                redirect_stdout=False,
-                transient=True,
-            )
-            self._display.add_task(text, total=self._total)
-            self._display.start()
-        [task] = self._display.task_ids
-        self._display.update(task, completed=done, description=text, refresh=True)
 
 
 def duration(seconds: float) -> str:

@@ -15,6 +15,7 @@ ORDER = {
         "checks",
         "text",
         "quoting",
+        "status",
         "space",
         "storage",
         "execution",
@@ -29,6 +30,7 @@ ORDER = {
         "search",
         "options",
         "job",
+        "ask_tell",
         "configure",
     ],
     "moea": [

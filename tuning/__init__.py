@@ -1,12 +1,14 @@
 """Tune the parameters of any algorithm or program."""
 
 from tuning.analysis.verdict import Verdict
+from tuning.ask_tell import AskedTrial, Search
 from tuning.errors import InputError
 from tuning.execution.command import Command
 from tuning.execution.failures import Abort
 from tuning.formats.spaces import as_space
 from tuning.job import tune
 from tuning.search import TuneResult
+from tuning.search.loading import load
 from tuning.space import Space
 from tuning.space.parameters import Categorical, Integer, Ordinal, Real
 from tuning.storage.records import Outcome, Run
@@ -15,6 +17,7 @@ from tuning.tuners import TUNERS, Request, Tuner
 __all__ = [
     "TUNERS",
     "Abort",
+    "AskedTrial",
     "Categorical",
     "Command",
     "InputError",
@@ -24,11 +27,13 @@ __all__ = [
     "Real",
     "Request",
     "Run",
+    "Search",
     "Space",
     "TuneResult",
     "Tuner",
     "Verdict",
     "as_space",
+    "load",
     "tune",
 ]
 

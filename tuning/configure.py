@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from tuning.checks import job_count, time_limit
 from tuning.errors import InputError
@@ -39,7 +39,7 @@ def command_scenario(
     test_instances: Sequence[str] | None,
     initial: Path | None,
     cost: str | None,
-    timed: bool,
+    timed: bool | Literal["cpu"],
     ok_exit: str | None,
 ) -> Scenario:
     """Build a scenario from `epstune configure`'s options; `param` has parameter-file lines."""

@@ -17,6 +17,7 @@ from tuning.checks import whole_number
 from tuning.default import within
 from tuning.errors import InputError
 from tuning.execution.backends import open_backend
+from tuning.execution.command import Command
 from tuning.execution.programs import Program
 from tuning.execution.worker import Work
 from tuning.instances import MAX_TEST_RUNS, final_test, training_set
@@ -34,6 +35,7 @@ from tuning.search.reuse import KIND, earlier_runs, read_earlier
 from tuning.search.seeding import added_to_test, final_seeds, unseen_seeds
 from tuning.search.tuner_search import Goal, Scoring
 from tuning.search.warm_costs import stored_costs, with_costs
+from tuning.search.watching import Watcher
 from tuning.space import Space
 from tuning.storage.derived import remove_derived
 from tuning.storage.records import Config, Run, Target, to_json
@@ -81,7 +83,8 @@ def tune(
     out: str | os.PathLike[str] | None = None,
     force_resume: bool = False,
     scheduler: str | None = None,
-    progress: Callable[[int], object] | None = None,
+    progress: bool | Callable[[int], object] | None = None,
+    callback: Callable[[TuneResult], object] | None = None,
 ) -> TuneResult:
     """Find the configuration in `space` with the best `target(config, instance, seed)`.
 
@@ -125,7 +128,12 @@ def tune(
             budget extends it. Test instances, test repeats and a default may be added later.
         force_resume: Reuse the runs in `out` although the target's code or the instances changed.
         scheduler: The address of a Dask scheduler to send the runs to.
-        progress: Called with `n` whenever `n` more runs are done.
+        progress: True shows the budget spent, the time left and the incumbent's cost. A function
+            is called instead, with `n` whenever `n` more runs are done.
+        callback: Is called with the result so far whenever the tuner has learnt from new runs. It
+            returns True to end the search, which the same call with `out` resumes.
+
+    An exception that ends the job, such as Ctrl-C's, carries the result so far as `result`.
     """
     options = TuneOptions(
         target=target,
@@ -159,6 +167,7 @@ def tune(
         force_resume=force_resume,
         scheduler=scheduler,
         progress=progress,
+        callback=callback,
     )
     return _Job(options.checked()).run()
 
@@ -199,12 +208,13 @@ class _Job:
         """Search, unless the store has the finished search, and then make the final test."""
         options = self._options
         test_default = options.test_default
-        with self._open(options.progress) as loop:
+        with self._open() as loop, self._watcher(loop) as watcher:
             if options.warm_start:
                 loop.store.put("warm start", self._earlier)
             keys = list(self._test.instances) * self._test.repeats
             pairs = final_seeds(loop.store, keys, options.seed)
-            if result := finished_result(loop.store):
+            result = finished_result(loop.store)
+            if result and result.stopped != "callback":
                 if Counter(keys) != Counter(run.instance for run in result.test) and result.test:
                     result = replace(result, test=[], other_tests=[])  # the test has grown
                     save_result(loop.store, result)
@@ -212,11 +222,11 @@ class _Job:
                 if result.test and options.default is None and self._default is not None:
                     test_default &= bool(result.tested(self._default))
                 reopen_unsolved(loop.store, result)
-                if options.progress:
+                if callable(options.progress):
                     options.progress(result.runs)
             else:
-                result = self._search(loop)
-            result = self._final_test(loop, result, pairs, test_default)
+                result = self._search(loop, watcher)
+            result = self._final_test(loop, watcher, result, pairs, test_default)
         warn_if_infeasible(result.trade_off)
         if options.out is not None and (unsolved := unsolved_instances(result)):
             names = ", ".join(map(repr, sorted(unsolved)[:5]))
@@ -296,7 +306,7 @@ class _Job:
         return runs
 
     @contextmanager
-    def _open(self, progress: Callable[[int], object] | None = None) -> Iterator[Loop]:
+    def _open(self) -> Iterator[Loop]:
         options = self._options
         names = options.trade_off.names if options.trade_off else ()
         work = Work(options.target, self._train | self._test.instances, costs=names)
@@ -318,12 +328,36 @@ class _Job:
             store.name_results(names)
             last_row = store.last_row()
             workers = open_backend(work, options.jobs, options.timeout, options.scheduler, isolate)
-            with Loop(workers, store, rules, progress) as loop:
+            with Loop(workers, store, rules) as loop:
                 yield loop
             if store.folder and store.last_row() > last_row:  # a report was written on the way
                 remove_derived(store.folder, _DERIVED)
 
-    def _search(self, loop: Loop) -> TuneResult:
+    def _watcher(self, loop: Loop) -> Watcher:
+        options = self._options
+        return Watcher(
+            loop,
+            progress=options.progress,
+            callback=options.callback,
+            complete=self._completed,
+            budget=self._budget,
+            time_budget=options.time_budget,
+            timed_by_clock=isinstance(options.target, Command) and options.target.timed_by_clock,
+        )
+
+    def _completed(self, result: TuneResult) -> TuneResult:
+        """A search's result with what only the job knows."""
+        options = self._options
+        result = replace(
+            result,
+            tuner=tuner_name(options.tuner),
+            default=self._default,
+            deterministic=options.deterministic,
+            instances=len(self._train),
+        )
+        return result.attach(options.space)
+
+    def _search(self, loop: Loop, watcher: Watcher) -> TuneResult:
         options = self._options
         goal = Goal(
             budget=self._budget or MOST_TIMED_RUNS,
@@ -342,25 +376,26 @@ class _Job:
             goal,
             Scoring(options.space),
             free=self._earlier_runs(),
-            note=None if options.out is None else partial(_note_progress, loop.store),
+            note=partial(_note_progress, loop.store),
+            watcher=watcher,
         )
-        result = replace(
-            result,
-            tuner=tuner_name(options.tuner),
-            default=self._default,
-            deterministic=options.deterministic,
-            instances=len(self._train),
-        )
+        result = self._completed(result)
         if options.out is not None:
             save_result(loop.store, result)
         return result
 
     def _final_test(
-        self, loop: Loop, result: TuneResult, pairs: list[tuple[str, int]], test_default: bool
+        self,
+        loop: Loop,
+        watcher: Watcher,
+        result: TuneResult,
+        pairs: list[tuple[str, int]],
+        test_default: bool,
     ) -> TuneResult:
         configs = result.elites[: max(self._options.test_elites, len(result.front))]
         if test_default and self._default is not None and self._default not in configs:
             configs.append(self._default)
+        watcher.begin_test(result, len(configs) * len(pairs))
         own, *others = run_unseen(loop, configs, pairs, result.history)
         result = replace(
             result, test=own, other_tests=list(chain(*others)), held_out=self._test.held_out

@@ -15,7 +15,7 @@ from tuning.default import checked_default
 from tuning.errors import InputError
 from tuning.execution.programs import Program
 from tuning.formats.spaces import as_space
-from tuning.search import check_budget
+from tuning.search import TuneResult, check_budget
 from tuning.search.named_costs import check_costs
 from tuning.search.reuse import warm_folders
 from tuning.space import Space
@@ -61,7 +61,8 @@ class TuneOptions:
     out: str | os.PathLike[str] | None
     force_resume: bool
     scheduler: str | None
-    progress: Callable[[int], object] | None
+    progress: bool | Callable[[int], object] | None
+    callback: Callable[[TuneResult], object] | None
     trade_off: TradeOff | None = None  # `costs` and `limits`, once they are checked
 
     def checked(self) -> Self:
@@ -71,10 +72,13 @@ class TuneOptions:
         for name in _FLAGS:
             if not isinstance(flag := getattr(self, name), bool | np.bool_):
                 raise InputError(f"{name} must be True or False, not {flag!r}")
-        if self.progress is not None and not callable(self.progress):
+        if not (isinstance(self.progress, bool | np.bool_ | None) or callable(self.progress)):
             raise InputError(
-                f"progress must be a function of a number of runs, not {self.progress!r}"
+                "progress must be True, False or a function of a number of runs, "
+                f"not {self.progress!r}"
             )
+        if self.callback is not None and not callable(self.callback):
+            raise InputError(f"callback must be a function of a result, not {self.callback!r}")
         if self.out is not None and not isinstance(self.out, str | os.PathLike):
             raise InputError(f"out must be the path of a folder, not {self.out!r}")
         cutoff = time_limit(self.cutoff, "cutoff")

@@ -9,7 +9,7 @@ import typer
 from studies.cli import common
 from studies.cli.common import option
 from studies.json_output import write_json
-from studies.terminal import DEPENDS_ON_TIMING, note, progress_bar, say
+from studies.terminal import DEPENDS_ON_TIMING, note, say
 
 if TYPE_CHECKING:
     from tuning.formats.irace import Scenario
@@ -49,6 +49,9 @@ class ProgramOptions:
         str | None, option("REGEX", "Finds the cost in the output.", default="its last line")
     ] = None
     timed: Annotated[bool, typer.Option("--timed", help="The cost is the run's time.")] = False
+    cpu_time: Annotated[
+        bool, typer.Option("--cpu-time", help="--timed, but by CPU time and not by the clock.")
+    ] = False
     ok_exit: Annotated[
         str | None, option("A,B,...", "Exit statuses of a good run.", default="0")
     ] = None
@@ -166,6 +169,7 @@ def command(
     from tuning.execution.failures import Outage
     from tuning.search.final_test import unsolved_instances
     from tuning.search.named_costs import read_flag
+    from tuning.search.result import summary as summary_of
     from tuning.storage.lock import check_writable
     from tuning.storage.store import Store
 
@@ -201,45 +205,44 @@ def command(
 
     if search.asynchronous:
         note(DEPENDS_ON_TIMING)
-    total = configuring.most_runs(
-        scenario, search.test_repeats, default, front=len(costs or ()) > 1
-    )
     try:
-        with progress_bar("Tuning", total) as advance:
-            result = tune(
-                scenario.target,
-                scenario.space,
-                instances=scenario.instances,
-                test_instances=scenario.test_instances,
-                default=default,
-                initial=scenario.initial,
-                budget=scenario.budget,
-                min_budget=scenario.min_budget,
-                time_budget=scenario.time_budget,
-                deterministic=scenario.deterministic,
-                seed=scenario.seed,
-                jobs=scenario.jobs,
-                asynchronous=search.asynchronous,
-                timeout=scenario.timeout,
-                cutoff=scenario.cutoff,
-                cutoff_penalty=scenario.cutoff_penalty,
-                cutoff_digits=scenario.cutoff_digits,
-                capping=scenario.capping,
-                test_elites=scenario.test_elites,
-                tuner=tuner,
-                tuner_options=search.tuner_options,
-                test_repeats=search.test_repeats,
-                scheduler=search.scheduler,
-                maximize=search.maximize,
-                costs=costs,
-                limits=limits,
-                out=out,
-                force_resume=force_resume,
-                warm_start=warm_start,
-                progress=advance,
-            )
-    except (KeyboardInterrupt, Outage):
-        configuring.show_stop(scenario, out)
+        result = tune(
+            scenario.target,
+            scenario.space,
+            instances=scenario.instances,
+            test_instances=scenario.test_instances,
+            default=default,
+            initial=scenario.initial,
+            budget=scenario.budget,
+            min_budget=scenario.min_budget,
+            time_budget=scenario.time_budget,
+            deterministic=scenario.deterministic,
+            seed=scenario.seed,
+            jobs=scenario.jobs,
+            asynchronous=search.asynchronous,
+            timeout=scenario.timeout,
+            cutoff=scenario.cutoff,
+            cutoff_penalty=scenario.cutoff_penalty,
+            cutoff_digits=scenario.cutoff_digits,
+            capping=scenario.capping,
+            test_elites=scenario.test_elites,
+            tuner=tuner,
+            tuner_options=search.tuner_options,
+            test_repeats=search.test_repeats,
+            scheduler=search.scheduler,
+            maximize=search.maximize,
+            costs=costs,
+            limits=limits,
+            out=out,
+            force_resume=force_resume,
+            warm_start=warm_start,
+            progress=True,
+        )
+    except (KeyboardInterrupt, Outage) as stop:
+        so_far = getattr(stop, "result", None)
+        configuring.show_stop(scenario, so_far, out)
+        if so_far is not None:
+            vars(stop)["summary"] = summary_of(so_far)  # for --json
         raise
     found = shares(result.space, result.history, maximize=result.maximize)
     summary = configuring.show_result(scenario, result, found)
@@ -317,6 +320,6 @@ def _scenario_of_command(program: ProgramOptions) -> "Scenario":
         test_instances=program.test_instances,
         initial=program.initial,
         cost=program.cost,
-        timed=program.timed,
+        timed="cpu" if program.cpu_time else program.timed,
         ok_exit=program.ok_exit,
     )

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import moea
 from moea import Progress, Result
@@ -9,7 +10,10 @@ from moea.evaluation.batch import Evaluated
 from moea.evaluation.model import Model
 from moea.evaluation.pace import SLOW
 from moea.solver import Arguments
-from studies.terminal import COMPILING, Status, duration, note
+from studies.terminal import COMPILING, duration, note
+
+if TYPE_CHECKING:
+    from tuning.status import Status
 
 _QUIET_SECONDS = 2.0  # a cheap run that ends sooner needs no estimate
 _LONG = 3600  # seconds; a run that takes longer gets advice
@@ -30,7 +34,7 @@ class Meter:
     ) -> None:
         self._args, self._model, self._jobs, self._stored = args, model, jobs, stored
         self._total = None if args.unit == "time_limit" else args.budget
-        self._status = Status(self._total)
+        self._status: Status | None = None  # until the estimate is announced
         self._since: tuple[float, int] | None = None  # the time and count at the end of a replay
         self._latest: Progress | None = None
         self._announced = False
@@ -61,7 +65,7 @@ class Meter:
         if not self._announced and done > self._since[1]:
             if slow or now - self._since[0] >= _QUIET_SECONDS:
                 self._announce(done, now)
-        elif self._status.due:
+        elif self._status and self._status.due:
             self._status.show(done, self._line(done, now))
 
     def advise(self, message: str) -> None:
@@ -80,10 +84,11 @@ class Meter:
 
     def close(self) -> None:
         """End the display."""
-        self._status.close()
+        if self._status:
+            self._status.close()
 
     def _say(self, text: str) -> None:
-        self._status.close()
+        self.close()
         note(text)
 
     def _left(self, done: int, now: float, each: float | None = None) -> float | None:
@@ -96,6 +101,9 @@ class Meter:
         return min(ends, default=None)
 
     def _announce(self, done: int, now: float) -> None:
+        from tuning.status import Status  # only here, so that a short run need not load `tuning`
+
+        self._status = Status(self._total)
         self._announced, each, jobs = True, self._model.pace.seconds_each, self._jobs()
         shared = each / jobs if each and each >= SLOW else None
         left = self._left(done, now, shared) or 0.0

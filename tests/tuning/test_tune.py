@@ -232,7 +232,8 @@ def test_bad_arguments_are_refused_before_anything_is_written(options, message, 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"progress": True}, "progress must be a function"),
+        ({"progress": "yes"}, "progress must be True, False or a function"),
+        ({"callback": 3}, "callback must be a function"),
         ({"out": 5}, "out must be the path"),
         ({"initial": 5}, "initial must be a list"),
         ({"instances": range(10**12)}, "at most 1,000,000"),

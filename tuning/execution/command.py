@@ -7,9 +7,10 @@ import shlex
 import warnings
 from collections.abc import Iterable, Mapping, Sequence, Set
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from tuning.errors import InputError, unknown
+from tuning.execution import cpu_time
 from tuning.execution.failures import RunFailed
 from tuning.execution.printed_costs import check_groups, printed_costs
 from tuning.execution.programs import (
@@ -25,7 +26,7 @@ from tuning.execution.programs import (
 )
 from tuning.quoting import join_command
 from tuning.space import Space
-from tuning.storage.records import Config
+from tuning.storage.records import Config, Outcome
 
 _FIELD = re.compile(r"\{(\{[\w.-]+\})\}|\{([\w.-]+)\}")  # an escaped field, or a field
 _BUILT_IN = ("instance", "seed", "params")
@@ -44,7 +45,8 @@ class Command(Program):
             is the option before a word that is only that parameter, as in `--tenure {tenure}`.
         cost: A regular expression whose last match in the output gives the cost, in its group if
             it has one. By default the last line must be the cost.
-        timed: The cost is the run's wall-clock time in seconds.
+        timed: The cost is the run's time in seconds: on the clock if True, or with "cpu" the CPU
+            time of the program and of the children that it waits for.
         ok_exit: The exit statuses of a good run.
         switches: What `{params}` puts before each value; by default `--name` and a space.
             A value whose switch is empty is split into words.
@@ -64,10 +66,14 @@ class Command(Program):
         template: str | Iterable[str | os.PathLike[str]],
         *,
         cost: str | None = None,
-        timed: bool = False,
+        timed: bool | Literal["cpu"] = False,
         ok_exit: Iterable[int] = (0,),
         switches: Mapping[str, str] | None = None,
     ) -> None:
+        if isinstance(timed, str) and timed != "cpu":
+            raise InputError(f'timed must be True, False or "cpu", not {timed!r}')
+        if timed == "cpu" and not cpu_time.IS_MEASURABLE:
+            raise InputError("a program's CPU time cannot be measured on this system")
         if timed and cost is not None:
             raise InputError("give a cost pattern or ask for timing, not both")
         self._words = split_command(template)
@@ -80,12 +86,18 @@ class Command(Program):
         self._ok_exit = good_statuses(ok_exit)
         self._switches = dict(switches or {})
 
+    @property
+    def timed_by_clock(self) -> bool:
+        """Whether the cost is the run's time on the clock."""
+        return bool(self._timed) and self._timed != "cpu"
+
     def __call__(
         self, config: Config, instance: Any, seed: int, cutoff: float | None = None
     ) -> Any:
         """Run the command once and return its cost, or the cutoff if it did not finish by then."""
         limit = cutoff if cutoff is None or self._timed else 1.1 * cutoff + 1
-        finished = execute(self.arguments(config, instance, seed, cutoff), self._folder, limit)
+        arguments = self.arguments(config, instance, seed, cutoff)
+        finished = execute(arguments, self._folder, limit, cpu=self._timed == "cpu")
         if cutoff is not None and finished.killed:
             return cutoff
         try:
@@ -94,6 +106,8 @@ class Command(Program):
                 raise finished.bad_exit(f" (good statuses: {good}; see --ok-exit)")
             if self._cost_names:
                 return printed_costs(finished, self._cost_names, self._pattern)
+            if self._timed == "cpu":  # a time budget is charged the same
+                return Outcome(finished.seconds, seconds=finished.seconds)
             return finished.seconds if self._timed else self._cost(finished)
         except RunFailed:
             if cutoff is not None and self._cutoff_fields and finished.seconds >= cutoff:
@@ -152,10 +166,11 @@ class Command(Program):
         files = [self._folder / word for word in self._words[1:]]
         programs = (f for f in files[1:] if f.suffix.lower() in _SCRIPTS or os.access(f, os.X_OK))
         paths = [Path(self._executable), *files[:1], *programs]
+        time = "time" if self.timed_by_clock else "CPU time"
         return {
             "command": shlex.join(self._words),
             "files": [describe_file(path) for path in paths if os.path.isfile(path)],
-            "cost": "time" if self._timed else self._pattern and self._pattern.pattern,
+            "cost": time if self._timed else self._pattern and self._pattern.pattern,
             "ok_exit": self._ok_exit,
             "switches": self._switches if "params" in self._fields else {},
             **({"named_costs": True} if self._cost_names else {}),

@@ -16,6 +16,7 @@ from typing import IO, Any
 import numpy as np
 
 from tuning.errors import InputError
+from tuning.execution import cpu_time
 from tuning.execution.failures import RunFailed
 from tuning.execution.processes import describe_exit, kill_tree, pause_if_killed
 from tuning.quoting import join_command
@@ -104,12 +105,18 @@ class Program:
         return describe_value(instance)
 
 
-def execute(arguments: list[str], folder: Path, limit: float | None = None) -> Finished:
+def execute(
+    arguments: list[str], folder: Path, limit: float | None = None, *, cpu: bool = False
+) -> Finished:
     """Run a command to its end, or kill it and its children after `limit` seconds.
 
     Output goes to files, not pipes: a flood then costs no memory, and a child left in the
     background cannot keep the run open.
+
+    With `cpu`, the limit and the result's `seconds` are CPU time. A program that hangs uses none,
+    so it is also killed after ten times the limit and a second on the clock.
     """
+    clock_limit = 10 * limit + 1 if cpu and limit is not None else limit
     with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
         start = time.perf_counter()
         try:
@@ -123,10 +130,13 @@ def execute(arguments: list[str], folder: Path, limit: float | None = None) -> F
         except OSError as error:
             raise RunFailed(f"cannot start {arguments[0]}: {error}") from None
         # Popen.wait polls when it has a timeout, which would blur the time by up to 50 ms.
-        alarm = threading.Timer(min(limit or 0, threading.TIMEOUT_MAX), kill_tree, [process.pid])
+        alarm = threading.Timer(
+            min(clock_limit or 0, threading.TIMEOUT_MAX), kill_tree, [process.pid]
+        )
         try:
             if limit is not None:
                 alarm.start()
+            used = cpu_time.wait(process, limit) if cpu else None
             code = process.wait()
             seconds = time.perf_counter() - start
         finally:
@@ -134,7 +144,10 @@ def execute(arguments: list[str], folder: Path, limit: float | None = None) -> F
             if alarm.is_alive():
                 alarm.join()
             process.kill()
-        killed = limit is not None and seconds >= limit
+        killed = clock_limit is not None and seconds >= clock_limit
+        if used is not None:
+            seconds = used
+            killed = killed or (limit is not None and used >= limit)
         return Finished(code, _both_ends(out), _both_ends(err), seconds, killed)
 
 

@@ -11,6 +11,7 @@ from tuning.analysis.front_verdict import with_all_costs
 from tuning.analysis.verdict import Verdict, judge
 from tuning.errors import InputError
 from tuning.instances import TEST_PREFIX
+from tuning.search.table import to_dataframe
 from tuning.space import Space
 from tuning.storage.records import Config, Run, config_key
 from tuning.storage.store import Store
@@ -45,7 +46,8 @@ class TuneResult:
         other_tests: Those of the default and of further elites, on the same instances and seeds.
         elites: The few best configurations, `best` first.
         default: The job's default, or else the first of the initial configurations.
-        stopped: Why the search ended: "budget", "time" or "exhausted"; None if it has not.
+        stopped: Why the search ended: "budget", "time", "exhausted" or "callback"; None if it has
+            not. It is "interrupted" or "error" in the `result` of an exception that ended the job.
         instances: The number of training instances.
         held_out: The names of the test instances that are no training instances.
         trade_off: The named costs, their limits and the search's estimates; None without `costs`.
@@ -144,6 +146,10 @@ class TuneResult:
     def tested(self, config: Mapping[str, Any]) -> list[Run]:
         """A configuration's runs in the final test."""
         return [run for run in self.test + self.other_tests if run.config == config]
+
+    def to_dataframe(self) -> Any:
+        """Every run as a row of a pandas DataFrame, with the columns of `runs.csv`."""
+        return to_dataframe(self)
 
     def importance(self) -> dict[str, float]:
         """Each parameter's share of the variation in cost. The shares sum to 1."""

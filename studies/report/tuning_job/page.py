@@ -19,16 +19,16 @@ from studies.report.tuning_job.front_page import front_sections
 from studies.report.tuning_job.front_text import has_front, headline, winner_lines
 from studies.report.tuning_job.terminal import coverage, failure_lines, save_runs, time_lines
 from studies.terminal import DEPENDS_ON_TIMING, duration
-from tuning import InputError, TuneResult
+from tuning import TuneResult
 from tuning.analysis.costs import Adjusted, adjusted_costs
 from tuning.analysis.intervals import estimate
 from tuning.analysis.variance import Shares, shares
 from tuning.analysis.verdict import cost_word
 from tuning.execution.programs import spell
 from tuning.jobs.loop import ASYNCHRONOUS
-from tuning.search import read_result
+from tuning.search.loading import stored_result
 from tuning.storage.records import Config, config_key
-from tuning.storage.store import FILE_NAME, Store
+from tuning.storage.store import Store
 
 _ELITES = 5
 _SHOWN_SETTINGS = """tuner tuner_options budget time_budget cutoff cutoff_penalty capping timeout
@@ -43,16 +43,9 @@ def write_job_report(folder: Path, found: Shares | None = None, out: Path | None
     folder = folder.expanduser()
     out = out or folder
     with Store.read(folder) as store:
-        try:
-            result, settings, steps = read_result(store), store.settings, store.get("ablation")
-            settings = settings | {"asynchronous": store.get(ASYNCHRONOUS)}
-        except (KeyError, TypeError, IndexError) as error:
-            raise InputError(f"the result stored in {folder} is damaged: {error!r}") from None
-    if result is None:
-        raise InputError(
-            f"no run in {folder} has worked so far, so there is nothing to report. If it is a copy "
-            f"of a running job's folder, the runs are in {FILE_NAME}-wal: copy the whole folder"
-        )
+        result = stored_result(store)
+        steps = store.get("ablation")
+        settings = store.settings | {"asynchronous": store.get(ASYNCHRONOUS)}
     is_program = isinstance(settings.get("target"), dict)
     out.mkdir(parents=True, exist_ok=True)
     save_runs(out, result, table=is_program)
@@ -166,7 +159,7 @@ def _notes(result: TuneResult, settings: Mapping[str, Any]) -> list[str]:
     if result.trade_off and len(result.costs) > 1:
         first = result.trade_off.names[0]
         notes.append(f"Where a cost has no name, here or in runs.csv, it is {first}.")
-    if result.stopped is None:
+    if result.stopped in (None, "callback"):
         notes.append(
             "The search has not ended: it is running, or was stopped. This is the best so far, "
             "and repeating the job's command resumes a stopped one."

@@ -14,19 +14,17 @@ from studies.report.tuning_job.front_text import has_front, listed, show_front, 
 from studies.terminal import duration, note, say
 from tuning import InputError, Run, TuneResult
 from tuning.analysis import Step
-from tuning.analysis.front import MOST_MEMBERS
 from tuning.analysis.variance import Shares
 from tuning.analysis.verdict import cost_word
 from tuning.execution.programs import spell
 from tuning.formats.irace import Scenario
 from tuning.formats.irace.configurations import format_configurations
 from tuning.formats.irace.runner import REJECTED
-from tuning.instances import usual_repeats
 from tuning.job import summary
 from tuning.quoting import join_command
-from tuning.search import explain_failures, read_result
-from tuning.storage.records import Config
-from tuning.storage.store import Store
+from tuning.search import explain_failures
+from tuning.search.table import run_table
+from tuning.storage.records import to_json
 
 _SHOWN_SHARES = 5
 
@@ -47,25 +45,6 @@ def outline(scenario: Scenario) -> str:
     if scenario.cutoff is not None:
         text += f"; a cutoff of {scenario.cutoff:g} s{', with capping' * scenario.capping}"
     return text
-
-
-def most_runs(
-    scenario: Scenario, test_repeats: int | None, default: Config | None, *, front: bool = False
-) -> int | None:
-    """The budget and the final test; None if time decides."""
-    if scenario.time_budget is not None:
-        return None
-    instances = len(scenario.test_instances or scenario.instances or [None])
-    if test_repeats is None:
-        test_repeats = usual_repeats(
-            instances,
-            has_test_instances=bool(scenario.test_instances),
-            needed=default is not None,
-            deterministic=scenario.deterministic,
-        )
-    tested = MOST_MEMBERS if front else scenario.test_elites
-    tested += default is not None or bool(scenario.initial)
-    return max(scenario.budget or 0, scenario.min_budget or 0) + tested * instances * test_repeats
 
 
 def coverage(result: TuneResult) -> str:
@@ -154,16 +133,8 @@ def show_ablation(steps: Sequence[Step]) -> list[dict[str, Any]]:
     return [step.describe() for step in steps]
 
 
-def show_stop(scenario: Scenario, folder: Path | None) -> None:
+def show_stop(scenario: Scenario, result: TuneResult | None, folder: Path | None) -> None:
     """Say what is left of a job that was interrupted, or whose program stopped working."""
-    if folder is None:
-        note("Nothing was stored. With --out DIR a job can be resumed.")
-        return
-    try:
-        with Store.read(folder) as store:
-            result = read_result(store)
-    except InputError:  # it stopped before the folder was made
-        return
     if result is not None:
         cost = listed(result.costs or {"cost": result.cost})
         role = (
@@ -173,8 +144,12 @@ def show_stop(scenario: Scenario, folder: Path | None) -> None:
             if has_front(result)
             else "Best"
         )
-        note(f"{role} of the {counted(result.runs, 'run')} stored, with {cost}:")
+        runs = counted(result.runs, "run") + (" stored" if folder else "")
+        note(f"{role} of the {runs}, with {cost}:")
         note(f"  {scenario.target.command_line(result.best)}")
+    if folder is None:
+        note("Nothing was stored. With --out DIR a job can be resumed.")
+    elif result is not None:
         note(f"For a report: {join_command(['epstune', 'report', str(folder)])}")
 
 
@@ -182,22 +157,13 @@ def save_runs(folder: Path, result: TuneResult, *, table: bool) -> None:
     """Write every run as CSV and, if `table`, the best configuration as irace's table."""
     if table:
         write_file(folder / "best.txt", format_configurations([result.best], result.space))
-    timed = any(run.cutoff for run in result.history)
-    own = ["phase", "instance", "seed", "cost", "seconds", "error"]
-    own += ["cutoff", "censored"] * timed
-    names = result.space.names
-    phases = {"search": result.history, "test": result.test, "other test": result.other_tests}
-    rows = (
-        [
-            *(phase, run.instance, run.seed, run.cost, run.seconds, run.error),
-            *(run.cutoff, run.info.get("censored")) * timed,
-            *map(run.config.get, names),
-        ]
-        for phase, runs in phases.items()
-        for run in runs
-    )
-    header = own + [f"parameter {name}" if name in own else name for name in names]
-    write_csv(folder / "runs.csv", header, rows)
+    header, rows = run_table(result)
+    write_csv(folder / "runs.csv", header, (list(map(_cell, row)) for row in rows))
+
+
+def _cell(value: object) -> object:
+    """A list or a dict from a run's `info` is written as JSON."""
+    return to_json(value) if isinstance(value, list | dict) else value
 
 
 def failure_lines(runs: Sequence[Run], where: str) -> list[str]:

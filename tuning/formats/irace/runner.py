@@ -171,6 +171,9 @@ class TargetRunner(Program):
         if finished.code != 0:
             raise finished.bad_exit()
         words = finished.stdout.split() or (finished.stderr.split() if with_cost else [])
+        # irace reads both streams, so the time may come on standard error, as `time` prints it.
+        if len(words) == int(with_cost) and finished.stdout.split() == words:
+            words += _lone_time(finished.stderr)
         numbers = [number for word in words[:2] if (number := read_number(word)) is not None]
         if len(numbers) != len(words) or len(numbers) - with_cost not in (0, 1):
             if with_cost:
@@ -181,6 +184,13 @@ class TargetRunner(Program):
         if not all(0 <= time < math.inf for time in numbers[with_cost:]):
             raise finished.failure(f"{who} printed the time {words[-1]}")
         return numbers
+
+
+def _lone_time(text: str) -> list[str]:
+    """The time, as a list of one word, if the text is nothing else. Other text is a log."""
+    words = text.split()
+    time = read_number(words[0]) if len(words) == 1 else None
+    return words if time is not None and 0 <= time < math.inf else []
 
 
 def _configuration_id(config: Config) -> str:
