@@ -99,7 +99,11 @@ def judge(
         advice = _GIVE_INSTANCES + f" or {_GIVE_REPEATS}" * (not deterministic)
         return Verdict(None, f"No verdict: nothing was held out. Repeat the job with {advice}.")
     if not default:
-        return Verdict(None, "No verdict: the default did not take the final test.")
+        return Verdict(
+            None,
+            "No verdict: the default did not take the final test. "
+            "Repeat the job with it as default (--default), and with test_default.",
+        )
     for name, runs in (("winner", winner), ("default", default)):
         if all(run.cost is None for run in runs):
             cause = str(runs[0].error).partition("\n")[0]
