@@ -66,8 +66,6 @@ def job_page(
     if has_front(result):
         sections = front_sections(result)
         conclusion = headline(result)
-        if result.default is not None:
-            conclusion += f" {result.verdict.text}"
     else:
         found = found or shares(result.space, result.history, maximize=result.maximize)
         sections = _winner_sections(result, settings, command, found)

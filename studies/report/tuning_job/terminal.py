@@ -75,8 +75,6 @@ def show_result(scenario: Scenario, result: TuneResult, found: Shares) -> dict[s
     command = scenario.target.command_line(result.best)
     if has_front(result):
         show_front(result, scenario.target.command_line)
-        if result.default is not None:
-            say(result.verdict.text)
     else:
         _show_winner(scenario, result, found)
     _show_failures(result.history, "the search")
