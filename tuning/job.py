@@ -20,6 +20,7 @@ from tuning.execution.backends import open_backend
 from tuning.execution.command import Command
 from tuning.execution.programs import Program
 from tuning.execution.worker import Work
+from tuning.formats.spaces import as_space
 from tuning.instances import MAX_TEST_RUNS, final_test, training_set
 from tuning.jobs.dispatch import Rules
 from tuning.jobs.loop import Loop
@@ -31,7 +32,7 @@ from tuning.search.final_test import reopen_unsolved, run_unseen, unsolved_insta
 from tuning.search.named_costs import cost_settings, tuner_arguments, warn_if_infeasible
 from tuning.search.result import describe_trade_off, finished_result, save_result
 from tuning.search.result import summary as summary
-from tuning.search.reuse import KIND, earlier_runs, read_earlier
+from tuning.search.reuse import KIND, earlier_runs, read_earlier, source_name, warn_if_never_run
 from tuning.search.seeding import added_to_test, final_seeds, unseen_seeds
 from tuning.search.tuner_search import Goal, Scoring
 from tuning.search.warm_costs import stored_costs, with_costs
@@ -53,7 +54,7 @@ _DERIVED = ("runs.csv", "result.json", "best.txt")  # what the command line writ
 
 def tune(
     target: Target,
-    space: Space,
+    space: Space | Mapping[str, Any] | str | os.PathLike[str],
     *,
     tuner: str | type[Tuner] = DEFAULT_TUNER,
     tuner_options: Mapping[str, Any] | None = None,
@@ -71,7 +72,7 @@ def tune(
     test_default: bool = True,
     default: Mapping[str, Any] | None = None,
     initial: Iterable[Mapping[str, Any]] = (),
-    warm_start: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None = None,
+    warm_start: Any = None,
     maximize: bool = False,
     costs: Mapping[str, str] | None = None,
     limits: Mapping[str, float | str] | None = None,
@@ -92,6 +93,7 @@ def tune(
         target: Returns a cost. It gets a dict of the active parameters, one of the instances
             (None if there are none) and a seed. A run that raises, returns NaN or infinity,
             crashes its worker or times out counts as failed, and the job goes on.
+        space: A `Space`, or anything that `as_space` takes.
         tuner: A name from `TUNERS`, `optuna:SAMPLER`, or a subclass of `Tuner`.
         tuner_options: The tuner's own settings.
         budget: The most runs that the search may make: by default 1,000, or 100,000 with a
@@ -114,7 +116,8 @@ def tune(
             the parameters' defaults serve. With either, there is a final test unasked. With
             neither, the first of `initial` is the default.
         initial: Configurations to try first.
-        warm_start: The folders of earlier jobs, whose runs and best configurations start this one.
+        warm_start: An earlier job's folder, an Optuna study, a table of finished runs, or a list
+            of these. Their runs and best configurations start this job.
         costs: Up to four names, each with "min" or "max". The target then returns a dict, and the
             result has a `front`. "seconds" and "cpu_seconds" are measured if the dict lacks them.
         limits: The worst mean that each named cost may have. For a cost that is not in `costs`, a
@@ -137,7 +140,7 @@ def tune(
     """
     options = TuneOptions(
         target=target,
-        space=space,
+        space=as_space(space),
         tuner=tuner,
         tuner_options=tuner_options,
         budget=budget,
@@ -228,6 +231,7 @@ class _Job:
                 result = self._search(loop, watcher)
             result = self._final_test(loop, watcher, result, pairs, test_default)
         warn_if_infeasible(result.trade_off)
+        warn_if_never_run(result, options.warm_start)
         if options.out is not None and (unsolved := unsolved_instances(result)):
             names = ", ".join(map(repr, sorted(unsolved)[:5]))
             warnings.warn(
@@ -281,7 +285,7 @@ class _Job:
         if options.out is not None or options.warm_start:
             settings |= _describe_inputs(options.target, self._train, self._test.instances)
         if options.warm_start:
-            settings["warm_start"] = [os.path.basename(folder) for folder in options.warm_start]
+            settings["warm_start"] = list(map(source_name, options.warm_start))
         return settings
 
     def _warm_start(self) -> dict[str, Any]:
@@ -296,7 +300,7 @@ class _Job:
                     return kept
         earlier = read_earlier(folders, self._options.space, json.loads(to_json(self._settings)))
         if trade_off := self._options.trade_off:
-            earlier["costs"] = stored_costs(folders, trade_off.names)
+            earlier["costs"] += stored_costs(folders, trade_off.names)
         return earlier
 
     def _earlier_runs(self) -> list[Run]:

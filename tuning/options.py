@@ -14,10 +14,9 @@ from tuning.checks import job_count, time_limit, whole_number
 from tuning.default import checked_default
 from tuning.errors import InputError
 from tuning.execution.programs import Program
-from tuning.formats.spaces import as_space
 from tuning.search import TuneResult, check_budget
 from tuning.search.named_costs import check_costs
-from tuning.search.reuse import warm_folders
+from tuning.search.reuse import warm_sources
 from tuning.space import Space
 from tuning.space.parameters import MAX_DIGITS
 from tuning.storage.records import Target
@@ -90,14 +89,12 @@ class TuneOptions:
         digits = self.cutoff_digits
         if digits is not None:
             digits = whole_number("cutoff_digits", digits, 0, MAX_DIGITS)
-        space = as_space(self.space)
         return replace(
             self,
-            space=space,
             target=target,
             trade_off=trade_off,
             maximize=trade_off.costs[0].maximize if trade_off else self.maximize,
-            default=checked_default(self.default, space),
+            default=checked_default(self.default, self.space),
             initial=_configurations(self.initial),
             jobs=job_count(self.jobs),
             timeout=time_limit(self.timeout),
@@ -105,7 +102,7 @@ class TuneOptions:
             cutoff=cutoff,
             cutoff_digits=digits,
             test_elites=whole_number("test_elites", self.test_elites, 1),
-            warm_start=warm_folders(self.warm_start),
+            warm_start=warm_sources(self.warm_start),
             out=None if self.out is None else os.path.abspath(os.path.expanduser(self.out)),
         )
 

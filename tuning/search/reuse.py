@@ -4,12 +4,15 @@ import math
 import os
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from tuning.errors import InputError
-from tuning.search.result import read_result
+from tuning.formats.tables import is_dataframe, is_study
+from tuning.search.result import TuneResult, read_result
+from tuning.search.warm_tables import WarmTable
 from tuning.space import Space
 from tuning.space.parameters import Choice, Parameter
 from tuning.storage.records import Config, Run
@@ -19,6 +22,7 @@ from tuning.tuners.base import SEED_LIMIT, key_of
 KIND = "tuning"
 _SAME_COSTS = ("target", "maximize", "cutoff", "cutoff_penalty")
 _FILLS = 20
+_MOST_STARTS = 8  # configurations from each source
 
 
 def most_promising(runs: Sequence[Run], maximize: bool, count: int = 4) -> list[Config]:
@@ -33,60 +37,131 @@ def most_promising(runs: Sequence[Run], maximize: bool, count: int = 4) -> list[
     return [dict(key) for key in ranked[:count]]
 
 
-def warm_folders(given: Any) -> list[str]:
-    """The argument `warm_start` as a list."""
-    folders = [] if given is None else given if isinstance(given, list | tuple) else [given]
-    if not all(isinstance(each, str | os.PathLike) for each in folders):
-        raise InputError(f"warm_start must be a folder or a list of folders, not {given!r}")
-    return [os.path.abspath(os.path.expanduser(each)) for each in folders]
+def warm_sources(given: Any) -> list[str | WarmTable]:
+    """The argument `warm_start` as a list of folders and tables."""
+    if given is None:
+        return []
+    if isinstance(given, list | tuple) and not _is_rows(given):
+        return list(map(_source, given))
+    return [_source(given)]
+
+
+def source_name(source: str | WarmTable) -> str:
+    """What a job's settings call a folder or a table."""
+    return source.name if isinstance(source, WarmTable) else os.path.basename(source)
+
+
+def _is_rows(given: Any) -> bool:
+    is_list = isinstance(given, list | tuple) and len(given) > 0
+    return is_list and all(isinstance(row, Mapping) for row in given)
+
+
+def _source(given: Any) -> str | WarmTable:
+    if isinstance(given, str | os.PathLike):
+        path = os.path.abspath(os.path.expanduser(given))
+        is_file = not os.path.isdir(path) and (os.path.exists(path) or path.endswith(".csv"))
+        return WarmTable(path) if is_file else path
+    if is_study(given) or is_dataframe(given) or _is_rows(given):
+        return WarmTable(given)
+    raise InputError(
+        "warm_start must be a folder, an Optuna study, a table of runs (a CSV file, a DataFrame "
+        f"or a list of dicts) or a list of these, not {given!r}"
+    )
+
+
+@dataclass(frozen=True)
+class _Offer:
+    """What one source has: its best configurations, the best first, and its runs."""
+
+    starts: list[Config]
+    runs: list[Run]
+    instances: set[str]  # those that are the same in this job
+    obstacle: str | None  # why none of the runs holds
 
 
 def read_earlier(
-    folders: Sequence[str], space: Space, settings: Mapping[str, Any]
+    sources: Sequence[str | WarmTable], space: Space, settings: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """What earlier jobs have to offer this one, as JSON data.
+    """What earlier jobs and tables have to offer this job, as JSON data.
 
     Their elites are fitted to the space, to be tried first. Their runs are taken over where they
     still hold: the same target and instance, and a configuration that the space allows as it is.
+    A table does not say what its target was, so the user vouches for that.
     """
-    elites: list[Config] = []
-    runs: list[list[Any]] = []
+    earlier: dict[str, list[Any]] = {"elites": [], "runs": [], "costs": []}
     rng = np.random.default_rng([settings["seed"], 2])
-    default: Config = next(iter(settings["initial"]), {})
-    for folder in folders:
-        with Store.read(folder) as store:
-            if store.kind != KIND:
-                raise InputError(f"warm_start: {folder} holds a job of the kind {store.kind!r}")
-            old, result = store.settings, read_result(store)
-        if result is None:
-            raise InputError(f"warm_start: no run in {folder} has worked")
-        if set(space).isdisjoint(result.space):
-            raise InputError(f"warm_start: the job in {folder} has none of these parameters")
-        if old["maximize"] != settings["maximize"]:
-            raise InputError(f"warm_start: the job in {folder} has maximize={old['maximize']}")
+    default: Config = settings.get("default") or next(iter(settings["initial"]), {})
+    for source in sources:
+        if isinstance(source, WarmTable):
+            name, offer = source.name, _table_offer(source, space, settings, rng)
+        else:
+            name, offer = source, _folder_offer(source, space, settings)
         # The best comes several times, with other values for any new parameter.
-        starts = [result.best] * 4 + result.elites + most_promising(result.history, old["maximize"])
+        starts = offer.starts[:1] * 3 + offer.starts
         fitted = (
             _fit(each, space, {} if turn else default, rng) for turn, each in enumerate(starts)
         )
-        elites += list({key_of(each): each for each in fitted if each is not None}.values())[:8]
-        changed = [key for key in _SAME_COSTS if old.get(key) != settings.get(key)]
-        had = len(runs)
-        if not changed:
-            before = dict(old["instances"])
-            same = {key for key, item in settings["instances"] if before.get(key, math.nan) == item}
-            for run in result.history:
-                if run.instance in same and run.seed < SEED_LIMIT and _allows(space, run.config):
-                    config = space.validate(run.config)
-                    runs.append([config, run.instance, run.seed, run.cost, run.capped])
-        if (taken := len(runs) - had) < sum(run.seed < SEED_LIMIT for run in result.history):
-            cause = f"the {changed[0]} has" if changed else "the instances or the space have"
+        distinct = {key_of(each): each for each in fitted if each is not None}
+        earlier["elites"] += list(distinct.values())[:_MOST_STARTS]
+        taken = [
+            run
+            for run in offer.runs
+            if not offer.obstacle and run.instance in offer.instances and _allows(space, run.config)
+        ]
+        for run in taken:
+            place = [space.validate(run.config), run.instance, run.seed]
+            earlier["runs"].append([*place, run.cost, run.capped])
+            if run.costs and isinstance(source, WarmTable):
+                earlier["costs"].append([*place, list(run.costs.values())])
+        if len(taken) < len(offer.runs):
+            cause = offer.obstacle or "the instances or the space have changed"
             warnings.warn(
-                f"warm_start: {taken:,} of the {result.runs:,} runs in {folder} are taken over, "
-                f"since {cause} changed. Its best configurations are tried first",
+                f"warm_start: {len(taken):,} of the {len(offer.runs):,} runs in {name} are taken "
+                f"over, since {cause}. Its best configurations are tried first",
                 stacklevel=4,
             )
-    return {"elites": elites, "runs": runs}
+    return earlier
+
+
+def _folder_offer(folder: str, space: Space, settings: Mapping[str, Any]) -> _Offer:
+    with Store.read(folder) as store:
+        if store.kind != KIND:
+            raise InputError(f"warm_start: {folder} holds a job of the kind {store.kind!r}")
+        old, result = store.settings, read_result(store)
+    if result is None:
+        raise InputError(f"warm_start: no run in {folder} has worked")
+    if set(space).isdisjoint(result.space):
+        raise InputError(f"warm_start: the job in {folder} has none of these parameters")
+    if old["maximize"] != settings["maximize"]:
+        raise InputError(f"warm_start: the job in {folder} has maximize={old['maximize']}")
+    changed = [key for key in _SAME_COSTS if old.get(key) != settings.get(key)]
+    before = dict(old["instances"])
+    return _Offer(
+        [result.best, *result.elites, *most_promising(result.history, old["maximize"])],
+        [run for run in result.history if run.seed < SEED_LIMIT],
+        {key for key, item in settings["instances"] if before.get(key, math.nan) == item},
+        f"the {changed[0]} has changed" if changed else None,
+    )
+
+
+def _table_offer(
+    table: WarmTable, space: Space, settings: Mapping[str, Any], rng: np.random.Generator
+) -> _Offer:
+    runs, obstacle = table.read(space, settings, rng)
+    starts = most_promising(runs, settings["maximize"], _MOST_STARTS)
+    return _Offer(starts, runs, {key for key, _ in settings["instances"]}, obstacle)
+
+
+def warn_if_never_run(result: TuneResult, sources: Sequence[str | WarmTable]) -> None:
+    """Say so if the winner rests on a table alone, whose costs nothing here has checked."""
+    if any(isinstance(source, WarmTable) for source in sources) and not any(
+        run.config == result.best for run in [*result.history, *result.test]
+    ):
+        warnings.warn(
+            "the best configuration comes from warm_start and was not run in this job, so its "
+            "cost holds only if the target gives the same costs; test_repeats runs it",
+            stacklevel=4,
+        )
 
 
 def earlier_runs(data: Mapping[str, Any]) -> list[Run]:
