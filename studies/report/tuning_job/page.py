@@ -154,9 +154,8 @@ def _conclusion(result: TuneResult, found: Shares) -> str:
 
 def _notes(result: TuneResult, settings: Mapping[str, Any]) -> list[str]:
     notes = []
-    if result.trade_off and len(result.costs) > 1:
-        first = result.trade_off.names[0]
-        notes.append(f"Where a cost has no name, here or in runs.csv, it is {first}.")
+    if len(result.costs) > 1 and not has_front(result):
+        notes.append(f"The tables and plots show the cost {next(iter(result.costs))!r}.")
     if result.stopped in (None, "callback"):
         notes.append(
             "The search has not ended: it is running, or was stopped. This is the best so far, "
