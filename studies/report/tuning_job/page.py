@@ -71,7 +71,8 @@ def job_page(
         sections = _winner_sections(result, settings, command, found)
         conclusion = _conclusion(result, found)
     if steps and steps[-1]["config"] == result.best:
-        sections.append(Section("Ablation", _ablation(steps, cost_word(result.maximize))))
+        cost = next(iter(result.costs), cost_word(result.maximize))
+        sections.append(Section("Ablation", _ablation(steps, cost)))
     rows: list[Row] = [[key, str(settings[key])] for key in _SHOWN_SETTINGS if settings.get(key)]
     job = Table("settings", "The job's settings.", ["setting", "value"], rows, labels=2)
     title = f"{counted(len(result.space), 'parameter')} tuned with {result.tuner}"
