@@ -9,6 +9,7 @@ from typing import Any
 from tuning.errors import InputError
 from tuning.formats.irace.configurations import with_point
 from tuning.formats.tables import Table, read_table
+from tuning.jobs.seeds import SEED_LIMIT
 from tuning.space import Space
 from tuning.space.operators import as_number
 from tuning.space.parameters import Choice, Parameter
@@ -113,6 +114,9 @@ class _Columns:
         phase, state = (str(roles[role]).lower() for role in ("phase", "state"))
         if phase in ("test", "other test") or state in ("fail", "pruned", "running", "waiting"):
             return None
+        seed = _number(roles["seed"], "the seed", table)
+        if phase == "search" and (seed or 0) >= SEED_LIMIT:  # a control, which no tuner sees
+            return None
         given = [_number(cells[at], "the cost", table) for at in self._costs if at is not None]
         costs = [cost for cost in given if cost is not None and math.isfinite(cost)]
         if len(costs) < len(given):
@@ -123,7 +127,7 @@ class _Columns:
             self._config(cells, table),
             costs,
             None if roles["instance"] is None else str(roles["instance"]),
-            _number(roles["seed"], "the seed", table),
+            seed,
             _number(roles["cutoff"], "the cutoff", table),
             roles["censored"],
         )

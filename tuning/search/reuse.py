@@ -51,6 +51,15 @@ def source_name(source: str | WarmTable) -> str:
     return source.name if isinstance(source, WarmTable) else os.path.basename(source)
 
 
+def check_sources(given: Any, space: Space, costs: Sequence[str]) -> None:
+    """Refuse a folder that holds no job, and a table that cannot be read."""
+    for source in warm_sources(given):
+        if isinstance(source, WarmTable):
+            source.rows(space, costs)
+        else:
+            Store.read(source).close()
+
+
 def _is_rows(given: Any) -> bool:
     is_list = isinstance(given, list | tuple) and len(given) > 0
     return is_list and all(isinstance(row, Mapping) for row in given)

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,23 +29,28 @@ class WarmTable:
             return os.path.basename(self.source)
         return "the study" if is_study(self.source) else "the table"
 
+    def rows(self, space: Space, costs: Sequence[str]) -> list[Row]:
+        """The finished runs, as the table has them. `costs` are the names of the job's, if any."""
+        try:
+            rows, others = read_runs(self.source, space, costs)
+        except InputError as error:
+            raise InputError(f"warm_start: {self.name}: {error}") from None
+        if not any(row.costs for row in rows):
+            raise InputError(f"warm_start: no run in {self.name} has finished with a cost")
+        if others:
+            listed = ", ".join(map(repr, others[:10]))
+            message = f"warm_start: these columns of {self.name} are no parameters: {listed}"
+            warnings.warn(f"{message}. They are ignored", stacklevel=7)
+        return rows
+
     def read(
         self, space: Space, settings: Mapping[str, Any], rng: np.random.Generator
     ) -> tuple[list[Run], str | None]:
         """The runs, and why none of their costs holds in this job, if that is so."""
         names = [name for name, _ in settings.get("costs", ())]
-        try:
-            if is_study(self.source):
-                _check_directions(self.source, settings)
-            rows, others = read_runs(self.source, space, names)
-            if not any(row.costs for row in rows):
-                raise InputError("no run in it has finished with a cost")
-        except InputError as error:
-            raise InputError(f"warm_start: {self.name}: {error}") from None
-        if others:
-            listed = ", ".join(map(repr, others[:10]))
-            message = f"warm_start: these columns of {self.name} are no parameters: {listed}"
-            warnings.warn(f"{message}. They are ignored", stacklevel=5)
+        if is_study(self.source):
+            _check_directions(self.source, settings)
+        rows = self.rows(space, names)
         keys = {key for key, _ in settings["instances"]}
         runs = [_run(row, keys, names, settings, rng) for row in rows]
         if keys != {""} and all(row.instance is None for row in rows):
@@ -60,12 +65,14 @@ def _check_directions(study: Any, settings: Mapping[str, Any]) -> None:
     theirs = [direction.name.lower() for direction in study.directions]
     ours = settings.get("costs") or [["cost", "max" if settings["maximize"] else "min"]]
     if len(theirs) > 1 and "costs" not in settings:
-        raise InputError(f"it has {len(theirs)} objectives; name them in costs")
+        raise InputError(f"warm_start: the study has {len(theirs)} objectives; name them in costs")
     labels = study.metric_names or []
     for number, (name, role) in enumerate(ours):
         place = labels.index(name) if name in labels else number
         if place < len(theirs) and role != "limited" and not theirs[place].startswith(role):
-            raise InputError(f"it is to {theirs[place]} {name!r}, and this job is not")
+            raise InputError(
+                f"warm_start: the study is to {theirs[place]} {name!r}, but this job is not"
+            )
 
 
 def _run(
