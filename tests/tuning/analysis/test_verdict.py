@@ -59,7 +59,7 @@ def test_an_interval_stays_within_the_values(count):
 
 @pytest.mark.parametrize("costs", simulation.COSTS)
 def test_calibration(costs):
-    # The true shares are about 2.5%, and 94% or more. The bounds allow for so few jobs.
+    # The true shares are about 2.5%, and 93% or more. The bounds allow for so few jobs.
     design = {"instances": 10, "seeds": 5, "held_out": True, "seed": 5}
     assert simulation.share_better(costs, 0, jobs=150, **design) <= 0.07
     assert simulation.share_better(costs, 0.2, jobs=60, **design) >= 0.83
