@@ -32,7 +32,9 @@ class ProgramOptions:
     param: Annotated[
         list[str] | None, option("LINE", "A parameter, such as 'decay r (0.5, 1)'. Repeatable.")
     ] = None
-    parameters: Annotated[Path | None, option("FILE", "An irace parameter file.")] = None
+    parameters: Annotated[
+        Path | None, option("FILE", "A space: irace, PCS, or ConfigSpace's JSON or YAML.")
+    ] = None
     forbid: Annotated[list[str] | None, option("RULE", "A forbidden combination. Repeatable.")] = (
         None
     )
@@ -142,7 +144,8 @@ def command(
     overrides: ScenarioOverrides,
     search: TunerOptions,
     warm_start: Annotated[
-        list[Path] | None, option("DIR", "Start from an earlier job's runs. Repeatable.")
+        list[Path] | None,
+        option("PATH", "Start from an earlier job's folder, or a CSV of runs. Repeatable."),
     ] = None,
     ablation: Annotated[
         bool, typer.Option("--ablation", help="Then go from the default to the best, step by step.")
@@ -170,8 +173,8 @@ def command(
     from tuning.search.final_test import unsolved_instances
     from tuning.search.named_costs import read_flag
     from tuning.search.result import summary as summary_of
+    from tuning.search.reuse import check_sources
     from tuning.storage.lock import check_writable
-    from tuning.storage.store import Store
 
     tuner = load_tuner(search.tuner)
     costs = read_flag(search.costs, "--costs", default="min")
@@ -189,8 +192,7 @@ def command(
     if check:
         if out is not None:
             check_writable(out)
-        for folder in warm_start or ():
-            Store.read(folder).close()
+        check_sources(warm_start, scenario.space, list((costs or {}) | (limits or {})))
         run, arguments = trial_run(
             scenario,
             tuner=tuner,

@@ -34,7 +34,7 @@ def taken_over(source, out, space=SPACE, function=target, **options):
         return earlier_runs(store.get("warm start"))
 
 
-@pytest.mark.filterwarnings("ignore:.*failed")
+@pytest.mark.filterwarnings("ignore:.*failed", "ignore:.*float_precision")
 def test_our_runs_csv_gives_the_runs_that_its_folder_gives(tmp_path):
     options = {"instances": [1, 2], "test_repeats": 2}
     old = tune(target, SPACE, tuner="random", budget=120, out=tmp_path / "old", **options)
