@@ -127,6 +127,8 @@ class Chaos:
 
 @pytest.fixture(autouse=True)
 def quiet(monkeypatch):
+    # These workers are in the job's own process, where its files would be taken for the model's.
+    monkeypatch.setattr("studies.solving.running.folders_of", lambda instances: ())
     monkeypatch.setattr("studies.report.write_report", lambda *_, **__: None)
     monkeypatch.setattr("studies.report.solve.page.write_solve_report", lambda folder: None)
     monkeypatch.setattr("studies.report.plots.save_front", lambda *_, **__: None)
@@ -151,6 +153,7 @@ def test_no_finished_trial_is_lost_or_repeated(name, seed, tmp_path, monkeypatch
     found, stops = None, -1
     while found is None:
         stops += 1
+        assert stops < 200, "the job makes no headway"
         broken.countdown = broken.rng.randint(1, unbroken.finished.total() // 2)
         with suppress(KeyboardInterrupt):
             found = JOBS[name](tmp_path / "broken")
