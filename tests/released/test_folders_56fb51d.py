@@ -11,6 +11,7 @@ from types import SimpleNamespace
 import pytest
 
 import studies
+import tuning
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="the targets are shell scripts")
 
@@ -120,6 +121,15 @@ def test_a_configuration_resumes(folder, name):
     assert sum(not run[1].startswith("test:") for run in stored_runs()) == printed["runs"] <= 60
     if name == "configure":
         assert (printed["best"], stored_runs()) == (RECORD["best"]["configure"], old)
+
+
+@pytest.mark.parametrize("name", ["configure", "configure-half"])
+def test_a_configuration_loads_as_a_table(folder, name):
+    old = restore(name)
+    frame = tuning.load("out").to_dataframe()
+    assert sorted(zip(frame.seed, frame.cpu_seconds, strict=True)) == sorted(
+        (run[2], run[6]) for run in old
+    )
 
 
 def test_a_comparison_says_what_its_old_runs_lack(folder):

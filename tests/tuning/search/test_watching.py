@@ -63,10 +63,10 @@ def test_the_time_left_follows_the_nearer_budget_and_ignores_stored_runs(monkeyp
 @pytest.mark.parametrize("tuner", ["evoca-race", "evoca", "random"])
 def test_a_job_that_its_callback_stopped_resumes_to_the_same_end(tmp_path, tuner):
     seen = []
-    options = {"tuner": tuner, "budget": 240, "test_instances": [3]}
+    options = {"tuner": tuner, "budget": 160, "test_instances": [3]}
     early = job(out=tmp_path, callback=lambda r: seen.append(r) or r.runs >= 60, **options)
     assert early.stopped == "callback"
-    assert 60 <= early.runs < 240
+    assert 60 <= early.runs < 160
     assert (early.best, early.runs) == (seen[-1].best, seen[-1].runs)
     assert all(len(each.history) == len(each.to_dataframe()) == each.runs for each in seen)
     assert early.test_cost is not None
@@ -157,6 +157,13 @@ def test_one_warning_when_clock_and_cpu_time_disagree(clock, count):
         for _ in range(40):
             check.see(Run({}, "", 1, clock, cpu_seconds=0.1))
     assert sum("the machine is busy" in str(each.message) for each in caught) == count
+
+
+def test_a_job_that_is_timed_by_the_clock_makes_that_check():
+    code = "import time\nwhile time.process_time() < 0.06: pass\ntime.sleep(time.process_time())"
+    command = tuning.Command([sys.executable, "-S", "-c", code, "{params}"], timed=True)
+    with pytest.warns(UserWarning, match="the machine is busy"):
+        tune(command, SPACE, tuner="random", budget=12, jobs=4)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no CPU time of a program")

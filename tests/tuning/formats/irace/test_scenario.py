@@ -129,6 +129,23 @@ def test_the_runner_s_output(home, body, cost, error):
     assert error in reply.error if error else reply.error is None
 
 
+@pytest.mark.parametrize(
+    ("body", "seconds"),
+    [
+        ("echo 3; echo 7.5 >&2", 7.5),
+        ("echo 3 7.5 >&2", 7.5),
+        ("echo 3 2; echo 7.5 >&2", 2),
+        ("echo 3 >&2", None),
+        ("echo 3; echo 7.5 MB used >&2", None),
+        ("echo 3; echo -1 >&2", None),
+    ],
+)
+def test_the_time_may_come_on_standard_error(home, body, seconds):
+    runner(home, body)
+    reply = once(read(home))
+    assert (reply.cost, reply.reported) == (3, seconds)
+
+
 def test_a_runner_with_no_first_line_is_a_shell_script_as_in_irace(home):
     (home / "target-runner").write_text("\n#!/bin/bash\necho $3\n")
     assert once(read(home)).cost == 42
