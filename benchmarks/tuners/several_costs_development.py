@@ -67,10 +67,8 @@ class Task:
         if self.n_objectives == 1:
             means = self.truth([front[0][0]])
             return float(self.sample_front.min() / means.min()) if len(means) else 0.0
-        while len(front) > MOST_MEMBERS:
-            logs = np.log([costs for _, costs in front])
-            del front[moocore.hv_contributions(logs, ref=logs.max(axis=0) + 0.1).argmin()]
-        means = self.truth([config for config, _ in front])
+        rows = thinned(np.array([costs for _, costs in front]))
+        means = self.truth([front[row][0] for row in rows])
         shares = []
         for scale in (np.asarray, np.log):
             sample = scale(self.sample_front)
@@ -78,6 +76,17 @@ class Task:
             volume = moocore.hypervolume(scale(means), ref=reference) if len(means) else 0
             shares.append(volume / moocore.hypervolume(sample, ref=reference))
         return float(np.mean(shares))
+
+
+def thinned(costs: np.ndarray) -> list[int]:
+    """Rows that are spread over a front: each is the farthest from those before it."""
+    points = np.hstack([costs, np.log(costs)])
+    points /= np.ptp(points, axis=0) + 1e-12
+    rows = list(dict.fromkeys(costs.argmin(axis=0).tolist()))
+    while len(rows) < min(len(costs), MOST_MEMBERS):
+        distances = np.linalg.norm(points[:, None] - points[rows], axis=2)
+        rows.append(int(distances.min(axis=1).argmax()))
+    return rows
 
 
 def learner(config: Config, traits: np.ndarray) -> list[np.ndarray] | None:

@@ -39,6 +39,12 @@ def mean_costs(
             np.bincount(owner) < count, values.sum() - np.bincount(owner, values[met]), 0
         )
 
+    def errors(variance: float, weights: np.ndarray) -> np.ndarray:
+        """Where some instances weigh much more than others, their few runs decide the mean."""
+        unmet = sum_over_unmet(weights) / runs  # each run's weight in the predicted costs
+        shares = weights[instances] / np.bincount(cell)[cell] + unmet[configs]
+        return np.sqrt(variance * np.bincount(configs, shares**2)) / count
+
     if (costs > 0).all() or (costs < 0).all():
         logs = np.log(np.abs(costs))
         log_fit = _two_way_fit(configs, instances, logs)
@@ -48,9 +54,9 @@ def mean_costs(
             factors = np.exp(log_fit.hardness)
             level = np.bincount(configs, costs / factors[instances]) / runs
             means = (own + level * sum_over_unmet(factors)) / count
-            return means * unit, np.abs(means) * np.sqrt(log_fit.variance / runs) * unit
+            return means * unit, np.abs(level) * errors(log_fit.variance, factors) * unit
     unmet = fit.quality * sum_over_unmet(np.ones(count)) + sum_over_unmet(fit.hardness)
-    return (own + unmet) / count * unit, np.sqrt(fit.variance / runs) * unit
+    return (own + unmet) / count * unit, errors(fit.variance, np.ones(count)) * unit
 
 
 def _two_way_fit(configs: np.ndarray, instances: np.ndarray, values: np.ndarray) -> _Fit:

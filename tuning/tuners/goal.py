@@ -9,6 +9,8 @@ import numpy as np
 from tuning.checks import whole_number
 from tuning.errors import InputError
 
+MARGIN = 1.65  # standard errors between a recommended configuration and a limit
+
 Costs = tuple[float, ...]
 Cost = float | Sequence[float]  # of one run, as a job tells it
 
@@ -48,11 +50,11 @@ class Goal:
         """The nondominated rows within the limits, by their first cost; or else the closest row.
 
         The best of many estimates near a limit is often within it by luck. So a row must keep a
-        standard error clear of the limits, unless none does.
+        margin to the limits, unless none does.
         """
         import moocore
 
-        for upper in (means + errors, means):
+        for upper in (means + MARGIN * errors, means):
             rows = np.flatnonzero((upper <= self.limits).all(axis=1))
             if len(rows):
                 rows = rows[np.argsort(means[rows, 0], kind="stable")]

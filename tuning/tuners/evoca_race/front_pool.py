@@ -12,9 +12,10 @@ from tuning.tuners.evoca_race.pool import INDUCING, Candidate, CandidatePool, En
 from tuning.tuners.evoca_race.surrogate import Observations
 from tuning.tuners.failures import Failures
 from tuning.tuners.front import FrontRace, Standings
-from tuning.tuners.goal import Costs, Goal
+from tuning.tuners.goal import MARGIN, Costs, Goal
 
 _FRONT = 20  # members that are raced
+_FEWEST_RACERS = 4  # those closest behind a short front race too
 _KEPT = 56  # inducing points for the front and those closest behind it
 _NEWCOMERS = 40  # and for a batch's new configurations
 
@@ -42,12 +43,15 @@ class FrontPool(CandidatePool):
         self.model = self.models[0].process
         self._goal = goal
         self._race = race
+        self._n_instances = n_instances
         self._costs = np.zeros((0, goal.n_costs))  # of the runs in the memory
         self._modelled: list[Candidate] = []
         self._recommended: list[Candidate] = []
 
     def racers(self) -> list[Candidate]:
         """The front's members that lack runs, the most valuable first; then the least raced."""
+        if self._goal.n_objectives == 1:
+            return self._challengers
         wanted = self._race.runs_wanted
         return sorted(self._challengers, key=lambda each: each.runs * (each.runs >= wanted))
 
@@ -61,17 +65,16 @@ class FrontPool(CandidatePool):
         if not known:
             return own
         rows = self._race.rows_of(self._modelled[row].key for row in known)
+        # The models know more than a candidate's own runs do about instances that it has not met.
+        coverage = np.minimum(own.runs[rows] / self._n_instances, 1)
         means = own.means.copy()
-        errors = own.errors.copy()
         for column, model in enumerate(self.models):
             costs = model.costs[known]
+            errors = own.errors[rows, column] / coverage
             deviations = model.deviations[known] * np.hypot(costs, model.unit)
-            share = (
-                errors[rows, column] / np.hypot(errors[rows, column], deviations + 1e-300)
-            ) ** 2
+            share = (errors / np.hypot(errors, deviations + 1e-300)) ** 2
             means[rows, column] += share * (costs - means[rows, column])
-            errors[rows, column] = np.minimum(errors[rows, column], deviations)
-        return replace(own, means=means, errors=errors)
+        return replace(own, means=means)
 
     def take(self, entries: Sequence[Entry], costs: Sequence[Costs]) -> None:
         """Take a batch's results, and find the front anew."""
@@ -107,32 +110,31 @@ class FrontPool(CandidatePool):
             self._challengers = []
             return
         standings = self.standings()
-        rows = self._race.rows_of(each.key for each in sound)
+        members = [key for key, _ in self._race.members((each.key for each in sound), standings)]
+        self._recommended = [self._by_key[key] for key in members]
+        values = self._values_of(standings.means[self._race.rows_of(each.key for each in sound)])
+        # The search aims within the limits, by the margin that a recommendation needs.
+        rows = self._race.rows_of(members)
         means = standings.means[rows]
-        values = self._values_of(means)
-        limits = self._values_of(np.array([self._goal.limits]))[0]
+        margins = self._values_of(means + MARGIN * standings.errors[rows]) - self._values_of(means)
+        limits = self._values_of(np.array([self._goal.limits]))[0] - np.median(margins, axis=0)
         goal = replace(self._goal, limits=tuple(limits))
         spreads = np.array([model.spread for model in self.models])
         # A user may read the front on linear axes or on logarithmic ones, so both get their turns.
         self.rays = Rays(goal, values, spreads, self._rng, linear=self._rng.random() < 0.5)
         lengths = self.rays.lengths(values)
-        # Those race that would be recommended, which takes a margin to the limits.
-        margins = np.where(np.isfinite(limits), standings.errors[rows], 0)
-        safe = self.rays.lengths(self._values_of(means + margins))
-        front = self.rays.best_subset(safe, _FRONT)
+        front = self.rays.best_subset(lengths, _FRONT)
         closest = np.argsort((lengths.max(axis=0) - lengths).min(axis=1), kind="stable")
         order = list(dict.fromkeys(front + closest.tolist()))
         self.ranked = [sound[row] for row in order]
         self.values = values[order]
-        self._challengers = self.ranked[: max(len(front), 4)]
+        self._challengers = self.ranked[: max(len(front), _FEWEST_RACERS)]
         self.leading = Niche(self._challengers, np.zeros(0))
         if (switch := self._genome.switch) is not None:
             niches: dict[float, Niche] = {}
             for each in self.ranked:
                 niches.setdefault(each.genes[switch], Niche([], np.zeros(0))).members.append(each)
             self.niches = list(niches.values())[1:]
-        members = self._race.members((each.key for each in sound), standings)
-        self._recommended = [self._by_key[key] for key, _ in members]
 
     def _to_model(self, configs: np.ndarray, scores: np.ndarray, n_latest: int) -> list[Candidate]:
         """The recommended and the best ranked, the best of the latest runs, and a random sample."""

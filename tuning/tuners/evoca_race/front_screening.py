@@ -12,7 +12,7 @@ _FAMILIES = 4  # each breeds for one part of the front
 _PARENTS = 8  # in a family
 _CHILDREN = 200  # in each of the two generations
 _SECOND_PARENTS = 12  # the most hopeful children, which breed the second generation
-_MOST_EXPLORATION = 3.0  # the most standard deviations in a child's lower confidence bounds
+_MOST_EXPLORATION = 4.0  # the most standard deviations in a child's lower confidence bounds
 
 
 def screen_for_front(
