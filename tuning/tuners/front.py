@@ -91,13 +91,13 @@ class FrontRace:
         return rows[self._tuner.goal.front(standings.means[rows], standings.errors[rows])]
 
     def contenders(self) -> list[Key]:
-        """Those that seem to be on the front and want more runs, the longest record first."""
+        """Those that seem to be on the front and have no run under way, the most raced first."""
         standings = self.standings
         tuner = self._tuner
         rows = self.rows_of(key for key in self._rows if key not in tuner.failed)
         rows = self._front_of(rows, standings)
         rows = rows[np.argsort(-standings.runs[rows], kind="stable")]
-        keys = [standings.keys[row] for row in rows[standings.runs[rows] < self.runs_wanted]]
+        keys = [standings.keys[row] for row in rows]
         return [key for key in keys if len(tuner.asked[key]) == len(tuner.costs[key])]
 
     def next_pairs(self, key: Key, wanted: int) -> list[Pair]:

@@ -26,6 +26,11 @@ SAMPLERS: dict[str, tuple[str, str | None]] = {
     "qmc": ("QMCSampler", None),
     "random": ("RandomSampler", None),
 }
+_UNUSABLE = {
+    "BruteForceSampler": "it can end a search only from within Optuna's own loop",
+    "GridSampler": "its grid is a second space; list the values in an Ordinal or a Categorical",
+    "PartialFixedSampler": "take the fixed parameters out of the space instead",
+}
 _LARGEST_VALUE = 1e150
 _MOST_REJECTIONS = 10  # wasted proposals in a row, before a random configuration is tried instead
 
@@ -95,6 +100,10 @@ class OptunaSearch(TrialTuner):
         name = SAMPLERS[sampler][0] if isinstance(sampler, str) else type(sampler).__name__
         if name == "CmaEsSampler" and self.goal.n_costs > 1:
             raise InputError(f"Optuna's CMA-ES takes one cost, not {self.goal.n_costs}")
+        if name in _UNUSABLE:
+            raise InputError(f"Optuna's {name} cannot be a tuner: {_UNUSABLE[name]}")
+        if getattr(sampler, "_constraints_func", None) is not None:
+            raise InputError(f"a {name} with a constraints_func cannot be a tuner; give limits")
         if is_sampler(sampler):
             self.sampler = copy.deepcopy(sampler)  # the user's can then start the same job again
             _seed_the_unseeded(self.sampler, self.rng)

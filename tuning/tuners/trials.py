@@ -6,6 +6,7 @@ from tuning.space import Config
 from tuning.tuners.base import BATCH_RUNS, Pair, Request, Tuner, key_of
 
 _MOST_INSTANCES = 20  # unless told otherwise, a trial runs on every instance, up to this many
+_PROBE_SHARE = 0.25  # the most runs on the other instances, for each run of a trial
 
 
 class TrialTuner(Tuner):
@@ -20,6 +21,9 @@ class TrialTuner(Tuner):
     SEVERAL_COSTS = True
 
     def defaults(self) -> dict[str, int]:
+        # Racing confirms a front. But a limit is on the mean, which a few instances do not show.
+        if self.goal.n_costs > 1 and min(self.goal.limits) == math.inf:
+            return self.OPTIONS
         repeats = max(self.OPTIONS["repeats"], min(self.n_instances, _MOST_INSTANCES))
         return self.OPTIONS | {"repeats": repeats}
 
@@ -27,6 +31,9 @@ class TrialTuner(Tuner):
         self._repeats = int(min(self.options["repeats"], self.most_pairs))
         self._trials_per_batch = math.ceil(self.options.get("batch", BATCH_RUNS) / self._repeats)
         self._shared_pairs = self.random_pairs(self._repeats)
+        if self.goal.n_costs > 1:
+            unmet = set(range(self.n_instances)) - {instance for instance, _ in self._shared_pairs}
+            self._unmet = self.rng.permutation(sorted(unmet)).tolist()
         self.minimum_budget = self._repeats * max(1, len(self.initial))
 
     def _requests(self, configs: list[Config]) -> list[Request]:
@@ -37,12 +44,20 @@ class TrialTuner(Tuner):
         if self.goal.n_costs == 1:
             return []
         race = self._front_race
+        contenders = race.contenders()
+        runs = race.standings.runs[race.rows_of(contenders)].tolist()
+        most = self._repeats * self._trials_per_batch
         requests = [
             Request(dict(key), *pair)
-            for key in race.contenders()
-            for pair in race.next_pairs(key, max(1, race.runs_wanted - len(self.asked[key])))
+            for key, own in zip(contenders, runs, strict=True)
+            for pair in race.next_pairs(key, race.runs_wanted - own)
         ]
-        return requests[: self._repeats * self._trials_per_batch]
+        # A mean is over all instances, so the hardness of those that no trial meets must be known.
+        probes = [
+            Request(dict(key), self._unmet.pop(), self.random_pairs(1)[0][1])
+            for key in contenders[: min(len(self._unmet), math.ceil(most * _PROBE_SHARE))]
+        ]
+        return (probes + requests)[:most]
 
     def _trial_pairs(self, config: Config) -> list[Pair]:
         if not self.asked.get(key_of(config), set()).issuperset(self._shared_pairs):
