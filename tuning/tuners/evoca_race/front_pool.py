@@ -50,10 +50,13 @@ class FrontPool(CandidatePool):
 
     def racers(self) -> list[Candidate]:
         """The front's members that lack runs, the most valuable first; then the least raced."""
-        if self._goal.n_objectives == 1:
-            return self._challengers
-        wanted = self._race.runs_wanted
-        return sorted(self._challengers, key=lambda each: each.runs * (each.runs >= wanted))
+        racers = self._challengers
+        if self._goal.n_objectives > 1:
+            wanted = self._race.runs_wanted
+            racers = sorted(racers, key=lambda each: each.runs * (each.runs >= wanted))
+        # Lucky newcomers must not take every place while none has finished its race.
+        unproven = [each for each in self._recommended if each.runs < self._race.runs_needed]
+        return list(dict.fromkeys(unproven[:1] + racers))
 
     def standings(self) -> Standings:
         """The estimates from a candidate's own runs and from the models, weighted by precision.
