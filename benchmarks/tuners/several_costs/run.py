@@ -28,9 +28,11 @@ PAGE = PUBLISHED.parent.with_name("several-costs.md")
 TABLES = re.compile(r"(?<=<!-- tables -->\n).*?(?=<!-- end -->)", re.DOTALL)
 
 
-def both_fronts(contestant: str, task: Task, seed: int) -> Iterator[list[Member]]:
+def both_fronts(
+    contestant: str, task: Task, budgets: list[int], seed: int
+) -> Iterator[list[Member]]:
     """At each budget, the capped front and then the whole one."""
-    for front in fronts(contestant, task, BUDGETS, seed):
+    for front in fronts(contestant, task, budgets, seed):
         yield capped(front, task)
         yield front
 
@@ -41,19 +43,21 @@ def main() -> None:
     )
     parser.add_argument("--tuners", nargs="+", default=[], help="such as tpe:3 or evoca-race")
     parser.add_argument("--tasks", nargs="+", choices=TASKS, default=list(TASKS))
+    parser.add_argument("--budgets", nargs="+", type=int, choices=BUDGETS, default=BUDGETS)
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--out", type=Path, help="another table of scores; leaves the page alone")
     arguments = parser.parse_args()
 
     path = arguments.out or SCORES
     record = Record(path, rerun_peers=True)
-    labels = [label for budget in BUDGETS for label in budget_labels(budget)]
+    budgets = sorted(set(arguments.budgets))
+    labels = [label for budget in budgets for label in budget_labels(budget)]
     seeds = range(1, arguments.repeats + 1)
     with threadpool_limits(1):
         for seed, name, contestant in product(seeds, arguments.tasks, arguments.tuners):
             keys = [(label, contestant, name, seed) for label in labels]
-            task = TASKS[name]
-            record.fill(keys, Scorer(task), partial(both_fronts, contestant, task, seed))
+            search = partial(both_fronts, contestant, TASKS[name], budgets, seed)
+            record.fill(keys, Scorer(TASKS[name]), search)
 
     tables = report(path)
     print(tables)

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from smac import AlgorithmConfigurationFacade, Scenario
+from smac.intensifier import Intensifier
 from smac.multi_objective.parego import ParEGO
 from smac.runhistory import TrialValue
 
@@ -17,6 +18,22 @@ from benchmarks.tuners.several_costs.fronts import Member
 from benchmarks.tuners.several_costs.tasks import Task
 from benchmarks.tuners.smac import BatchedForest, _config_space
 from benchmarks.tuners.tasks import FIRST_TEST_SEED
+
+
+class RememberingIntensifier(Intensifier):
+    """SMAC's intensifier, which compares the incumbents' runs once a trial to save time.
+
+    SMAC repeats that comparison for each incumbent, which is slow when the front is long.
+    """
+
+    _compared_at: tuple[int, int, bool] | None = None
+
+    def get_incumbent_instance_seed_budget_key_differences(self, compare: bool = False) -> list:
+        now = self.runhistory.finished, self.incumbents_changed, compare
+        if now != self._compared_at:
+            self._differences = super().get_incumbent_instance_seed_budget_key_differences(compare)
+            self._compared_at = now
+        return list(self._differences)
 
 
 def run_smac(
@@ -45,7 +62,7 @@ def run_smac(
             max_leaf_nodes=budget,
             n_jobs=1,
         )
-        intensifier = AlgorithmConfigurationFacade.get_intensifier(
+        intensifier = RememberingIntensifier(
             scenario, max_config_calls=max_config_calls, max_incumbents=budget
         )
         smac = AlgorithmConfigurationFacade(

@@ -25,6 +25,8 @@ def report(path: Path) -> str:
         results.setdefault(row["contestant"], []).append(float(row["score"]))
     parts = []
     for budget in BUDGETS:
+        if str(budget) not in stored:
+            continue
         capped, whole = (_best_settings(stored[label]) for label in budget_labels(budget))
         parts += [f"### {budget:,} runs", _table(capped, whole)]
     return "\n\n".join(parts)
