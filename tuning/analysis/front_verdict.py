@@ -31,15 +31,16 @@ def with_all_costs(
         return Verdict(None, text)
     if verdict.speaks_for is None:
         return verdict
-    text = f"In {trade_off.names[0]}: {verdict.text}"
+    text = f"By {trade_off.names[0]} alone: {verdict.text}"
     better = verdict.better
     ours = runs_of(trade_off.balanced.config)
     for name, runs, favoured in (("winner", ours, True), ("default", theirs, False)):
         means = mean_costs([run for run in runs if run.cost is not None])
         if means and (broken := trade_off.broken(means)):
             bounds = " and ".join(cost.bound for cost in broken)
-            text += f" The {name} breaks {bounds} in the final test."
+            fact = f"The {name} breaks {bounds} in the final test"
             if better is favoured and default != trade_off.balanced.config:
                 better = None
-                text += " So it does not count as the better one."
+                fact += ", so its lead does not make it the better one"
+            text = f"{fact}. {text}"
     return replace(verdict, better=better, text=text)

@@ -132,7 +132,20 @@ def judge(
         winner = [run for run in winner if run.instance in new_instances]
         default = [run for run in default if run.instance in new_instances]
     pairs = _pairs(winner, default, by_instance=speaks_for == _NEW_INSTANCES)
-    return _compare(pairs, speaks_for, maximize)
+    verdict = _compare(pairs, speaks_for, maximize)
+    return replace(verdict, text=verdict.text + _timeouts(winner, default))
+
+
+def _timeouts(winner: Sequence[Run], default: Sequence[Run]) -> str:
+    """A sentence on the test's runs that timed out, whose costs are no measured times."""
+    ours, theirs = ([run for run in runs if run.censored] for runs in (winner, default))
+    if not (ours or theirs):
+        return ""
+    return (
+        f" {len(ours):,} of the winner's {len(winner):,} runs timed out, and {len(theirs):,} of "
+        f"the default's. Each counts as {(ours + theirs)[0].cost:g} s, so the gain is no ratio of "
+        "real running times."
+    )
 
 
 def _seeds_matter(test: Sequence[Run], search: Sequence[Run]) -> bool:

@@ -1,9 +1,9 @@
 """How a run fails, and the one place where a target is called."""
 
 import math
-import os
 import re
 import reprlib
+import sys
 import time
 import traceback
 from collections.abc import Mapping, Sequence
@@ -76,8 +76,13 @@ def attempt(
 
 
 def _cpu_time() -> float:
-    times = os.times()
-    return time.process_time() + times.children_user + times.children_system
+    """That of this process, and of the programs that it has waited for."""
+    if sys.platform == "win32":  # which does not count the latter
+        return time.process_time()
+    import resource
+
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)  # os.times() counts in steps of 10 ms
+    return time.process_time() + children.ru_utime + children.ru_stime
 
 
 def failed(cause: str, seconds: float = 0.0) -> Reply:

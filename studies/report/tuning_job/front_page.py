@@ -47,7 +47,7 @@ def _means(result: TuneResult, members: Mapping[str, Member]) -> Table:
     )
     if result.test:
         caption += (
-            f" The final test gave each {counted(len(result.test), 'run')} on unseen seeds. The "
+            f" The final test gave each {counted(len(result.test), 'further run')}. The "
             "remarks compare its means, and are no tests of significance."
         )
     return Table("front", caption, ["no.", "remarks", "runs", *columns], rows, labels=2)

@@ -162,3 +162,10 @@ def test_a_finished_job_s_test_grows_and_no_run_is_made_twice(tmp_path):
     for change in ({"test_instances": [3]}, {"test_repeats": 1}, {"default": {"x": 3}}):
         with pytest.raises(InputError, match=f"{next(iter(change))}.* was"):
             job(**{"default": {"x": 2}} | options | change)
+
+
+def test_timeouts_are_named_since_their_penalty_sets_the_gain():
+    winner = [Run({"x": 0}, name, 1, 1.0) for name in "abcdef"]
+    default = [Run({"x": 1}, name, 1, 30.0, info={"censored": "timeout"}) for name in "abcdef"]
+    text = judge(winner, default, held_out="abcdef").text
+    assert "0 of the winner's 6 runs timed out, and 6 of the default's. Each counts as 30 s" in text
