@@ -29,6 +29,8 @@ ORDER = {
         "default",
         "search",
         "options",
+        "job_settings",
+        "stages",
         "job",
         "ask_tell",
         "configure",

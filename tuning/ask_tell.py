@@ -1,5 +1,6 @@
 """`Search`: ask and tell, for trials that are run elsewhere."""
 
+import os
 import reprlib
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,6 +12,7 @@ import numpy as np
 from tuning.default import checked_default, within
 from tuning.errors import InputError
 from tuning.execution.failures import attempt, failed
+from tuning.formats.spaces import as_space
 from tuning.instances import training_set
 from tuning.jobs.outages import explain_failures
 from tuning.search import TuneResult, check_budget
@@ -20,7 +22,7 @@ from tuning.search.tuner_search import Goal, Scoring, TunerSearch
 from tuning.space import Space
 from tuning.storage import records
 from tuning.storage.records import Config, Reply
-from tuning.tuners import DEFAULT_TUNER, Tuner, make_tuner, tuner_name
+from tuning.tuners import DEFAULT_TUNER, TunerChoice, make_tuner, tuner_name
 
 
 @dataclass(frozen=True)
@@ -50,9 +52,9 @@ class Search:
 
     def __init__(
         self,
-        space: Space,
+        space: Space | Mapping[str, Any] | str | os.PathLike[str],
         *,
-        tuner: str | type[Tuner] = DEFAULT_TUNER,
+        tuner: TunerChoice = DEFAULT_TUNER,
         tuner_options: Mapping[str, Any] | None = None,
         budget: int | None = None,
         instances: Iterable[Any] | None = None,
@@ -70,12 +72,12 @@ class Search:
         if trade_off:
             maximize = trade_off.costs[0].maximize
         self._cost_names = trade_off.names if trade_off else ()
+        space = as_space(space)
         self._space = space
         self._deterministic = deterministic
         default = within(space, checked_default(None, space))  # of the parameters
         given = [initial] if isinstance(initial, Mapping) else list(initial)
         self._instances = training_set(instances)
-        self._tuner_name = tuner_name(tuner)
         proposer = make_tuner(
             tuner,
             space,
@@ -86,6 +88,7 @@ class Search:
             options=tuner_options,
             **tuner_arguments(trade_off),
         )
+        self._tuner_name = tuner_name(tuner)
         self._default = next(iter(proposer.initial), None)
         runs = sys.maxsize if budget is None else check_budget(budget, proposer, tuner)
         goal = Goal(runs, maximize=maximize, asynchronous=True, trade_off=trade_off)

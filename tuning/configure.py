@@ -24,7 +24,7 @@ from tuning.options import check_cutoff, plan_budget
 from tuning.search.named_costs import check_costs, tuner_arguments
 from tuning.storage.records import Run
 from tuning.storage.store import Store
-from tuning.tuners import Tuner, make_tuner
+from tuning.tuners import TunerChoice, make_tuner
 
 _SAMPLES = 200
 
@@ -94,7 +94,7 @@ def _instances(given: Sequence[str] | None) -> dict[str, Instance] | None:
 def trial_run(
     scenario: Scenario,
     *,
-    tuner: str | type[Tuner],
+    tuner: TunerChoice,
     tuner_options: Mapping[str, Any],
     test_repeats: int | None,
     scheduler: str | None,

@@ -16,8 +16,6 @@ from tuning.storage.records import Config
 
 def checked_default(given: Any, space: Space) -> Config | None:
     """The default given to `tune`, or else the parameters'. It need not lie in the space."""
-    if not isinstance(space, Space):
-        raise InputError(f"the space must be a Space, not {space!r}")
     if given is None and (given := space.default()) is None:
         return None
     if not isinstance(given, Mapping):

@@ -20,7 +20,7 @@ from tuning.search.reuse import warm_sources
 from tuning.space import Space
 from tuning.space.parameters import MAX_DIGITS
 from tuning.storage.records import Target
-from tuning.tuners import Tuner
+from tuning.tuners import Tuner, TunerChoice
 
 DEFAULT_BUDGET = 1000
 _FLAGS = ("maximize", "deterministic", "capping", "test_default", "asynchronous")
@@ -32,7 +32,7 @@ class TuneOptions:
 
     target: Target
     space: Space
-    tuner: str | type[Tuner]
+    tuner: TunerChoice
     tuner_options: Mapping[str, Any] | None
     budget: int | None
     min_budget: int | None
@@ -116,7 +116,7 @@ def _configurations(given: Any) -> Sequence[Mapping[str, Any]]:
 
 
 def plan_budget(
-    budget: Any, min_budget: Any, time_budget: Any, proposer: Tuner, tuner: str | type[Tuner]
+    budget: Any, min_budget: Any, time_budget: Any, proposer: Tuner, tuner: TunerChoice
 ) -> int | None:
     """The most runs of a search; None if only time limits it."""
     if min_budget is not None:

@@ -98,3 +98,11 @@ def test_named_costs_give_the_front_of_an_asynchronous_job():
     front = search.result().front
     assert len(front) > 1
     assert front == tune(two_costs, SPACE, asynchronous=True, **options).front
+
+
+def test_the_space_may_be_anything_that_tune_takes(tmp_path):
+    (tmp_path / "space.pcs").write_text("n integer [1, 9] [7]\n")
+    assert Search(tmp_path / "space.pcs").ask().config == {"n": 7}
+    assert Search({"n": Integer(1, 9, default=7)}).ask().config == {"n": 7}
+    with pytest.raises(InputError, match="a tuner is a name"):
+        Search(SPACE, tuner=3)

@@ -18,7 +18,7 @@ from tuning.search.tuner_search import Goal, Scoring
 from tuning.space import Space
 from tuning.storage.records import Config, Run, Trial
 from tuning.storage.store import Store
-from tuning.tuners import DEFAULT_TUNER, Tuner, make_tuner, tuner_name
+from tuning.tuners import DEFAULT_TUNER, Tuner, TunerChoice, make_tuner, tuner_name
 
 __all__ = ["Incumbent", "TuneResult", "check_budget", "explain_failures", "read_result", "search"]
 
@@ -31,7 +31,7 @@ def search(
     space: Space,
     instance_keys: Sequence[str],
     *,
-    tuner: str | type[Tuner] = DEFAULT_TUNER,
+    tuner: TunerChoice = DEFAULT_TUNER,
     tuner_options: Mapping[str, Any] | None = None,
     budget: int,
     seed: int = 1,
@@ -75,7 +75,7 @@ def search(
     return replace(result, tuner=tuner_name(tuner)).attach(space)
 
 
-def check_budget(budget: Any, proposer: Tuner, name: str | type[Tuner]) -> int:
+def check_budget(budget: Any, proposer: Tuner, name: TunerChoice) -> int:
     """Refuse a budget that does not cover the tuner's first population."""
     runs = whole_number("budget", budget, 1)
     if runs < proposer.minimum_budget:

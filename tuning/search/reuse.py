@@ -1,5 +1,6 @@
 """Starting a search from runs that it did not ask for, such as an earlier job's."""
 
+import json
 import math
 import os
 import warnings
@@ -15,11 +16,12 @@ from tuning.search.result import TuneResult, read_result
 from tuning.search.warm_tables import WarmTable
 from tuning.space import Space
 from tuning.space.parameters import Choice, Parameter
-from tuning.storage.records import Config, Run
-from tuning.storage.store import Store
+from tuning.storage.records import Config, Run, to_json
+from tuning.storage.store import FILE_NAME, Store
 from tuning.tuners.base import SEED_LIMIT, key_of
 
 KIND = "tuning"
+WARM_START = "warm start"  # the note in which a store keeps what its job started from
 _SAME_COSTS = ("target", "maximize", "cutoff", "cutoff_penalty")
 _FILLS = 20
 _MOST_STARTS = 8  # configurations from each source
@@ -88,6 +90,22 @@ class _Offer:
     obstacle: str | None  # why none of the runs holds
 
 
+def warm_start(
+    sources: Sequence[str | WarmTable],
+    space: Space,
+    settings: Mapping[str, Any],
+    out: str | os.PathLike[str] | None,
+) -> dict[str, Any]:
+    """What a job starts from. It keeps a copy in `out`, and resumes whatever became of the rest."""
+    if out in sources:
+        raise InputError("warm_start must be another folder than out; a job resumes by itself")
+    if out is not None and os.path.isfile(os.path.join(out, FILE_NAME)):
+        with Store.read(out) as store:
+            if len(store) and (kept := store.get(WARM_START)):
+                return kept
+    return read_earlier(sources, space, json.loads(to_json(settings)))
+
+
 def read_earlier(
     sources: Sequence[str | WarmTable], space: Space, settings: Mapping[str, Any]
 ) -> dict[str, Any]:
@@ -97,7 +115,8 @@ def read_earlier(
     still hold: the same target and instance, and a configuration that the space allows as it is.
     A table does not say what its target was, so the user vouches for that.
     """
-    earlier: dict[str, list[Any]] = {"elites": [], "runs": [], "costs": []}
+    earlier: dict[str, list[Any]] = {"elites": [], "runs": []}
+    names = [name for name, _ in settings.get("costs", ())]
     rng = np.random.default_rng([settings["seed"], 2])
     default: Config = settings.get("default") or next(iter(settings["initial"]), {})
     for source in sources:
@@ -117,19 +136,34 @@ def read_earlier(
             for run in offer.runs
             if not offer.obstacle and run.instance in offer.instances and _allows(space, run.config)
         ]
-        for run in taken:
-            place = [space.validate(run.config), run.instance, run.seed]
-            earlier["runs"].append([*place, run.cost, run.capped])
-            if run.costs and isinstance(source, WarmTable):
-                earlier["costs"].append([*place, list(run.costs.values())])
         if len(taken) < len(offer.runs):
             cause = offer.obstacle or "the instances or the space have changed"
             warnings.warn(
                 f"warm_start: {len(taken):,} of the {len(offer.runs):,} runs in {name} are taken "
                 f"over, since {cause}. Its best configurations are tried first",
-                stacklevel=4,
+                stacklevel=5,
             )
+        earlier["runs"] += _rows(taken, space, names)
     return earlier
+
+
+def _rows(runs: Sequence[Run], space: Space, names: Sequence[str]) -> list[list[Any]]:
+    """The runs as JSON data. One that worked but lacks one of the named costs is left out."""
+    rows = []
+    for run in runs:
+        place = [space.validate(run.config), run.instance, run.seed]
+        if not names or run.cost is None:
+            rows.append([*place, run.cost, run.capped])
+        elif run.costs.keys() >= set(names):
+            costs = {name: run.costs[name] for name in names}
+            rows.append([*place, costs[names[0]], run.capped, costs])
+    if lacking := len(runs) - len(rows):
+        warnings.warn(
+            f"warm_start: {lacking:,} runs are left out, since they do not have all of the costs "
+            f"{', '.join(names)}. The best configurations are tried first",
+            stacklevel=6,
+        )
+    return rows
 
 
 def _folder_offer(folder: str, space: Space, settings: Mapping[str, Any]) -> _Offer:
@@ -175,10 +209,11 @@ def warn_if_never_run(result: TuneResult, sources: Sequence[str | WarmTable]) ->
 
 def earlier_runs(data: Mapping[str, Any]) -> list[Run]:
     """The runs in what `read_earlier` gave."""
-    return [
-        Run(config, instance, seed, cost, info={"censored": "capped"} if capped else {})
-        for config, instance, seed, cost, capped in data["runs"]
-    ]
+    runs = []
+    for config, instance, seed, cost, capped, *named in data["runs"]:
+        info = {"censored": "capped"} if capped else {}
+        runs.append(Run(config, instance, seed, cost, info=info, costs=named[0] if named else {}))
+    return runs
 
 
 def _allows(space: Space, config: Config) -> bool:

@@ -156,7 +156,8 @@ class Space:
         for name in description["names"]:
             fields = dict(description["parameters"][name])
             parameters[name] = kinds[fields.pop("type")](**fields)
-        return cls(parameters, forbidden=description["forbidden"])
+        with warnings.catch_warnings(action="ignore"):  # it warned when it was first made
+            return cls(parameters, forbidden=description["forbidden"])
 
     def build(self, choose: Callable[[str, Parameter], Any]) -> Config | None:
         """The configuration of `choose`'s value for each active parameter; None if forbidden."""

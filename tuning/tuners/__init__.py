@@ -9,10 +9,12 @@ from tuning.tuners.base import Request, Tuner
 from tuning.tuners.evoca import Evoca
 from tuning.tuners.evoca_race import EvocaRace
 from tuning.tuners.goal import Goal
-from tuning.tuners.optuna_search import SAMPLERS, OptunaSearch, is_sampler
+from tuning.tuners.optuna_search import SAMPLERS, OptunaSearch, Sampler, is_sampler
 from tuning.tuners.random_search import RandomSearch
 
 __all__ = ["DEFAULT_TUNER", "TUNERS", "Request", "Tuner", "make_tuner", "tuner_name"]
+
+TunerChoice = str | type[Tuner] | Sampler
 
 _CLASSES: dict[str, type[Tuner]] = {
     "evoca": Evoca,
@@ -25,18 +27,18 @@ DEFAULT_TUNER = "evoca-race"
 _SAMPLER_NAMES = {f"optuna:{sampler}": sampler for sampler in SAMPLERS}
 
 
-def tuner_name(tuner: str | type[Tuner]) -> str:
+def tuner_name(tuner: TunerChoice) -> str:
     """What results and stores call a tuner: its name in TUNERS, or else its class's name."""
     if isinstance(tuner, str):
         return tuner
-    if is_sampler(tuner):
+    if not isinstance(tuner, type):
         return f"optuna:{type(tuner).__name__}"
     names = {kind: name for name, kind in _CLASSES.items()}
     return names.get(tuner, tuner.__name__)
 
 
 def make_tuner(
-    name: str | type[Tuner],
+    name: TunerChoice,
     space: Space,
     *,
     n_instances: int,

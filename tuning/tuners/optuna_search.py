@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.util import find_spec
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 from tuning.errors import InputError
 from tuning.space import Config
@@ -33,6 +33,13 @@ _UNUSABLE = {
 }
 _LARGEST_VALUE = 1e150
 _MOST_REJECTIONS = 10  # wasted proposals in a row, before a random configuration is tried instead
+
+
+class Sampler(Protocol):
+    """The type of Optuna's sampler objects, which needs no import of Optuna."""
+
+    def reseed_rng(self) -> None:
+        """Seed the sampler anew."""
 
 
 def is_sampler(thing: Any) -> bool:

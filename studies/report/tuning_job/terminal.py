@@ -20,9 +20,9 @@ from tuning.execution.programs import spell
 from tuning.formats.irace import Scenario
 from tuning.formats.irace.configurations import format_configurations
 from tuning.formats.irace.runner import REJECTED
-from tuning.job import summary
 from tuning.quoting import join_command
 from tuning.search import explain_failures
+from tuning.search.result import summary
 from tuning.search.table import run_table
 from tuning.storage.records import to_json
 

@@ -57,3 +57,9 @@ def test_the_check_reads_the_costs_and_measures_the_time():
     assert costs["seconds"] > 0
     assert "no cost 'time'" in configure("--costs size,time --check", code=2).output
     assert "name seconds" in configure("--costs size --timed", code=2).output
+
+
+@pytest.mark.filterwarnings("always::UserWarning")
+def test_a_rule_with_an_unknown_value_is_warned_of_once():
+    done = configure("--costs size --forbid 'x == 7' --out job")
+    assert done.stderr.count("compared with 7") == 1
