@@ -4,7 +4,9 @@ import math
 import os
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, fields, is_dataclass
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -13,11 +15,14 @@ import numpy as np
 from tuning.checks import whole_number
 from tuning.errors import InputError
 from tuning.execution.programs import Instance
+from tuning.formats.tables import is_dataframe
+from tuning.storage.settings import describe_value
 
 MAX_INSTANCES = 1_000_000
 MAX_TEST_RUNS = 1_000_000
 UNASKED_TEST_RUNS = 20  # at least, of each configuration, in a test on new seeds
 TEST_PREFIX = "test:"
+_MAX_DEPTH = 6  # to which instances are compared by their contents
 
 
 def training_set(instances: Any) -> dict[str, Any]:
@@ -107,11 +112,23 @@ def _test_set(train: dict[str, Any], instances: Any) -> dict[str, Any]:
     return _keyed("test_instances", instances, prefix)
 
 
-def _identity(item: Any) -> Any:
+def _identity(item: Any, depth: int = 0) -> Any:
+    """A hashable value that copies of an instance share, also if it is a list, dict or array."""
     if isinstance(item, Instance):
         return item.words
-    try:
+    with suppress(TypeError):
         hash(item)
-    except TypeError:
-        return ("object", id(item))
-    return item
+        return item
+    if depth < _MAX_DEPTH:
+        inner = partial(_identity, depth=depth + 1)
+        if isinstance(item, list | tuple):
+            return tuple(map(inner, item))
+        if isinstance(item, dict):
+            return frozenset((key, inner(value)) for key, value in item.items())
+        if isinstance(item, set):
+            return frozenset(item)
+        if is_dataclass(item):
+            return type(item), *(inner(getattr(item, each.name)) for each in fields(item))
+        if isinstance(item, np.ndarray) or is_dataframe(item):
+            return describe_value(item)
+    return ("object", id(item))

@@ -28,7 +28,14 @@ from tuning.search.driving import resume_tuner
 from tuning.search.final_test import reopen_unsolved, run_unseen, unsolved_instances
 from tuning.search.named_costs import tuner_arguments, warn_if_infeasible
 from tuning.search.result import describe_trade_off, finished_result, save_result
-from tuning.search.reuse import KIND, WARM_START, earlier_runs, warm_start, warn_if_never_run
+from tuning.search.reuse import (
+    KIND,
+    WARM_START,
+    earlier_runs,
+    still_held_out,
+    warm_start,
+    warn_if_never_run,
+)
 from tuning.search.seeding import added_to_test, final_seeds, unseen_seeds
 from tuning.search.tuner_search import Goal, Scoring
 from tuning.search.watching import Watcher
@@ -76,6 +83,8 @@ class Job:
             self._earlier = warm_start(
                 options.warm_start, options.space, self._settings, options.out
             )
+            held_out = still_held_out(self._test.held_out, self._earlier, self._settings)
+            self._test = replace(self._test, held_out=held_out)
 
     def run(self) -> TuneResult:
         """Search, unless the store has the finished search, and then make the final test."""

@@ -160,3 +160,18 @@ def test_a_folder_resumes_to_the_result_of_the_release(folder, no_figures, name)
         allowed += CALLS_OF_AN_ESTIMATE + remade * CALLS_OF_A_RUN
     assert len(calls.read_text()) <= allowed
     assert query("out", DOCUMENTED_QUERY) == query("unbroken", DOCUMENTED_QUERY)
+
+
+def test_a_finished_folder_takes_more_test_instances(folder, no_figures):
+    RELEASE.restore("configure", "out")
+    old = stored_runs("out", "configure")
+    for name in "defgh":
+        Path("test", name).write_text(str(ord(name) * 2))
+
+    answer = RELEASE.jobs["configure"].run("out")
+
+    assert answer["best"] == RELEASE.record["results"]["configure"]["best"]
+    assert len(answer["test"]) == len(answer["held_out"]) == 6
+    now = stored_runs("out", "configure")
+    assert now >= old
+    assert now.total() - old.total() == len(Path("calls").read_text()) == 5

@@ -12,11 +12,12 @@ import numpy as np
 
 from tuning.errors import InputError
 from tuning.formats.tables import is_dataframe, is_study
+from tuning.instances import TEST_PREFIX
 from tuning.search.result import TuneResult, read_result
 from tuning.search.warm_tables import WarmTable
 from tuning.space import Space
 from tuning.space.parameters import Choice, Parameter
-from tuning.storage.records import Config, Run, to_json
+from tuning.storage.records import Config, Run, config_key, to_json
 from tuning.storage.store import FILE_NAME, Store
 from tuning.tuners.base import SEED_LIMIT, key_of
 
@@ -88,6 +89,7 @@ class _Offer:
     runs: list[Run]
     instances: set[str]  # those that are the same in this job
     obstacle: str | None  # why none of the runs holds
+    tuned_on: list[dict[str, Any]]  # its instances, by a folder's "content" or a table's "name"
 
 
 def warm_start(
@@ -115,7 +117,7 @@ def read_earlier(
     still hold: the same target and instance, and a configuration that the space allows as it is.
     A table does not say what its target was, so the user vouches for that.
     """
-    earlier: dict[str, list[Any]] = {"elites": [], "runs": []}
+    earlier: dict[str, list[Any]] = {"elites": [], "runs": [], "tuned_on": []}
     names = [name for name, _ in settings.get("costs", ())]
     rng = np.random.default_rng([settings["seed"], 2])
     default: Config = settings.get("default") or next(iter(settings["initial"]), {})
@@ -130,6 +132,7 @@ def read_earlier(
             _fit(each, space, {} if turn else default, rng) for turn, each in enumerate(starts)
         )
         distinct = {key_of(each): each for each in fitted if each is not None}
+        earlier["tuned_on"] += offer.tuned_on
         earlier["elites"] += list(distinct.values())[:_MOST_STARTS]
         taken = [
             run
@@ -171,6 +174,7 @@ def _folder_offer(folder: str, space: Space, settings: Mapping[str, Any]) -> _Of
         if store.kind != KIND:
             raise InputError(f"warm_start: {folder} holds a job of the kind {store.kind!r}")
         old, result = store.settings, read_result(store)
+        inherited = (store.get(WARM_START) or {}).get("tuned_on", [])
     if result is None:
         raise InputError(f"warm_start: no run in {folder} has worked")
     if set(space).isdisjoint(result.space):
@@ -184,6 +188,7 @@ def _folder_offer(folder: str, space: Space, settings: Mapping[str, Any]) -> _Of
         [run for run in result.history if run.seed < SEED_LIMIT],
         {key for key, item in settings["instances"] if before.get(key, math.nan) == item},
         f"the {changed[0]} has changed" if changed else None,
+        [*inherited, *({"content": item} for item in before.values())],
     )
 
 
@@ -192,7 +197,32 @@ def _table_offer(
 ) -> _Offer:
     runs, obstacle = table.read(space, settings, rng)
     starts = most_promising(runs, settings["maximize"], _MOST_STARTS)
-    return _Offer(starts, runs, {key for key, _ in settings["instances"]}, obstacle)
+    names = {run.instance for run in runs if not run.instance.startswith("#")}  # "#3" is a place
+    tuned_on = [{"name": name} for name in sorted(names)]
+    return _Offer(starts, runs, {key for key, _ in settings["instances"]}, obstacle, tuned_on)
+
+
+def still_held_out(
+    keys: Sequence[str], earlier: Mapping[str, Any], settings: Mapping[str, Any]
+) -> tuple[str, ...]:
+    """The test instances among `keys` that did not help to choose the warm start's elites."""
+    tuned_on = set(map(config_key, earlier.get("tuned_on", ())))
+    # The job's own instances were compared as objects, which tells more than their descriptions.
+    for name, content in settings["instances"]:
+        tuned_on -= {config_key({"name": name}), config_key({"content": content})}
+    contents = dict(settings["test_instances"])
+
+    def is_new(key: str) -> bool:
+        marks = [{"name": key.removeprefix(TEST_PREFIX)}, {"content": contents[key]}]
+        return tuned_on.isdisjoint(map(config_key, marks))
+
+    new = tuple(filter(is_new, keys))
+    if seen := len(keys) - len(new):
+        warnings.warn(
+            f"warm_start was tuned on {seen} of the test instances, so they do not count as new",
+            stacklevel=4,
+        )
+    return new
 
 
 def warn_if_never_run(result: TuneResult, sources: Sequence[str | WarmTable]) -> None:

@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
@@ -169,3 +170,31 @@ def test_timeouts_are_named_since_their_penalty_sets_the_gain():
     default = [Run({"x": 1}, name, 1, 30.0, info={"censored": "timeout"}) for name in "abcdef"]
     text = judge(winner, default, held_out="abcdef").text
     assert "0 of the winner's 6 runs timed out, and 6 of the default's. Each counts as 30 s" in text
+
+
+@dataclass
+class Fold:
+    rows: list[int]
+
+
+@pytest.mark.parametrize(
+    "make",
+    [lambda k: [k], lambda k: {"n": [k]}, lambda k: (np.arange(k), "y"), lambda k: Fold([k])],
+)
+def test_a_copy_of_a_training_instance_is_not_new(make):
+    train, test = ([make(k) for k in sizes] for sizes in (range(1, 4), range(2, 7)))
+    with pytest.warns(UserWarning, match="2 of the 5 test instances are also training instances"):
+        result = tune(lambda c, *_: c["x"], LINE, instances=train, test_instances=test, **QUICK)
+    assert result.held_out == ("test:#3", "test:#4", "test:#5")
+
+
+@pytest.mark.filterwarnings("ignore:warm_start. .* are taken over")
+def test_an_instance_that_a_warm_start_was_tuned_on_is_not_new(tmp_path):
+    tune(noisy, LINE, instances=[1, 2], out=tmp_path / "first", **QUICK)
+    tune(noisy, LINE, instances=[3], warm_start=tmp_path / "first", out=tmp_path / "next", **QUICK)
+    table = [{"x": 0.5, "instance": 4, "cost": 6.0}]
+    options = {"instances": [9], "test_instances": range(1, 7), "out": tmp_path / "last"} | QUICK
+    for _ in "made", "resumed":
+        with pytest.warns(UserWarning, match="tuned on 4 of the test instances"):
+            result = tune(noisy, LINE, warm_start=[tmp_path / "next", table], **options)
+        assert result.held_out == ("test:5", "test:6")
