@@ -11,7 +11,7 @@ from studies.report.panels import Panels
 from studies.report.parts import MISSING, Cell, Figure, Row, Section, Table, number
 from studies.report.style import GREY, colour
 from studies.report.text import counted, shorten
-from studies.report.tuning_job.front_text import entries, remarks, trade_off_of
+from studies.report.tuning_job.front_text import entries, remarks, shown_means, trade_off_of
 from tuning import TuneResult
 from tuning.analysis.front import Cost, Member
 from tuning.analysis.variance import shares
@@ -30,25 +30,24 @@ def front_sections(result: TuneResult) -> list[Section]:
 
 
 def _means(result: TuneResult, members: Mapping[str, Member]) -> Table:
-    """Each member's means in the search, beside those in the final test."""
+    """Each member's means in the final test, and then those in the search."""
     names = trade_off_of(result).names
     rows: list[Row] = []
     for label, member in members.items():
-        means = [member.costs, *[member.test_costs or {}] * bool(result.test)]
-        cells = [number(each.get(name), ".5g") for name in names for each in means]
+        means = shown_means(result, member)
+        cells = [number(each.get(name), ".5g") for each in means for name in names]
         runs = sum(run.config == member.config for run in result.history)
         rows.append([label, remarks(result, member), runs, *cells])
-    columns = [
-        name + part for name in names for part in ["", " in the test"][: 1 + bool(result.test)]
-    ]
+    stages = ["test", "search"] if result.test else ["search"]
+    columns = [f"{name} in the {stage}" for stage in stages for name in names]
     caption = (
-        "Mean costs over all training instances, as estimated from each configuration's runs in "
-        "the search. Those runs chose it, and so flatter it."
+        "The search's means over all training instances are estimated from the runs that chose "
+        "each configuration, and so flatter it."
     )
     if result.test:
-        caption += (
-            f" The final test gave each {counted(len(result.test), 'further run')}. The "
-            "remarks compare its means, and are no tests of significance."
+        caption = (
+            f"The final test gave each configuration {counted(len(result.test), 'run')} on unseen "
+            f"seeds. The remarks compare its means, and are no tests of significance. {caption}"
         )
     return Table("front", caption, ["no.", "remarks", "runs", *columns], rows, labels=2)
 
@@ -87,6 +86,8 @@ def _figure(result: TuneResult, members: Mapping[str, Member]) -> Figure:
     caption = "The mean costs, with the numbers of the table below."
     if result.test:
         caption += " A line joins a configuration's estimate to its mean in the final test."
+    else:
+        caption += " They are the search's, which flatter: the job has no final test."
     if any(cost.limit is not None for pair in pairs for cost in pair):
         caption += " A dashed line is a limit."
     return Figure("front", caption, partial(_draw, pairs, members, panels), panels.size)
@@ -121,4 +122,4 @@ def _draw_member(axes: Any, pair: tuple[Cost, Cost], label: str, member: Member)
         axes.plot(*points[-1], "x", color=colour(5), label="test: dominated, or beyond a limit")
     elif member.test_costs:
         axes.plot(*points[-1], "o", color=colour(2), markerfacecolor="none", label="test")
-    axes.annotate(label, points[0], xytext=(5, 4), textcoords="offset points", fontsize=8)
+    axes.annotate(label, points[-1], xytext=(5, 4), textcoords="offset points", fontsize=8)

@@ -1,7 +1,6 @@
 """A job's named costs in words, and its front in the terminal."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 from studies.report.text import counted
 from studies.terminal import say
@@ -61,6 +60,11 @@ def listed(costs: Mapping[str, float]) -> str:
     return ", ".join(f"{name} {value:.6g}" for name, value in costs.items())
 
 
+def shown_means(result: TuneResult, member: Member) -> list[dict[str, float]]:
+    """A member's means in the final test, if the job has one, and then those in the search."""
+    return [member.test_costs or {}, member.costs] if result.test else [member.costs]
+
+
 def remarks(result: TuneResult, member: Member) -> str:
     """A configuration's roles, and what the final test holds against it."""
     trade_off = trade_off_of(result)
@@ -83,12 +87,13 @@ def winner_lines(result: TuneResult) -> list[str]:
     """The named costs of a job's single winner, and whether it meets the limits."""
     trade_off = trade_off_of(result)
     lines = [] if result.feasible else [headline(result)]
-    lines.append(f"The aim is {aim(trade_off)}. Estimated means: {listed(result.costs)}.")
+    lines.append(f"The aim is {aim(trade_off)}.")
     if means := mean_costs(result.test):
         broken = " and ".join(cost.bound for cost in trade_off.broken(means))
         lines.append(
             f"In the final test: {listed(means)}" + f", which breaks {broken}" * bool(broken) + "."
         )
+    lines.append(f"In the runs that chose it, and so flatter it: {listed(result.costs)}.")
     return lines
 
 
@@ -96,18 +101,18 @@ def show_front(result: TuneResult, command_line: Callable[[Config], str]) -> Non
     """Print the front as a table, with each configuration's command line."""
     names = trade_off_of(result).names
     members = entries(result)
-    rows = [["", *names, *(f"test {name}" for name in names if result.test), ""]]
+    stages = ["test", "search"] if result.test else ["search"]
+    rows = [["", *(f"{stage} {name}" for stage in stages for name in names), ""]]
     for label, member in members.items():
-        means: list[Mapping[str, Any]] = [member.costs]
-        means += [member.test_costs or {}] * bool(result.test)
+        means = shown_means(result, member)
         cells = [f"{each[name]:.6g}" if each else "-" for each in means for name in names]
         rows.append([label, *cells, remarks(result, member)])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     say(headline(result))
     for *cells, remark in rows:
         say("  ".join(["", *map(str.rjust, cells, widths), remark]).rstrip())
-    if not result.test:
-        say("The runs that chose these means flatter them. --test-repeats adds a final test.")
+    advice = "Quote the test's." if result.test else "--test-repeats adds a final test."
+    say(f"The search's means chose these configurations, and so flatter them. {advice}")
     if "default" in members:
         say(result.verdict.text)
     say("As command lines:")

@@ -63,3 +63,11 @@ def test_the_check_reads_the_costs_and_measures_the_time():
 def test_a_rule_with_an_unknown_value_is_warned_of_once():
     done = configure("--costs size --forbid 'x == 7' --out job")
     assert done.stderr.count("compared with 7") == 1
+
+
+def test_the_means_of_the_test_come_first():
+    tested = configure("--costs score=max,size --test-repeats 1").stdout
+    assert "test score test size search score search size" in " ".join(tested.split())
+    assert "flatter them. --test-repeats" in configure("--costs score=max,size").stdout
+    winner = configure("--costs size --limits 'score>=2' --test-repeats 1").stdout
+    assert winner.index("In the final test: size 200") < winner.index("flatter it: size 200")
