@@ -113,6 +113,8 @@ class Job:
         warn_if_never_run(result, options.warm_start)
         if options.out is not None and (unsolved := unsolved_instances(result)):
             names = ", ".join(map(repr, sorted(unsolved)[:5]))
+            if len(unsolved) > 5:
+                names += f" and {len(unsolved) - 5} more"
             warnings.warn(
                 f"nothing worked in the final test on {names}; repeat the job to try that again",
                 stacklevel=3,

@@ -96,12 +96,16 @@ def _show_winner(scenario: Scenario, result: TuneResult, found: Shares) -> None:
         say(f"  {name:<{width}}  {spell(value)}")
     what = cost_word(result.maximize)
     own = [r.cost for r in result.history if r.config == result.best and r.cost is not None]
+    if any(run.capped for run in result.history if run.config == result.best):
+        what_in_search = f"{what} at least"  # a capped run's cost is a lower bound
+    else:
+        what_in_search = what
     if result.trade_off:
         for line in winner_lines(result):
             say(line)
     elif own and math.isclose(mean(own), result.cost):
         chosen = f"{counted(len(own), 'run')} that chose it{coverage(result)}"
-        say(f"Mean {what} {result.cost:.6g} in the {chosen}")
+        say(f"Mean {what_in_search} {result.cost:.6g} in the {chosen}")
     else:
         say(f"Mean {what} {result.cost:.6g} in the runs that chose it, the warm start's among them")
     if result.test_cost is not None and not result.trade_off:
