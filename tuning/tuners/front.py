@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 # After n runs, a member needs so many times √n of its own. A single winner needs twice that.
 _TRUSTED_RUNS = 0.2
 _FEWEST_RUNS = 3
+_FEW_INSTANCES = 10  # that a member of a deterministic job must finish; twice that for a winner
 _HEAD_START = 1.2  # members race to this multiple of what they need, since the need grows
 
 
@@ -65,8 +66,14 @@ class FrontRace:
         return self._standings or Standings([], np.zeros(0), self._runs[:, 2:], self._runs[:, 2:])
 
     @property
+    def must_finish(self) -> bool:
+        """Whether a configuration can have so few runs that it needs all to be recommended."""
+        few = _FEW_INSTANCES * (2 if self._tuner.goal.n_objectives == 1 else 1)
+        return self._tuner.most_pairs <= few
+
+    @property
     def runs_needed(self) -> int:
-        """How many runs a configuration must have to be recommended."""
+        """How many runs a configuration must have to count as raced."""
         factor = _TRUSTED_RUNS * (2 if self._tuner.goal.n_objectives == 1 else 1)
         needed = round(factor * math.sqrt(len(self._runs) + len(self._new_runs)))
         return int(min(max(needed, _FEWEST_RUNS), self._tuner.most_pairs))
@@ -74,18 +81,32 @@ class FrontRace:
     @property
     def runs_wanted(self) -> int:
         """How many runs a configuration gets for as long as it stays on the front."""
+        if self.must_finish:
+            return self._tuner.n_instances
         return int(min(math.ceil(_HEAD_START * self.runs_needed), self._tuner.most_pairs))
+
+    def cost_range(self, column: int) -> tuple[float, float]:
+        """The lowest and highest value of a cost, in the runs behind the standings."""
+        costs = self._runs[:, 2 + column]
+        return costs.min(), costs.max()
 
     def rows_of(self, keys: Iterable[Key]) -> np.ndarray:
         """The rows in the standings of those that have one."""
         return np.array([self._rows[key] for key in keys if key in self._rows], dtype=int)
 
     def members(self, keys: Iterable[Key], standings: Standings) -> list[tuple[Key, Costs]]:
-        """The front of those that have the runs needed or, failing that, the most runs."""
+        """The front to recommend: of those that have finished, if they must and one is feasible."""
         rows = self.rows_of(keys)
-        runs = standings.runs[rows]
-        rows = self._front_of(rows[runs >= min(self.runs_needed, runs.max(initial=0))], standings)
+        finished = rows[standings.runs[rows] >= self._tuner.most_pairs]
+        if self.must_finish and self._tuner.goal.within(standings.means[finished]).any():
+            rows = finished
+        rows = self.raced_front(rows, standings)
         return [(standings.keys[row], tuple(standings.means[row].tolist())) for row in rows]
+
+    def raced_front(self, rows: np.ndarray, standings: Standings) -> np.ndarray:
+        """The front of the rows that have the runs needed or, failing that, the most runs."""
+        runs = standings.runs[rows]
+        return self._front_of(rows[runs >= min(self.runs_needed, runs.max(initial=0))], standings)
 
     def _front_of(self, rows: np.ndarray, standings: Standings) -> np.ndarray:
         return rows[self._tuner.goal.front(standings.means[rows], standings.errors[rows])]

@@ -10,6 +10,7 @@ from tuning.checks import whole_number
 from tuning.errors import InputError
 
 MARGIN = 1.65  # standard errors between a recommended configuration and a limit
+_COMPARED_BITS = 42  # of a mean's 53; the rest depend on the order of its sum
 
 Costs = tuple[float, ...]
 Cost = float | Sequence[float]  # of one run, as a job tells it
@@ -54,8 +55,9 @@ class Goal:
         """
         import moocore
 
+        means = _rounded(means)
         for upper in (means + MARGIN * errors, means):
-            rows = np.flatnonzero((upper <= self.limits).all(axis=1))
+            rows = np.flatnonzero(self.within(upper))
             if len(rows):
                 rows = rows[np.argsort(means[rows, 0], kind="stable")]
                 if self.n_objectives == 1:
@@ -63,7 +65,17 @@ class Goal:
                 return rows[moocore.is_nondominated(means[rows, : self.n_objectives])]
         return np.argsort(self.excess(means), kind="stable")[:1]
 
+    def within(self, means: np.ndarray) -> np.ndarray:
+        """Whether each row meets all limits."""
+        return np.all(_rounded(means) <= _rounded(np.array(self.limits)), axis=1)
+
     def excess(self, means: np.ndarray) -> np.ndarray:
         """How far each row is beyond the limits, as a sum of fractions of them."""
         units = [abs(limit) if 0 < abs(limit) < math.inf else 1 for limit in self.limits]
         return (np.maximum(means - self.limits, 0) / units).sum(axis=1)
+
+
+def _rounded(values: np.ndarray) -> np.ndarray:
+    """Without their last bits, so that equal means tie with each other and with a limit."""
+    fractions, exponents = np.frexp(values)
+    return np.ldexp(np.round(np.ldexp(fractions, _COMPARED_BITS)), exponents - _COMPARED_BITS)

@@ -90,16 +90,25 @@ class EvocaRace(Tuner):
     def ranking(self) -> Iterable[Key]:
         """The model's order, with those first that have been raced enough to be trusted.
 
-        Where the first is known for a fact to be beaten, the fact comes before it.
+        Where the first is known for a fact to be beaten, the fact comes before it. So it does
+        in a deterministic job with few instances, where the first may have met only easy ones.
         """
         pool = self._pool
         if isinstance(pool, FrontPool):
             yield from (each.key for each in pool.ranked)
             return
         enough = _TRUSTED_RUNS * math.sqrt(self._runs_seen) / (1 if self.n_instances > 1 else 2)
+        must_finish = self._front_race.must_finish and not self.capping  # a capped run is no result
+        if must_finish:
+            enough = self.n_instances
         enough = min(enough, max((each.runs for each in pool.leading.members), default=0))
         keys = [each.key for each in sorted(pool.ranked, key=lambda each: each.runs < enough)]
-        if keys and self._exact and self._exact_best and self._exact_mean(keys[0]) < math.inf:
+        if (
+            keys
+            and self._exact
+            and self._exact_best
+            and (must_finish or self._exact_mean(keys[0]) < math.inf)
+        ):
             yield self._exact_best[1]
         yield from keys
 
@@ -155,7 +164,10 @@ class EvocaRace(Tuner):
         n_blocks = math.ceil(places / _BLOCK)
         # A front has many members, so each block has its own racers.
         most = _RACERS * n_blocks if self.goal.n_objectives > 1 else max(_RACERS, n_blocks // 2)
-        racers = self._unfinished(self._pool.racers())[:most]
+        final_runs = self._final_runs(n_blocks)
+        finalists = {each for each, _ in final_runs}
+        racers = [each for each in self._unfinished(self._pool.racers()) if each not in finalists]
+        racers = racers[:most]
         turns = cycle(racers)
         blocks = [list(islice(turns, min(_RACERS, len(racers)))) for _ in range(n_blocks)]
         if self._batches < _INITIAL_BATCHES:
@@ -166,7 +178,18 @@ class EvocaRace(Tuner):
         children = self._children(places - sum(map(len, blocks)))
         for child in children:
             min(blocks, key=len).append(child)
-        return self._schedule(blocks, places, self._pool.leading.members + children)
+        entries = self._schedule(blocks, places, self._pool.leading.members + children)
+        return list(dict.fromkeys(final_runs + entries))
+
+    def _final_runs(self, n_finalists: int) -> list[Entry]:
+        """All runs that the first finalists lack. At one a block, they would be outdated first."""
+        if not isinstance(self._pool, FrontPool):
+            return []
+        return [
+            (each, pair)
+            for each in self._unfinished(self._pool.finalists())[:n_finalists]
+            for pair in self._front_race.next_pairs(each.key, self.n_instances)
+        ]
 
     def _remaining_runs(self) -> list[Entry]:
         """What has not been run, in a space that is nearly exhausted."""

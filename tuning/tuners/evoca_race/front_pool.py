@@ -47,6 +47,7 @@ class FrontPool(CandidatePool):
         self._costs = np.zeros((0, goal.n_costs))  # of the runs in the memory
         self._modelled: list[Candidate] = []
         self._recommended: list[Candidate] = []
+        self._raced_front: list[Candidate] = []  # the same, unless members must finish
 
     def racers(self) -> list[Candidate]:
         """The front's members that lack runs, the most valuable first; then the least raced."""
@@ -55,8 +56,15 @@ class FrontPool(CandidatePool):
             wanted = self._race.runs_wanted
             racers = sorted(racers, key=lambda each: each.runs * (each.runs >= wanted))
         # Lucky newcomers must not take every place while none has finished its race.
-        unproven = [each for each in self._recommended if each.runs < self._race.runs_needed]
+        unproven = [each for each in self._raced_front if each.runs < self._race.runs_needed]
         return list(dict.fromkeys(unproven[:1] + racers))
+
+    def finalists(self) -> list[Candidate]:
+        """The raced front's members that must meet all instances, the most valuable first."""
+        if not self._race.must_finish:
+            return []
+        raced = (each for each in self.ranked if each.runs >= self._race.runs_needed)
+        return [each for each in raced if each in self._raced_front]
 
     def standings(self) -> Standings:
         """The estimates from a candidate's own runs and from the models, weighted by precision.
@@ -72,7 +80,7 @@ class FrontPool(CandidatePool):
         coverage = np.minimum(own.runs[rows] / self._n_instances, 1)
         means = own.means.copy()
         for column, model in enumerate(self.models):
-            costs = model.costs[known]
+            costs = model.costs[known].clip(*self._race.cost_range(column))
             errors = own.errors[rows, column] / coverage
             deviations = model.deviations[known] * np.hypot(costs, model.unit)
             share = (errors / np.hypot(errors, deviations + 1e-300)) ** 2
@@ -115,9 +123,11 @@ class FrontPool(CandidatePool):
         standings = self.standings()
         members = [key for key, _ in self._race.members((each.key for each in sound), standings)]
         self._recommended = [self._by_key[key] for key in members]
-        values = self._values_of(standings.means[self._race.rows_of(each.key for each in sound)])
+        sound_rows = self._race.rows_of(each.key for each in sound)
+        rows = self._race.raced_front(sound_rows, standings)
+        self._raced_front = [self._by_key[standings.keys[row]] for row in rows]
+        values = self._values_of(standings.means[sound_rows])
         # The search aims within the limits, by the margin that a recommendation needs.
-        rows = self._race.rows_of(members)
         means = standings.means[rows]
         margins = self._values_of(means + MARGIN * standings.errors[rows]) - self._values_of(means)
         limits = self._values_of(np.array([self._goal.limits]))[0] - np.median(margins, axis=0)
@@ -144,7 +154,7 @@ class FrontPool(CandidatePool):
         import moocore
 
         kept = self._challengers + [each for niche in self.niches[:6] for each in niche.members[:2]]
-        kept += self._recommended + self.ranked
+        kept += self._recommended + self._raced_front + self.ranked
         numbers = list(dict.fromkeys(each.number for each in kept))[:_KEPT]
         layers = moocore.pareto_rank(scores[-n_latest:])
         latest = configs[-n_latest:][np.argsort(layers, kind="stable")].tolist()
