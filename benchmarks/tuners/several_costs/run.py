@@ -1,6 +1,6 @@
 """Compare evoca-race with Optuna and SMAC3 on six held-out tasks with several costs.
 
-    python -m benchmarks.tuners.several_costs.run --tuners evoca-race --repeats 10
+    python -m benchmarks.tuners.several_costs.run --tuners evoca-race
     python -m benchmarks.tuners.several_costs.run    # runs nothing, and rewrites the tables
 
 Every score is added to docs/evidence/results/several-costs.csv, and no search that it holds is run
