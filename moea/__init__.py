@@ -32,7 +32,7 @@ from moea.problems import Problem, get_problem
 from moea.problems.adapters import as_problem
 from moea.problems.outcome import Outcome
 from moea.problems.protocol import BitString
-from moea.problems.variables import Binary, Categorical
+from moea.problems.variables import Binary, Categorical, Ordinal
 from moea.result import Closest, History, Result
 from moea.solver import check_options, solve, warm_up
 
@@ -68,6 +68,7 @@ __all__ = [
     "Moead",
     "Nsga2",
     "Optimiser",
+    "Ordinal",
     "Outcome",
     "ParetoAdaptive",
     "Population",

@@ -12,7 +12,7 @@ from moea.evaluation.batch import Batch
 from moea.evaluation.model import Model
 from moea.problems.benchmark import Benchmark
 from moea.problems.problem import Problem
-from moea.problems.variables import Bounds
+from moea.problems.variables import Bounds, Ordinal
 
 LARGEST = 1e300  # beyond it a range could overflow, so such a value counts as infinite
 _MOST_REFUSED = 200_000  # calls past the budget; a generation has fewer
@@ -59,9 +59,9 @@ class Evaluation:
         self.stopped: str | None = None
         self.error: BaseException | None = None
         self.bounds = problem.bounds + np.outer(problem.integer, (-0.5, 0.5))
-        if problem.kinds:
+        if unordered := [i for i, kind in problem.kinds.items() if not isinstance(kind, Ordinal)]:
             self.bounds = self.bounds.view(Bounds)
-            self.bounds.unordered = np.array(sorted(problem.kinds), np.uint32)
+            self.bounds.unordered = np.array(sorted(unordered), np.uint32)
         self.can_fail = not isinstance(problem, Benchmark)
         self.budget, self.count, self.invalid, self._refused = budget, 0, 0, 0
         #: Is shown each batch's solutions, a row each, their minimised objectives and violations.

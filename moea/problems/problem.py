@@ -14,7 +14,7 @@ from moea.problems.calling import NoAnswer as NoAnswer
 from moea.problems.calling import OutOfStep as OutOfStep
 from moea.problems.calling import assess
 from moea.problems.reading import as_numbers as as_numbers
-from moea.problems.variables import Binary, Categorical, Kinds, split_bounds
+from moea.problems.variables import Binary, Categorical, Kinds, Listed, split_bounds
 
 if TYPE_CHECKING:
     from moea.problems.protocol import ProgramModel
@@ -29,8 +29,8 @@ class Problem:
 
     Args:
         fn: Takes one solution as an array, and returns its objectives or an `Outcome`.
-        bounds: For each variable a pair (low, high), a `Binary` or a `Categorical`. If a category
-            is not a number, the functions get arrays of objects.
+        bounds: For each variable a pair (low, high), a `Binary`, a `Categorical` or an
+            `Ordinal`. If a listed value is not a number, the functions get arrays of objects.
         n_obj: The number of objectives.
         maximize: For each objective, or for all, whether more is better.
         constraints: A function of a solution whose values are all <= 0 when it is feasible; or
@@ -158,7 +158,7 @@ class Problem:
         problem.program = program
         program.whole = whole_variables(problem)
         for kind in problem.kinds.values():
-            if isinstance(kind, Categorical):
+            if isinstance(kind, Listed):
                 for value in kind.values:
                     if str(value).split() != [str(value)]:
                         raise InputError(f"a program's category must be one word, got {value!r}")
@@ -175,37 +175,37 @@ class Problem:
     @cached_property
     def categorical(self) -> np.ndarray:
         """For each variable, whether it is a `Categorical`. Its bounds are those of the index."""
-        return np.array([i in self._categories for i in range(self.n_var)])
+        return np.array([isinstance(self.kinds.get(i), Categorical) for i in range(self.n_var)])
 
     @cached_property
-    def _categories(self) -> dict[int, np.ndarray]:
+    def _listed(self) -> dict[int, np.ndarray]:
         return {
             i: np.fromiter(kind.values, float if kind.numeric else object)
             for i, kind in self.kinds.items()
-            if isinstance(kind, Categorical)
+            if isinstance(kind, Listed)
         }
 
     def to_values(self, X: np.ndarray) -> np.ndarray:
-        """Rows that hold the index of each category, as the functions take them: with its value."""
-        if not self._categories:
+        """The rows as the functions take them: with each listed value in place of its index."""
+        if not self._listed:
             return X
-        values = X.astype(np.result_type(*{each.dtype for each in self._categories.values()}))
+        values = X.astype(np.result_type(*{each.dtype for each in self._listed.values()}))
         if values.dtype == object:
             values[:, self.integer] = X[:, self.integer].astype(int)
-        for i, categories in self._categories.items():
+        for i, categories in self._listed.items():
             values[:, i] = categories[X[:, i].astype(int)]
         return values
 
     def to_indices(self, X: Any, name: str = "X") -> np.ndarray:
         """The reverse of `to_values`, for one solution or for rows of them."""
-        points = np.array(X, dtype=object) if self._categories else as_numbers(name, X)
+        points = np.array(X, dtype=object) if self._listed else as_numbers(name, X)
         if points.ndim not in (1, 2) or points.shape[-1] != self.n_var:
             raise InputError(
                 f"{name} needs rows of {self.n_var} variables, got shape {points.shape}"
             )
         rows = points.reshape(-1, self.n_var)
         for i, kind in self.kinds.items():
-            if isinstance(kind, Categorical):
+            if isinstance(kind, Listed):
                 try:
                     rows[:, i] = [kind.index(value) for value in rows[:, i]]
                 except InputError as error:
@@ -224,7 +224,7 @@ class Problem:
         errors: dict[int, BaseException] | None = None,
         take: Callable[[Iterable[Any]], Iterable[Any]] | None = None,
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Each row's objectives and total violation. ``X`` holds the index of a category.
+        """Each row's objectives and total violation. ``X`` holds the index of a listed value.
 
         A row that failed is NaN, and its exception is put in ``errors``. A function that
         is called row by row gets them through ``take``, which may end the call early.

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from moea.errors import InputError, whole_number
 from moea.problems.problem import MAX_VARIABLES, Problem
-from moea.problems.variables import Binary, Categorical
+from moea.problems.variables import Binary, Listed
 
 Span = tuple[int, int]  # the first variable of a bit string, and the one after its last
 
@@ -58,7 +58,7 @@ def whole_variables(problem: Problem) -> list[bool]:
     """For each variable, whether 3.0 is to be printed as 3."""
     whole: list[bool] = problem.integer.tolist()
     for i, kind in problem.kinds.items():
-        if isinstance(kind, Categorical):
+        if isinstance(kind, Listed):
             whole[i] = kind.numeric
         elif not isinstance(kind, Binary):
             whole[i] = True

@@ -19,7 +19,8 @@ _DEFAULT = "auto, frugal with --evaluations or --time-limit, or the one whose op
 _PROBLEM = "A benchmark such as dtlz2, or your own as file.py:name. Leave it out with --command."
 _MOST_LINES = 40  # on the closest design
 _BOUNDS = (
-    "Its variables: 0:1, 1:9:int, binary, bits:5 or a|b|c. NAME= names one, and *N repeats one."
+    "Its variables: 0:1, 1:9:int, binary, bits:5, a|b|c or 4|6|8:ordered. NAME= names one, and *N "
+    "repeats one."
 )
 _EARLY = {
     "time_limit": "at the time limit",

@@ -10,7 +10,7 @@ import numpy as np
 from moea.algorithms.archiving import Archiving
 from moea.archives.regridding import MAX_SIZE
 from moea.errors import InputError
-from moea.problems.variables import Categorical
+from moea.problems.variables import Listed
 from studies.comparing.entries import TUNED, Entry, EntryLike, as_entries
 from studies.comparing.options import ComparisonOptions
 from studies.comparing.reference import ReferenceLike, load_reference
@@ -176,7 +176,7 @@ def _variables(instance: LoadedProblem) -> list[Variable]:
     listed = []
     for i, name in enumerate(problem.variable_names):
         kind = problem.kinds.get(i)
-        categories = list(map(str, kind.values)) if isinstance(kind, Categorical) else []
+        categories = list(map(str, kind.values)) if isinstance(kind, Listed) else []
         listed.append(Variable(name, bool(problem.integer[i]), categories))
     return listed
 

@@ -11,7 +11,7 @@ from moea import InputError as ProblemError
 from moea import Problem
 from moea.algorithms.initial import left_out, rows_inside
 from moea.problems.outcome import Details, constraint_labels
-from moea.problems.variables import Categorical
+from moea.problems.variables import Listed
 from studies.fronts import PointTable, read_table
 from studies.fronts.constraints import flag_columns, stated_violation
 from studies.fronts.formats import naming
@@ -117,7 +117,7 @@ def _categories(cells: list[str], kind: Any) -> list[str]:
 
 
 def _has_words(kind: object) -> bool:
-    return isinstance(kind, Categorical) and not kind.numeric
+    return isinstance(kind, Listed) and not kind.numeric
 
 
 def _named(table: PointTable, names: Sequence[str]) -> list[int]:

@@ -9,12 +9,15 @@ from moea import BitString, Problem
 from moea.errors import InputError, whole_number
 from moea.problems.external import command_words
 from moea.problems.problem import MAX_OBJECTIVES, MAX_VARIABLES
-from moea.problems.variables import Binary, Categorical
+from moea.problems.variables import Binary, Categorical, Ordinal
 from studies.problems.fields import NAME
 from studies.problems.template import template_problem
 from tuning.execution.command import split_command
 
 _NAMED = re.compile(rf"\s*({NAME})\s*=(.*)", re.DOTALL)
+_ORDERED = re.compile(r"(.*):\s*ordered", re.DOTALL | re.IGNORECASE)
+# A word such as 08 is a label, and would not come back from a number.
+_NUMBER = re.compile(r"[+-]?(?!0[0-9])([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
 
 
 def program_problem(
@@ -74,7 +77,8 @@ def _variables(
 ) -> tuple[list[Any], list[bool], list[str]]:
     """The bounds; and for each variable or bit, whether it is an integer, and its name."""
     # Alone, mode=a|mode=b might as well be two words that the program is to get.
-    has_names = once_per_design or any(_NAMED.match(item) and "|" not in item for item in items)
+    unambiguous = [item for item in items if "|" not in item or _ORDERED.match(item)]
+    has_names = once_per_design or any(map(_NAMED.match, unambiguous))
     kinds: list[Any] = []
     integer: list[bool] = []
     names: list[str] = []
@@ -96,7 +100,19 @@ def _variables(
     return kinds, integer, names
 
 
+def _ordinal(text: str) -> Ordinal:
+    """The values between bars: numbers if all of them are, and otherwise words."""
+    words = [word.strip() for word in text.split("|")]
+    if len(words) < 2:
+        raise InputError(f"--bounds takes ordered values as 4|6|8:ordered, got {text!r}")
+    if not all(map(_NUMBER.fullmatch, words)):
+        return Ordinal(words)
+    return Ordinal([int(word) if word.lstrip("+-").isdigit() else float(word) for word in words])
+
+
 def _variable(text: str) -> tuple[Any, bool]:
+    if ordered := _ORDERED.fullmatch(text):
+        return _ordinal(ordered[1]), False
     if "|" in text:
         return Categorical([value.strip() for value in text.split("|")]), False
     if text.lower() == "binary":
@@ -110,7 +126,7 @@ def _variable(text: str) -> tuple[Any, bool]:
         low, high = map(float, text.lower().removesuffix(":int").split(":"))
     except ValueError:
         raise InputError(
-            f"--bounds takes LOW:HIGH, LOW:HIGH:int, binary, bits:N or a|b|c for each variable, "
-            f"with commas between them, got {text!r}"
+            f"--bounds takes LOW:HIGH, LOW:HIGH:int, binary, bits:N, a|b|c or 4|6|8:ordered for "
+            f"each variable, with commas between them, got {text!r}"
         ) from None
     return (low, high), text.lower().endswith(":int")

@@ -13,7 +13,7 @@ from moea.evaluation.model import Model
 from moea.evaluation.pace import SLOW
 from moea.problems.benchmark import Benchmark
 from moea.problems.outcome import constraint_labels
-from moea.problems.variables import Categorical
+from moea.problems.variables import Listed
 from moea.solver import Arguments
 from studies.json_output import plain
 from studies.problems.fingerprint import CALLED, data_files, revision_of
@@ -280,7 +280,7 @@ def _about(job: Job) -> dict[str, Any]:
         "categories": {
             v: list(map(str, kind.values))
             for v, kind in problem.kinds.items()
-            if isinstance(kind, Categorical)
+            if isinstance(kind, Listed)
         },
         "box": instance.box and vars(instance.box),
         "budget": None if args.unit == "time_limit" else args.budget,

@@ -9,7 +9,7 @@ from typing import Any
 from moea.algorithms.base import Algorithm
 from moea.errors import InputError
 from moea.problems.problem import Problem
-from moea.problems.variables import Categorical
+from moea.problems.variables import Listed
 
 FAILED = 1e30  # stands for an infinite violation, which their arithmetic does not survive
 
@@ -49,6 +49,6 @@ def as_row(problem: Problem, values: Iterable[Any]) -> list[float]:
             f"but {problem.name} has {problem.n_var}"
         )
     for i, kind in problem.kinds.items():
-        if isinstance(kind, Categorical):
+        if isinstance(kind, Listed):
             row[i] = kind.index(row[i])
     return [float(value) for value in row]

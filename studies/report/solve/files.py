@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from moea import Problem, Result
-from moea.problems.variables import Categorical
+from moea.problems.variables import Listed
 from studies.json_output import write_json
 from studies.report.csv import write_csv
 from studies.report.solve.details import detail_columns
@@ -41,7 +41,7 @@ def write_summary(folder: Path, problem: Problem, result: Result, summary: dict[
 def variables_shown(problem: Problem, X: Any) -> list[list[Any]]:
     """`shown` for a result's solutions."""
     kinds = problem.kinds.items()
-    categories = {v: kind.values for v, kind in kinds if isinstance(kind, Categorical)}
+    categories = {v: kind.values for v, kind in kinds if isinstance(kind, Listed)}
     return shown(problem.to_indices(X).tolist(), problem.integer.tolist(), categories)
 
 
