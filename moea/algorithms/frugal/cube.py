@@ -3,9 +3,11 @@
 import numpy as np
 
 from moea.problems import Problem
+from moea.problems.rules import Rules
 
 _LOG_SCALE_RATIO = 8  # a positive variable with this ratio between its bounds also has a log scale
 _MAX_CATEGORIES = 32  # that a model tells apart in one variable
+_MAX_LISTED = 100_000  # designs that are gone through to find the last few that the rules allow
 
 
 class Cube:
@@ -16,7 +18,10 @@ class Cube:
         nominal: For each variable, whether it is categorical or binary, so that steps mean nothing.
     """
 
+    _rules: Rules | None = None  # a cube that a release pickled has none
+
     def __init__(self, problem: Problem) -> None:
+        self._rules = problem.rules
         self.low, self.high = problem.bounds.T
         self.integer = problem.integer
         self.n_var = problem.n_var
@@ -44,7 +49,7 @@ class Cube:
         return U
 
     def from_unit(self, U: np.ndarray, log: bool = False) -> np.ndarray:
-        """The nearest solutions that the problem takes."""
+        """The nearest solutions that the problem takes. They may break its input constraints."""
         X = np.where(U < 1, self._origin + U * self.width, self.high)
         if log:
             wide = U[:, self._wide]
@@ -52,7 +57,8 @@ class Cube:
             X[:, self._wide] = np.where((wide > 0) & (wide < 1), inside, X[:, self._wide])
         if self.integer.any():
             X = np.where(self.integer, np.rint(X), X)
-        return np.minimum(np.maximum(X, self.low), self.high) + 0.0  # the sum turns -0 into 0
+        X = np.minimum(np.maximum(X, self.low), self.high) + 0.0  # the sum turns -0 into 0
+        return self._rules.project(X) if self._rules else X
 
     def features(self, X: np.ndarray) -> np.ndarray:
         """What a model sees: the ordered variables, the wide ones' logs, and each category."""
@@ -73,8 +79,9 @@ class Cube:
         return gradients
 
     def unseen(self, X: np.ndarray) -> np.ndarray:
-        """The rows that have not been marked, without repeats."""
-        return distinct(X, self._seen)
+        """The rows that have not been marked and that the problem's rules allow, without repeats."""
+        rows = distinct(X, self._seen)
+        return rows[self._rules.allow(X[rows])] if self._rules else rows
 
     def mark(self, X: np.ndarray) -> None:
         """Note that these solutions have been proposed or evaluated."""
@@ -86,9 +93,12 @@ class Cube:
         X = self.from_unit((slices + rng.random(slices.shape)) / count)
         if len(self.unseen(X)) < count:
             X = np.vstack([X, self.from_unit(rng.random((16 * count + 100, self.n_var)))])
+        if self._rules and len(self.unseen(X)) < count:
+            X = np.vstack([X, self._rules.sample(4 * count + 16, rng)])
         if len(self.unseen(X)) < count and self.integer[self.free].all():
             sizes = self.width[self.free]
-            if sizes.prod() <= 8 * (len(self._seen) + count):  # so chance missed the last few
+            few = max(8 * (len(self._seen) + count), _MAX_LISTED if self._rules else 0)
+            if sizes.prod() <= few:  # so chance missed the last few
                 every = np.tile(self.low, (int(sizes.prod()), 1))
                 steps = np.indices(tuple(sizes.astype(int))).reshape(len(sizes), len(every))
                 every[:, self.free] += steps.T
