@@ -18,6 +18,11 @@ _BISECTIONS = 10  # so a repaired design is within a thousandth of its way from 
 _MAX_DRAWS = 16  # rounds of a sample, before the missing designs are repaired ones
 
 
+def rounding_slack(problem: "Problem") -> np.ndarray:
+    """How far each variable may move when a solution is written to a file and read back."""
+    return np.where(problem.integer, 1e-6, 1e-5 * np.abs(problem.bounds).max(axis=1))
+
+
 class Rules:
     """Tells the designs that are allowed, and repairs the others.
 
@@ -38,17 +43,28 @@ class Rules:
         self.function = function
         self.equalities = None if equalities is None else LinearEqualities(equalities, problem)
 
+    def __str__(self) -> str:
+        parts = {"input_constraints": self.function, "linear_equalities": self.equalities}
+        return " or ".join(name for name, part in parts.items() if part is not None)
+
     def check(self) -> None:
         """Raise an `InputError` if no design can be found that the rules allow."""
         _ = self._anchors
 
-    def allow(self, X: np.ndarray, slack: np.ndarray | float = 0.0) -> np.ndarray:
-        """Which rows meet every rule. ``slack`` is that of `LinearEqualities.hold`."""
-        return self.violation(X, slack) == 0
+    def allow(self, X: np.ndarray) -> np.ndarray:
+        """Which rows meet every rule."""
+        return self.violation(X) == 0
 
-    def violation(self, X: np.ndarray, slack: np.ndarray | float = 0.0) -> np.ndarray:
+    def admit(self, X: np.ndarray) -> np.ndarray:
+        """Which of a user's rows `project` makes allowed, by undoing no more than rounding."""
+        admitted = self.allow(self.project(X))
+        if self.equalities:
+            admitted &= self.equalities.hold(X, rounding_slack(self.problem))
+        return admitted
+
+    def violation(self, X: np.ndarray) -> np.ndarray:
         """Each row's sum of positive input constraints; infinite for NaN, or off the equalities."""
-        rows = self.equalities.hold(X, slack) if self.equalities else np.ones(len(X), bool)
+        rows = self.equalities.hold(X) if self.equalities else np.ones(len(X), bool)
         violation = np.full(len(X), np.inf)
         violation[rows] = np.maximum(self.values(X[rows]), 0).sum(axis=1)
         return np.where(np.isnan(violation), np.inf, violation)
