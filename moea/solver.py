@@ -20,6 +20,7 @@ from moea.errors import InputError, real_number, whole_number
 from moea.evaluation.buffers import Evaluation
 from moea.evaluation.calls import generators_restored
 from moea.evaluation.model import Model
+from moea.evaluation.starvation import Starvation
 from moea.evaluation.workers import JoblibWorkers
 from moea.problems import Problem
 from moea.problems.adapters import as_problem
@@ -212,6 +213,7 @@ class Run:
         if args.size is not None or not isinstance(args.problem, Benchmark):
             self._record = Record(args.problem, 0 if args.may_end_early else args.budget)
             self.evaluation.observer = self._record.add
+        self._starvation = Starvation(self.evaluation) if args.problem.equalities else None
         model.tick = self._tick
 
     def must_stop(self) -> bool:
@@ -268,6 +270,8 @@ class Run:
             answer = args.algorithm.finish(answer, self.context)
         if evaluation.stopped is None:
             evaluation.stop(args.unit if evaluation.count >= args.budget else "exhausted")
+        if self._starvation:
+            self._starvation.warn()
         seconds = time.perf_counter() - self._stopping.started
         return make_result(answer, self.context, self._record, seconds)
 
@@ -348,6 +352,8 @@ def _check(
     else:
         raise InputError(f"give generations ({generations}) or evaluations, not both")
     algorithm.check(problem.n_obj, size)
+    if problem.rules:
+        problem.rules.check()
     return budget
 
 

@@ -63,7 +63,7 @@ class Context:
 
     Attributes:
         bounds: A row (low, high) for each variable. Search all as real numbers: integers are
-            rounded for the problem.
+            rounded for the problem, and a solution that breaks one of its rules is repaired.
         n_obj: The number of objectives.
         pop_size: The size of population that the user asked for.
         size: The number of solutions that the user wants in the end.
@@ -108,7 +108,9 @@ class Context:
         return np.random.default_rng([self._entropy, 0])
 
     def sample(self, count: int) -> np.ndarray:
-        """``count`` solutions drawn uniformly within the bounds."""
+        """``count`` solutions drawn uniformly within the bounds, or by the problem's rules."""
+        if self.problem.rules:
+            return self.problem.rules.sample(count, self.rng)
         lower, upper = self.bounds.T
         return np.minimum(lower + self.rng.random((count, len(lower))) * (upper - lower), upper)
 

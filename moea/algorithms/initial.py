@@ -52,7 +52,9 @@ def as_initial(given: Any, problem: Problem) -> Initial:
     if F.shape != shape:
         raise InputError(f"the objectives in initial need the shape {shape}, got {F.shape}")
     if not inside.all():
-        warnings.warn(left_out(inside), stacklevel=4)
+        warnings.warn(left_out(inside, problem), stacklevel=4)
+    if problem.rules:
+        X[inside] = problem.rules.project(X[inside])
     known = inside & ~np.isnan(F).any(axis=1)
     pending = X[inside & ~known]
     if violation is None:
@@ -67,13 +69,14 @@ def _has_rows(value: Any) -> bool:
     return np.array(value, dtype=object).ndim == 2
 
 
-def left_out(inside: np.ndarray) -> str:
+def left_out(inside: np.ndarray, problem: Problem) -> str:
     """What the user is told about the points that are not ``inside``."""
-    return f"Left out {(~inside).sum():,} of {len(inside):,} points, which lie outside the bounds."
+    cause = "lie outside the bounds" + (f" or break the {problem.rules}" if problem.rules else "")
+    return f"Left out {(~inside).sum():,} of {len(inside):,} points, which {cause}."
 
 
 def rows_inside(X: np.ndarray, problem: Problem) -> np.ndarray:
-    """Which points are in bounds. Refuse if none does, or if a value is of a wrong kind."""
+    """Which points the bounds and rules admit. Refuse if none, or if a value is of a wrong kind."""
     low, high = problem.bounds.T
     outside = (low > X) | (high < X)
     inside: np.ndarray = ~outside.any(axis=1)
@@ -83,6 +86,11 @@ def rows_inside(X: np.ndarray, problem: Problem) -> np.ndarray:
             f"point {row + 1} of initial has {problem.variable_names[v]} = {X[row, v]}, which is "
             f"not a {'whole ' * int(problem.integer[v])}number from {low[v]:g} to {high[v]:g}"
         )
+    if problem.rules and inside.any():
+        first = problem.where(X[inside][0])
+        inside[inside] = problem.rules.admit(X[inside])
+        if not inside.any():
+            raise InputError(f"every point of initial breaks the {problem.rules}, such as {first}")
     return inside
 
 

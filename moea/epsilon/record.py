@@ -23,6 +23,7 @@ class Record:
         self.n_obj = problem.n_obj
         small = problem.n_var <= _MAX_VARIABLES and problem.n_obj <= _MAX_OBJECTIVES
         keeps_solutions = small and not problem.noisy and expected <= MOST_EVALUATIONS
+        keeps_solutions &= not problem.rules  # a surrogate knows nothing of what they rule out
         self._room = MOST_EVALUATIONS if keeps_solutions else 0  # for so many more solutions
         self._batches: list[tuple[bytes, bytes, bytes]] = []
 

@@ -87,7 +87,9 @@ class Evaluation:
         self.stop("interrupted" if isinstance(self.error, KeyboardInterrupt) else "error")
 
     def decode(self, X: np.ndarray) -> np.ndarray:
-        """The solutions as the problem takes them."""
+        """The solutions as the problem takes them: rounded, and repaired if they break a rule."""
+        if self.problem.rules:
+            return self.problem.rules.repair(X)
         if not self._rounds:
             return X
         rounded = np.clip(np.rint(X), *self.problem.bounds.T) + 0.0  # the sum turns -0 into 0
@@ -148,6 +150,8 @@ class Evaluation:
 
         def evaluate() -> None:
             points = self.decode(X)
+            if self.problem.rules:  # the algorithm goes on from the repaired solutions
+                np.copyto(X, points, where=~self.problem.integer | (np.abs(points - X) >= 0.5))
             missing = 0
             answers = self._first_answers(points)
             if answers is None or len(answers[1]) < len(points):

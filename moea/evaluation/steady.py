@@ -114,4 +114,6 @@ class SteadyGeneration:
             return problem.bind(X, F, start)
         if problem.vectorized or problem.constraints or problem.equalities or problem.integer.any():
             return None
+        if problem.rules:
+            return None
         return into_columns(problem.fn, X, problem.signs, LARGEST, F, start)

@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
 from typing import Any
@@ -18,10 +18,12 @@ from moea.archives.sized import MAX_SIZE
 from moea.errors import InputError, whole_number
 from moea.evaluation.details import DetailLog
 from moea.optimiser.proposing import Proposing
-from moea.optimiser.replaying import Replaying, rounding_slack
+from moea.optimiser.replaying import Replaying
+from moea.optimiser.ruling import AskedDesigns
 from moea.problems import Problem
 from moea.problems.outcome import Assessed, Details
 from moea.problems.reading import read_info
+from moea.problems.rules import rounding_slack
 from moea.result import Result, with_details
 from moea.solver import Arguments
 
@@ -41,6 +43,7 @@ class Optimiser:
 
     Args:
         bounds, n_obj, maximize, integer, constraint_names: As for `Problem`.
+        input_constraints, linear_equalities: As for `Problem`; the function gets one solution.
         algorithm, options: As for `solve`. The default is "frugal".
         evaluations: The most solutions that `ask` hands out; by default there is no limit.
         size: The number of solutions wanted in the result.
@@ -67,6 +70,8 @@ class Optimiser:
         maximize: Sequence[bool] | np.ndarray | bool | None = None,
         integer: Sequence[bool] | np.ndarray | bool | None = None,
         constraint_names: Sequence[str] | None = None,
+        input_constraints: Callable[[np.ndarray], Any] | None = None,
+        linear_equalities: tuple[ArrayLike, ArrayLike] | None = None,
         **options: Any,
     ) -> None:
         started = time.perf_counter()
@@ -77,7 +82,10 @@ class Optimiser:
             maximize=maximize,
             integer=integer,
             constraint_names=constraint_names,
+            input_constraints=input_constraints,
+            linear_equalities=linear_equalities,
         )
+        self._awaited = self._problem.rules and AskedDesigns(self._problem.rules)
         self._details = DetailLog()
         self._budget = _checked_budget(evaluations)
         algorithm = as_algorithm(Frugal() if algorithm is None else algorithm, **options)
@@ -91,6 +99,7 @@ class Optimiser:
         for name in "_problem", "_budget", "_asked", "_seconds":
             setattr(self, name, state[name])
         self._details = state.get("_details", DetailLog())
+        self._awaited = state.get("_awaited")
         if "_driver" in state:
             self._driver = state["_driver"]
         else:
@@ -118,6 +127,8 @@ class Optimiser:
         room = max((self._budget or _NO_LIMIT) - self._asked, 0)
         X = self._driver.ask(None if n is None else whole_number("n", n, 0, MAX_BATCH), room)
         self._asked += len(X)
+        if self._awaited:
+            self._awaited.add(X)
         self._seconds += time.perf_counter() - started
         return self._problem.to_values(X.copy())
 
@@ -131,7 +142,8 @@ class Optimiser:
         """Give the results of one solution, or of rows of them.
 
         Args:
-            X: The solutions. If only some lie outside the bounds, they are left out with a warning.
+            X: The solutions. If only some lie outside the bounds or break a rule, they are left
+                out with a warning.
             F: Their objectives, in their own signs. NaN, or None for a row, marks a failure.
             constraints: Their constraint values, which are all <= 0 for a feasible solution.
             info: Further outputs for the result to have, as in `Outcome`: a dict for each solution.
@@ -147,8 +159,10 @@ class Optimiser:
             return
         works = (np.abs(G) <= _LARGEST).all(axis=1)
         violation = np.where(works, np.maximum(G, 0).sum(axis=1), np.inf)
+        if self._awaited:
+            points, inside = self._awaited.match(points, inside)
         if not inside.all():
-            warnings.warn(left_out(inside), stacklevel=2)
+            warnings.warn(left_out(inside, problem), stacklevel=2)
         details = _details(problem, G[:, :0] if constraints is None else G, info)
         self._driver.tell(points[inside], objectives[inside], violation[inside])
         if constraints is not None or info is not None:

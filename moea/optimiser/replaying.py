@@ -16,15 +16,10 @@ from moea.algorithms.initial import Initial
 from moea.errors import InputError
 from moea.evaluation.batch import Batch
 from moea.evaluation.model import Model
-from moea.problems import Problem
+from moea.problems.rules import rounding_slack
 from moea.result import Result
 from moea.solver import Arguments
 from moea.stepwise import Stepwise
-
-
-def rounding_slack(problem: Problem) -> np.ndarray:
-    """How far each variable may move when a solution is written to a file and read back."""
-    return np.where(problem.integer, 1e-6, 1e-5 * np.abs(problem.bounds).max(axis=1))
 
 
 class _Elsewhere(Model):

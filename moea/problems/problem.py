@@ -14,6 +14,7 @@ from moea.problems.calling import NoAnswer as NoAnswer
 from moea.problems.calling import OutOfStep as OutOfStep
 from moea.problems.calling import assess
 from moea.problems.reading import as_numbers as as_numbers
+from moea.problems.rules import Rules
 from moea.problems.variables import Binary, Categorical, Kinds, Listed, split_bounds
 
 if TYPE_CHECKING:
@@ -38,6 +39,9 @@ class Problem:
         equalities: A function whose values are all 0 when the solution is feasible; or True, if
             ``fn`` returns them, after the objectives and any constraint values.
         tolerance: How far from 0 an equality may be: one number, or one for each.
+        input_constraints: A cheap function of a solution, whose values are all <= 0 when it is
+            allowed. ``fn`` is never called for any other, and those cost no budget.
+        linear_equalities: A pair (A, b). Every solution has A x = b, to rounding.
         vectorized: Whether the functions take and return a row for each of many solutions.
         integer: For each variable, or for all, whether it is a whole number.
         name, objective_names, variable_names: What results call them.
@@ -57,6 +61,7 @@ class Problem:
     kinds: Kinds = MappingProxyType({})
     equalities: Callable[[np.ndarray], Any] | bool | None = None
     noisy = False
+    rules: Rules | None = None  # the input constraints and the linear equalities
     constraint_names: tuple[str, ...] | None = None
     program: "ProgramModel | None" = None  # `fn`, if that runs a program
 
@@ -70,6 +75,8 @@ class Problem:
         constraints: Callable[[np.ndarray], Any] | bool | None = None,
         equalities: Callable[[np.ndarray], Any] | bool | None = None,
         tolerance: ArrayLike = 1e-4,
+        input_constraints: Callable[[np.ndarray], Any] | None = None,
+        linear_equalities: tuple[ArrayLike, ArrayLike] | None = None,
         vectorized: bool = False,
         integer: Sequence[bool] | np.ndarray | bool | None = None,
         name: str | None = None,
@@ -114,6 +121,8 @@ class Problem:
             if np.ceil(low) > high:
                 raise InputError(f"bounds[{i}] = ({low:g}, {high:g}) holds no whole number")
             self.bounds[i] = np.ceil(low), np.floor(high)
+        if input_constraints is not None or linear_equalities is not None:
+            self.rules = Rules(self, input_constraints, linear_equalities)
 
     @staticmethod
     def from_command(
@@ -215,7 +224,11 @@ class Problem:
     def evaluate(self, X: ArrayLike) -> np.ndarray:
         """The objectives in the problem's own signs: a row for each row of ``X``."""
         points = self.to_indices(X)
-        F, _ = self.assess(points.reshape(-1, self.n_var))
+        rows = points.reshape(-1, self.n_var)
+        if self.rules:
+            for x in rows[~self.rules.admit(rows)]:
+                raise InputError(f"{self.where(x)} breaks the {self.rules} of {self.name}")
+        F, _ = self.assess(rows)
         return F[0] if points.ndim == 1 else F
 
     def assess(

@@ -44,7 +44,7 @@ def _is_unchanged(problem: Problem, benchmark: Problem) -> bool:
     """Whether a problem with a benchmark's function also has its feasible set and directions."""
     if problem.constraints or problem.equalities or problem.integer.any() or problem.maximize.any():
         return False
-    return np.array_equal(problem.bounds, benchmark.bounds)
+    return not problem.rules and np.array_equal(problem.bounds, benchmark.bounds)
 
 
 def _dtlz(number: int, n_obj: int) -> np.ndarray | None:

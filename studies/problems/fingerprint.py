@@ -25,6 +25,7 @@ from moea.problems.protocol import ProgramModel
 from studies.problems.file import ProblemFile
 from studies.problems.loading import LoadedProblem, sample_points
 from studies.problems.named_files import file_digest, files_of_code, files_of_command
+from studies.problems.rules import describe_rules
 from studies.problems.template import TemplateModel
 from tuning.storage.settings import describe_value, digest
 from tuning.storage.store import Store
@@ -81,6 +82,7 @@ def describe(instance: LoadedProblem, *, values: bool = True) -> dict[str, Any]:
         "noise": problem.noisy or None,
         "values": _values(problem) if values else None,
         "on_error": problem.on_error,
+        **describe_rules(problem),
         **_ema_settings(problem),
     }
 

@@ -48,7 +48,7 @@ def read_initial(
     for m, column in enumerate(objectives):
         F[:, m] = table.floats(column, mark)
     if not inside.all():
-        notes.append(left_out(inside))
+        notes.append(left_out(inside, problem))
     known = ~np.isnan(F).any(axis=1)
     used = inside
     if stated is not None and (count := (inside & np.isinf(stated)).sum()):

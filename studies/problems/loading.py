@@ -103,6 +103,8 @@ def with_box(instances: Sequence[LoadedProblem], ideal: Any, nadir: Any) -> list
 
 def sample_points(problem: Problem, count: int) -> np.ndarray:
     """Solutions spread over the bounds, the same at every call."""
+    if problem.rules:
+        return problem.to_values(problem.rules.sample(count, np.random.default_rng(0)))
     low, high = problem.bounds.T
     points = low + np.random.default_rng(0).random((count, problem.n_var)) * (high - low)
     return problem.to_values(np.where(problem.integer, np.rint(points), points))

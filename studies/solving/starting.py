@@ -20,6 +20,7 @@ from moea.problems.outcome import Assessed, Details
 from studies.problems.fingerprint import data_files, describe
 from studies.problems.inputs import Inputs
 from studies.problems.loading import LoadedProblem
+from studies.problems.rules import PARTS as RULES
 from studies.results import evaluations as kept
 from tuning.errors import InputError
 from tuning.storage.settings import describe_value
@@ -253,7 +254,7 @@ def _origin(store: Store, instance: LoadedProblem, workdir: Inputs | None) -> Ve
     old_files = store.get(kept.DATA_FILES)
     new = model_settings(instance, workdir)
     files = data_files(instance)
-    parts = [name for name in new if name not in _NOT_THE_MODEL and name in old]
+    parts = [name for name in new if name not in _NOT_THE_MODEL + RULES and name in old]
     if any(describe_value(old[name]) != describe_value(new[name]) for name in parts):
         return Verdict.OTHER_MODEL
     if any(digest not in (None, files.get(name)) for name, digest in (old_files or {}).items()):

@@ -79,7 +79,7 @@ class Cube:
         return gradients
 
     def unseen(self, X: np.ndarray) -> np.ndarray:
-        """The rows that have not been marked and that the problem's rules allow, without repeats."""
+        """The rows that have not been marked and that the rules allow, without repeats."""
         rows = distinct(X, self._seen)
         return rows[self._rules.allow(X[rows])] if self._rules else rows
 

@@ -5,6 +5,8 @@ import pytest
 
 import studies
 from moea import Problem
+from studies.problems.fingerprint import describe
+from studies.problems.loading import as_instances
 
 FILE = """
 from moea import Problem
@@ -73,10 +75,7 @@ def test_fingerprints_and_estimates_use_allowed_designs_only():
         calls.append(x)
         return x[0], 1 - x[0] + x[1]
 
-    from studies.problems.fingerprint import describe
-    from studies.problems.loading import load_problems
-
     problem = Problem(model, [(0, 1)] * 2, 2, input_constraints=lambda x: x[0] - 0.01)
-    describe(load_problems(problem, None)[0])
+    describe(as_instances(problem)[0])
     assert len(calls) == 6
     assert max(x[0] for x in calls) <= 0.01
