@@ -10,6 +10,7 @@ from moea.algorithms.base import Context, Population
 from moea.algorithms.stopping import front_of
 from moea.epsilon.record import Record
 from moea.evaluation.details import DetailLog, Entry
+from moea.evaluation.samples import Samples
 from moea.problems.outcome import constraint_labels
 from moea.problems.problem import Problem
 
@@ -91,6 +92,10 @@ class Result:
             NaN for a starting point that came with its objectives alone, and was not evaluated.
         info: For each row of ``X``, the further outputs in the model's `Outcome`.
         closest: The solution that came closest, if none was feasible; else None.
+        samples: If ``F`` and ``constraints`` are means, as with "frugal" on a noisy problem: how
+            many evaluations each row is the mean of. Otherwise None, like the next two.
+        standard_errors: Those of ``F``. A row is NaN if its solution was evaluated once.
+        constraint_errors: The standard errors of ``constraints``.
     """
 
     X: np.ndarray
@@ -111,6 +116,9 @@ class Result:
     constraints: np.ndarray = field(default_factory=lambda: np.empty((0, 0)))
     info: tuple[dict[str, Any], ...] = field(default=(), repr=False)
     closest: Closest | None = None
+    samples: np.ndarray | None = None
+    standard_errors: np.ndarray | None = None
+    constraint_errors: np.ndarray | None = None
 
     def __post_init__(self) -> None:
         """Where nothing is known beside the objectives, each solution still has its row."""
@@ -186,7 +194,23 @@ def make_result(
         repeats=evaluation.model.repeats,
         _record=record,
     )
+    if context.samples is not None:
+        return _with_samples(result, context.problem, context.samples, context.decode(answer.X))
     return with_details(result, context.problem, evaluation.model.details)
+
+
+def _with_samples(result: Result, problem: Problem, samples: Samples, answer: np.ndarray) -> Result:
+    """The result with the means of its solutions' details, and with the standard errors."""
+    result = with_details(result, problem, samples.as_log(samples.rows(answer)))
+    rows = samples.rows(problem.to_indices(result.X)).tolist() if result.feasible else []
+    errors = [samples.errors(row) for row in rows]
+    constraint_errors = [samples.constraint_errors(r, len(result.constraint_names)) for r in rows]
+    return replace(
+        result,
+        samples=samples.counts[rows],
+        standard_errors=np.reshape(errors, result.F.shape),
+        constraint_errors=np.reshape(constraint_errors, result.constraints.shape),
+    )
 
 
 def with_details(

@@ -1,4 +1,4 @@
-"""The true hypervolume of `frugal`'s answer on noisy problems, and how far the answer overstates it.
+"""The true hypervolume of `frugal`'s answer on noisy problems, and how far it is overstated.
 
     python -m benchmarks.optimisers.noise runs/noise [--before CHECKOUT] [--development]
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from moea._kernels.rng import new_state
 from moea.errors import InputError
 from moea.evaluation.buffers import Evaluation
+from moea.evaluation.samples import Samples
 from moea.options import Configurable
 
 
@@ -71,6 +72,8 @@ class Context:
         reserves: Rows of solutions, under any name, that the algorithm keeps without yielding
             them and may yield later. A long run keeps their constraint values and further outputs.
     """
+
+    samples: Samples | None = None  # set by an algorithm whose answer is the means of repeats
 
     def __init__(self, evaluation: Evaluation, pop_size: int, seed: int, size: int = 100) -> None:
         self.evaluation, self.pop_size, self.seed = evaluation, pop_size, seed

@@ -68,6 +68,8 @@ class _Table:
 class DetailLog:
     """Evaluations with their details. Objectives are in the problem's own signs."""
 
+    _by_solution: dict[bytes, list[Details]] | None = None
+
     def __init__(self) -> None:
         self._older: list[_Block] = []
         self._recent: list[_Block] = []
@@ -78,6 +80,19 @@ class DetailLog:
         F, violation, details = assessed
         self._recent.append(_Block(X[: len(F)].copy(), F, violation, details))
         self._recent_rows += len(F)
+        if self._by_solution is not None:
+            _group(self._recent[-1], self._by_solution)
+
+    def by_solution(self) -> dict[bytes, list[Details]]:
+        """The details of the evaluations that worked, by the bytes of their solution.
+
+        From now on it is kept up to date, and nothing in it is forgotten.
+        """
+        if self._by_solution is None:
+            self._by_solution = {}
+            for block in self._older + self._recent:
+                _group(block, self._by_solution)
+        return self._by_solution
 
     @property
     def is_full(self) -> bool:
@@ -137,6 +152,14 @@ class DetailLog:
 
     def __bool__(self) -> bool:
         return bool(self._older or self._recent)
+
+
+def _group(block: _Block, groups: dict[bytes, list[Details]]) -> None:
+    if block.details is not None:
+        worked = np.isfinite(block.F).all(axis=1) & np.isfinite(block.violation)
+        for row in np.flatnonzero(worked).tolist():
+            if details := block.details[row]:
+                groups.setdefault((block.X[row] + 0.0).tobytes(), []).append(details)
 
 
 def _checksums(X: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -44,6 +44,8 @@ class Optimiser:
     Args:
         bounds, n_obj, maximize, integer, constraint_names: As for `Problem`.
         input_constraints, linear_equalities: As for `Problem`; the function gets one solution.
+        noisy: Whether a solution's results vary. "frugal" then asks for some solutions again,
+            and its result has their means.
         algorithm, options: As for `solve`. The default is "frugal".
         evaluations: The most solutions that `ask` hands out; by default there is no limit.
         size: The number of solutions wanted in the result.
@@ -72,6 +74,7 @@ class Optimiser:
         constraint_names: Sequence[str] | None = None,
         input_constraints: Callable[[np.ndarray], Any] | None = None,
         linear_equalities: tuple[ArrayLike, ArrayLike] | None = None,
+        noisy: bool = False,
         **options: Any,
     ) -> None:
         started = time.perf_counter()
@@ -84,13 +87,16 @@ class Optimiser:
             constraint_names=constraint_names,
             input_constraints=input_constraints,
             linear_equalities=linear_equalities,
+            noisy=noisy,
         )
         self._awaited = self._problem.rules and AskedDesigns(self._problem.rules)
         self._details = DetailLog()
         self._budget = _checked_budget(evaluations)
         algorithm = as_algorithm(Frugal() if algorithm is None else algorithm, **options)
         args = self._arguments(algorithm, size, pop_size, seed)
-        self._driver = Proposing(args) if has_proposer(algorithm) else Replaying(args)
+        self._driver = (
+            Proposing(args, self._details) if has_proposer(algorithm) else Replaying(args)
+        )
         self._asked = 0
         self._seconds = time.perf_counter() - started
 
@@ -176,6 +182,8 @@ class Optimiser:
         Its ``seconds`` are those spent in `ask` and `tell`.
         """
         result = replace(self._driver.result(), seconds=self._seconds)
+        if result.samples is not None:  # it has the means of the details
+            return result
         return with_details(result, self._problem, self._details, rounding_slack(self._problem))
 
     def _arguments(self, algorithm: Algorithm, size: Any, pop_size: Any, seed: Any) -> Arguments:

@@ -9,6 +9,7 @@ from moea.algorithms.base import Context, Population
 from moea.algorithms.proposals import Proposals
 from moea.epsilon.record import Record
 from moea.evaluation.buffers import Evaluation
+from moea.evaluation.details import DetailLog
 from moea.result import Result, make_result
 from moea.solver import SIZE, Arguments
 
@@ -16,8 +17,10 @@ from moea.solver import SIZE, Arguments
 class Proposing:
     """The proposer, and what a run would keep around it."""
 
-    def __init__(self, args: Arguments) -> None:
+    def __init__(self, args: Arguments, details: DetailLog | None = None) -> None:
         evaluation = Evaluation(args.problem, args.budget)
+        if details is not None and args.problem.noisy:  # the search averages constraint values
+            evaluation.model.details = details
         self._algorithm = args.algorithm
         self._context = Context(evaluation, args.pop_size, args.seed, args.size or SIZE)
         self._proposals = Proposals(args.algorithm.proposer(self._context), self._context)
@@ -58,7 +61,8 @@ class Proposing:
         evaluation.count += len(new)
         self._told.append(new)
         self._record.add(new.X, new.F, new.violation)
-        self._proposals.discard(points)
+        if self._context.samples is None:  # otherwise a solution is proposed again on purpose
+            self._proposals.discard(points)
 
     def set_budget(self, budget: int) -> None:
         """Show the proposer another budget."""

@@ -87,9 +87,9 @@ class ModelOptions:
         ),
     ] = None
     timeout: Annotated[Number, option("SECONDS", "An evaluation that takes longer fails.")] = None
-    noisy: Annotated[bool, typer.Option("--noisy", help="Evaluate a repeated solution afresh.")] = (
-        False
-    )
+    noisy: Annotated[
+        bool, typer.Option("--noisy", help="Results vary: frugal averages repeats.")
+    ] = False
     jobs: Annotated[
         int, typer.Option("--jobs", "-j", min=1, help="Processes that evaluate a slow function.")
     ] = 1
@@ -239,6 +239,7 @@ def _protocol(program: ProgramOptions) -> dict[str, Any]:
 def _show(summary: dict[str, Any]) -> None:
     from moea.indicators import is_exact
     from studies.report.epsilon_formats import epsilon_for_optimisers
+    from studies.report.solve.noise import error_remarks, means_verdict
 
     say(
         f"{summary['algorithm']} on {summary['problem']}, {summary['n_obj']} objectives: "
@@ -263,8 +264,11 @@ def _show(summary: dict[str, Any]) -> None:
     say(f"front        {summary['size']} point{'s' * (summary['size'] > 1)}")
     ranges = [summary[key] for key in ("objectives", "lowest", "highest")]
     width = max(10, *map(len, summary["objectives"]))
-    for name, low, high in zip(*ranges, strict=True):
-        say(f"  {name:{width}} {low:.6g} to {high:.6g}")
+    remarks = error_remarks(noise) if (noise := summary["noise"]) else [""] * summary["n_obj"]
+    for name, low, high, error in zip(*ranges, remarks, strict=True):
+        say(f"  {name:{width}} {low:.6g} to {high:.6g}{error}")
+    if noise:
+        say(means_verdict(noise))
     if summary["hypervolume"] is not None:
         source = summary["box"]["source"]
         remark = "" if is_exact(summary["size"], summary["n_obj"]) else "approximated, "

@@ -18,6 +18,7 @@ MAX_CELLS = MAX_BYTES // 8  # of an array or a sheet
 # The names of the columns in which `solve` writes constraint values and further outputs begin so.
 CONSTRAINT_PREFIX = "constraint:"
 INFO_PREFIX = "info:"
+NOISE_PREFIX = "noise:"  # and those of the standard errors and the number of evaluations
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-]")
 
 Floats = NDArray[np.float64]
@@ -78,7 +79,7 @@ class PointTable:
     @property
     def details(self) -> list[int]:
         """The columns that `solve` marks as holding neither objectives nor variables."""
-        prefixes = CONSTRAINT_PREFIX, INFO_PREFIX
+        prefixes = CONSTRAINT_PREFIX, INFO_PREFIX, NOISE_PREFIX
         return [j for j, name in enumerate(self.names) if folded(name).startswith(prefixes)]
 
     def columns(self, choices: Iterable[str | int]) -> list[int]:

@@ -29,6 +29,7 @@ STARTS = "starts"
 FRONTS = "fronts"
 OUTCOME = "outcome"
 WRITTEN = "written"  # the evaluations behind the front in the folder's files
+_OF_MEANS = ("samples", "standard_errors", "constraint_errors")
 _PLAIN = "evaluations invalid seconds size stopped failures first_failure repeats".split()  # noqa: SIM905
 
 
@@ -109,6 +110,8 @@ def pack_result(result: Result, problem: Problem) -> dict[str, Any]:
     arrays = {name: getattr(result, name) for name in ("F", "divisions", "absolute_epsilon")}
     arrays |= {"X": problem.to_indices(result.X), "history": vars(result.history)}
     arrays |= {name: getattr(result, name) for name in ("constraint_names", "constraints", "info")}
+    if result.samples is not None:
+        arrays |= {name: getattr(result, name) for name in _OF_MEANS}
     if closest := result.closest:
         arrays["closest"] = vars(closest) | {"x": problem.to_indices(closest.x)}
     return dict(plain(arrays), **{name: getattr(result, name) for name in _PLAIN})
@@ -129,6 +132,12 @@ def unpack_result(packed: dict[str, Any], problem: Problem, made: list[Evaluated
         x = problem.to_values(np.array([closest["x"]]))[0]
         arrays = {"x": x, "f": np.array(closest["f"]), "broken": tuple(closest["broken"])}
         closest = Closest(**closest | arrays)
+    of_means: dict[str, Any] = {}
+    if "samples" in packed:
+        count = len(packed["samples"])
+        of_means["samples"] = np.array(packed["samples"], int)
+        for name, width in ("standard_errors", problem.n_obj), ("constraint_errors", len(names)):
+            of_means[name] = np.array(packed[name], float).reshape(count, width)
     return Result(
         X=problem.to_values(np.reshape(packed["X"], (-1, problem.n_var))),
         F=np.reshape(packed["F"], (-1, problem.n_obj)),
@@ -139,5 +148,6 @@ def unpack_result(packed: dict[str, Any], problem: Problem, made: list[Evaluated
         info=tuple(packed.get("info", ())),
         closest=closest,
         **grid,
+        **of_means,
         **{name: packed[name] for name in _PLAIN},
     )

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from moea import ALGORITHMS, Progress, Result
+from moea import ALGORITHMS, Frugal, Progress, Result
 from moea.algorithms.archiving import Archiving
 from moea.evaluation.batch import Evaluated
 from moea.evaluation.model import Model
@@ -125,7 +125,7 @@ class Folder:
         if not self._fronts or progress.evaluations >= _FRONT_STEP * self._fronts[-1][0]:
             self._fronts.append((progress.evaluations, progress.F))
         is_due = time.monotonic() - self._saved > _SAVE_SECONDS
-        if is_due and progress.evaluations > self.written and self._is_cheap():
+        if is_due and progress.evaluations > self.written and self._needs_fronts():
             self._drop_outcome()
             self.store.put(kept.FRONTS, [*self._fronts, (progress.evaluations, progress.F)])
             self._saved = time.monotonic()
@@ -139,7 +139,7 @@ class Folder:
     def end(self, result: Result, summary: dict[str, Any]) -> None:
         """Store the outcome. A finished cheap run leaves the folder free for any other."""
         if self._model:
-            fronts = [*self._fronts, (result.evaluations, result.F)] if self._is_cheap() else []
+            fronts = [*self._fronts, (result.evaluations, result.F)] if self._needs_fronts() else []
             self.store.put(kept.FRONTS, fronts)
             if result.stopped not in ("interrupted", "error") and _is_worthless(self.store):
                 self.store.void(kept.trials(self.store))
@@ -195,6 +195,11 @@ class Folder:
         problem = self._args.problem
         self._constraint_names = constraint_labels(problem.constraint_names, count)
         self.store.name_results(problem.objective_names, self._constraint_names)
+
+    def _needs_fronts(self) -> bool:
+        """Whether the stored evaluations do not show the fronts: they are too few, or no means."""
+        has_means = self._args.problem.noisy and isinstance(self._args.algorithm, Frugal)
+        return has_means or self._is_cheap()
 
     def _is_cheap(self) -> bool:
         """Whether most evaluations go unstored, as all of a compiled benchmark's do."""

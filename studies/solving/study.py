@@ -64,7 +64,8 @@ def solve(
             again. By default they are kept only if they prove to be this model's.
         on_error: "infeasible" counts a crash, a timeout, an exception or None as one failed
             evaluation. With "raise" it ends the run. By default the problem says.
-        noisy: Evaluate a repeated solution afresh, whatever the problem says.
+        noisy: Evaluate a repeated solution afresh, whatever the problem says. "frugal" then
+            repeats the front's evaluations, and answers with their means.
         jobs: How many processes evaluate; None for one per core.
         asynchronous: Give a worker its next solution as soon as it is free, with "frugal" or
             "eps-moea". That keeps many workers busy, but the result then depends on timing.
@@ -224,6 +225,7 @@ def _summary(job: Job, result: moea.Result, asynchronous: bool) -> dict[str, Any
         "feasible": bool(result.feasible),
         "constraints": result.constraint_names,
         "closest": result.closest and _closest(job.args.problem, result.closest),
+        "noise": None if result.samples is None else _noise(result),
         "evaluations": result.evaluations,
         "stopped": result.stopped,
         "invalid": result.invalid,
@@ -237,6 +239,17 @@ def _summary(job: Job, result: moea.Result, asynchronous: bool) -> dict[str, Any
         "archive_epsilon": archive_epsilon,
         "archive_size": result.size,
         "notes": notes,
+    }
+
+
+def _noise(result: moea.Result) -> dict[str, Any]:
+    """A row for each solution, in the order of solutions.csv."""
+    return {
+        "samples": result.samples,
+        "means": result.F,
+        "standard_errors": result.standard_errors,
+        "constraint_means": result.constraints,
+        "constraint_errors": result.constraint_errors,
     }
 
 

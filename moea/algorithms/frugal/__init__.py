@@ -15,7 +15,8 @@ MAX_BATCH = 4096
 class Frugal(Algorithm):
     """Evolution in which models of the problem choose most of the children to evaluate.
 
-    It sets its own ε, population size and operators, and evaluates no solution twice.
+    It sets its own ε, population size and operators, and evaluates no solution twice unless the
+    problem is ``noisy``. Then it repeats the front's evaluations, and answers with their means.
 
     Args:
         batch: It evaluates a multiple of this many solutions at a time. Raise it to the number
@@ -31,6 +32,9 @@ class Frugal(Algorithm):
     def evolve(self, context: Context) -> Iterator[Population]:
         from moea.algorithms.frugal.search import Search
 
+        if context.problem.noisy:
+            yield from self._evolve_noisy(context)
+            return
         search = Search.started(context)
         while len(X := search.ask(self.batch)):
             search.tell(context.evaluate(X))
@@ -38,9 +42,26 @@ class Frugal(Algorithm):
         if not context.generation:  # the starting points were all that there are
             yield search.memory.leaders
 
+    def _evolve_noisy(self, context: Context) -> Iterator[Population]:
+        from moea.algorithms.frugal.noise import NoisySearch
+
+        search = NoisySearch(context, self.batch)
+        while len(X := search.ask(self.batch)):
+            made = context.evaluation.count
+            evaluated = context.evaluate(X)
+            if context.evaluation.count - made < len(X):  # a row that was cut off has not failed
+                evaluated = evaluated[evaluated.violation < np.inf]
+            search.tell(evaluated)
+            yield search.population()
+        if not context.generation:
+            yield search.population()
+
     def proposer(self, context: Context) -> Proposer:
+        from moea.algorithms.frugal.noise import NoisySearch
         from moea.algorithms.frugal.proposer import FrugalProposer
 
+        if context.problem.noisy:
+            return NoisySearch(context, self.batch)
         return FrugalProposer(context, self.batch)
 
     def finish(self, population: Population, context: Context) -> Population:

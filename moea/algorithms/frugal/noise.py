@@ -1,21 +1,21 @@
 """`frugal` on a noisy problem: it repeats the front's evaluations, and chooses by their means."""
 
+import copy
 import heapq
-import os
+import math
 from collections import Counter
 
 import moocore
 import numpy as np
 
 from moea.algorithms.base import Context, Population
-from moea.algorithms.frugal.cube import distinct, keys
+from moea.algorithms.frugal.cube import distinct
 from moea.algorithms.frugal.front import extent
 from moea.algorithms.frugal.gains import Gains
 from moea.algorithms.frugal.search import Search
 from moea.evaluation.samples import Samples
 
-_REPEATS_PER_NEW = float(os.environ.get("R", 0.5))
-MODE = os.environ.get("M", "")
+_MIN_SAMPLES = 3  # of a solution in the answer; two give hardly any standard error
 
 
 class NoisySearch:
@@ -33,7 +33,7 @@ class NoisySearch:
         self._changed: set[int] = set()  # the rows with results that the search has not seen
         self._known = 0  # the search has seen so many rows
         self._awaited: Counter[int] = Counter()  # repeats, by row
-        self._repeats_due = 0.0
+        self._repeats_due = 0
         if len(initial := context.initial):
             self.tell(Population(context.decode(initial.X), initial.F, initial.violation))
 
@@ -41,11 +41,12 @@ class NoisySearch:
         """One step's solutions: a multiple of the batch, or of ``count`` if that is larger."""
         batch = max(count, self.generation_size)
         self._update_search()
-        if len(X := self._repeats(int(self._repeats_due // batch) * batch)):
+        if len(X := self._repeats(self._repeats_due // batch * batch)):
             self._repeats_due -= len(X)
             return X
         X = self._search.ask(batch)
-        self._repeats_due += _REPEATS_PER_NEW * len(X)
+        if len(self._search.memory.front) or not len(self._samples):
+            self._repeats_due += len(X)  # half of the evaluations, unless none is feasible
         if len(X) < batch:  # all have been tried
             X = np.vstack([X, self._repeats(batch - len(X))])
         return X
@@ -61,7 +62,8 @@ class NoisySearch:
         """The front by means, of the solutions that have been evaluated often enough.
 
         A newcomer is on the front of all solutions by luck more often than not. So it needs half
-        as many evaluations as is usual on the front, and at least two.
+        as many evaluations as is usual on the front, and at least three. Its constraints must
+        hold by a standard error. A demand that no solution meets is dropped.
         """
         samples = self._samples
         rows = np.arange(len(samples))
@@ -69,11 +71,9 @@ class NoisySearch:
         if not len(feasible):
             return self._means(np.argsort(samples.violation[rows], kind="stable")[:1])
         repeated = _preferred(feasible, samples.counts[feasible] > 1)
-        if "b" not in MODE:
-            repeated = _preferred(repeated, ~samples.is_borderline[repeated])
+        repeated = _preferred(repeated, samples.counts[repeated] >= _MIN_SAMPLES)
+        repeated = _preferred(repeated, ~samples.is_borderline[repeated])
         usual = np.median(samples.counts[self._front(repeated)])
-        if "2" in MODE:
-            usual = 0
         return self._means(self._front(repeated[2 * samples.counts[repeated] >= usual]))
 
     def _front(self, rows: np.ndarray) -> np.ndarray:
@@ -94,23 +94,27 @@ class NoisySearch:
         self._known = len(self._samples)
 
     def _revise(self, revised: Population) -> None:
+        """Sort the search's front and reserve anew, by the present means."""
         memory = self._search.memory
-        latest = self._means(self._samples.rows(memory.latest.X))
-        count = memory.count
         kept = memory.front + memory.reserve + revised
-        memory.front = memory.reserve = kept[:0]
-        memory.add(self._means(self._samples.rows(kept.X[distinct(kept.X)])))
-        memory.latest = latest
-        memory.count = count
+        resorted = copy.copy(memory)
+        resorted.front = resorted.reserve = kept[:0]
+        resorted.add(self._means(self._samples.rows(kept.X[distinct(kept.X)])))
+        memory.front = resorted.front
+        memory.reserve = resorted.reserve
+        memory.latest = self._means(self._samples.rows(memory.latest.X))
 
     def _repeats(self, count: int) -> np.ndarray:
         """``count`` repeats, each of the leader that has the fewest evaluations by then."""
         leaders = self._search.memory.leaders
         if not count or not len(leaders):
             return leaders.X[:0]
-        if len(leaders) > 1:  # those that add the most hypervolume come first
+        if len(leaders) > 1:
+            # Only those that add the most hypervolume, so that both their number and their
+            # repeats grow with the run.
+            most = min(self._size, math.isqrt(len(self._samples)) + 1)
             Z = extent(leaders.F).widened(0.1).scale(leaders.F)
-            leaders = leaders[Gains(Z, Z[:0], rays=8).best(self._size)] or leaders
+            leaders = leaders[Gains(Z, Z[:0], rays=8).best(most)] or leaders
         rows = self._samples.rows(leaders.X).tolist()
         queue = [
             (self._samples.counts[row] + self._awaited[row], place, row)

@@ -29,7 +29,6 @@ class Search:
         self._shares = Shares()
         self.memory = Memory(problem.n_var, problem.n_obj, size)
         self._screen = Screen(self._cube, problem.n_obj, rng)
-        self._noisy = problem.noisy
         self._start = min(max(2 * problem.n_var + 4, 12), 24)  # the size of the initial design
         # The models' time in a step, in units of what four evaluations may take.
         self._effort = max((problem.n_obj + 1) * (40 + self._cube.n_features) / 220, 1)
@@ -62,9 +61,6 @@ class Search:
         if len(X) < count:
             design = self._cube.latin_hypercube(count - len(X), self._rng)
             X = np.vstack([X, self._hand_out(design, _NO_OPERATOR)])
-        if len(X) < count and self._noisy:  # all have been tried, so try the best again
-            best = (memory.front + memory.reserve).X if memory.count else X
-            X = np.vstack([X, self._rng.choice(best, count - len(X))]) if len(best) else X
         self._asked += len(X)
         return X
 

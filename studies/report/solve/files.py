@@ -8,6 +8,7 @@ from moea.problems.variables import Listed
 from studies.json_output import write_json
 from studies.report.csv import write_csv
 from studies.report.solve.details import detail_columns
+from studies.report.solve.noise import noise_columns
 
 
 def write_front(folder: Path, problem: Problem, result: Result) -> None:
@@ -17,6 +18,10 @@ def write_front(folder: Path, problem: Problem, result: Result) -> None:
     header, details = detail_columns(
         result.constraint_names, result.constraints.tolist(), result.info
     )
+    if result.samples is not None:
+        more, cells = noise_columns(problem.objective_names, result)
+        header += more
+        details = [first + last for first, last in zip(details, cells, strict=True)]
     write_csv(
         folder / "solutions.csv",
         [*problem.objective_names, *problem.variable_names, *header],

@@ -19,6 +19,7 @@ from studies.report.parts import Code, Figure, Page, Row, Section, Table, number
 from studies.report.plots import directed, draw_front, frame_front, front_limits, thinned
 from studies.report.solve.details import closest_rows, closest_verdict, detail_columns
 from studies.report.solve.files import shown
+from studies.report.solve.noise import means_verdict
 from studies.report.style import GREY, colour
 from studies.report.text import shorten
 from studies.results import evaluations as kept
@@ -72,16 +73,19 @@ def write_solve_report(folder: str | os.PathLike[str], out: Path | None = None) 
         front, X = F[rows], [made[row].x.tolist() for row in rows]
     if made:
         _write_evaluations(path / "evaluations.csv", about, made)
+    summary = outcome["summary"] if outcome else {}
+    noise = summary.get("noise")
     sections = []
     if len(front):
-        parts: list[Figure | Section] = [
-            *_plots(about, front, F[feasible]),
-            _solutions(about, front, X),
+        errors = np.array(noise["standard_errors"], float) if noise else None
+        parts: list[str | Figure | Section] = [
+            *([means_verdict(noise)] if noise else []),
+            *_plots(about, front, F[feasible], errors),
+            _solutions(about, front, X, noise),
         ]
         sections.append(Section("The front", parts))
         if n_obj <= MAX_OBJECTIVES and course:
             sections.append(Section("Progress", [_progress(about, course, signs, not fronts)]))
-    summary = outcome["summary"] if outcome else {}
     if not len(front) and (closest := summary.get("closest") or _closest(about, made)):
         sections.append(_closest_section(closest))
     if epsilon := summary.get("archive_epsilon"):
@@ -175,15 +179,20 @@ def _closest_section(closest: dict[str, Any]) -> Section:
     return Section("The closest design", [closest_verdict(closest), table])
 
 
-def _plots(about: dict[str, Any], front: np.ndarray, others: np.ndarray) -> list[Figure]:
+def _plots(
+    about: dict[str, Any], front: np.ndarray, others: np.ndarray, errors: np.ndarray | None
+) -> list[Figure]:
     names, maximize, limits = about["objectives"], about["maximize"], front_limits([front])
     front = thinned(front, _MOST_DRAWN)
+    bars = thinned(errors, _MOST_DRAWN) if errors is not None and len(names) == 2 else None
     near = thinned(others[((limits[0] <= others) & (others <= limits[1])).all(axis=1)], _MOST_DRAWN)
 
     def scatter(figure: Any) -> None:
         axes = figure.add_subplot(projection="3d" if len(names) == 3 else None)
         frame_front(axes, names, limits, maximize=maximize)
         draw_front(axes, near, limits, GREY, size=7)
+        if bars is not None:
+            axes.errorbar(*front.T, bars[:, 1], bars[:, 0], "none", ecolor=colour(0), linewidth=0.8)
         draw_front(axes, front, limits, colour(0), size=16)
 
     def pairs(figure: Any) -> None:
@@ -212,6 +221,7 @@ def _plots(about: dict[str, Any], front: np.ndarray, others: np.ndarray) -> list
         axes.grid(False)
 
     caption = "The front." + " Other feasible evaluations near it are grey." * bool(len(near))
+    caption += " A bar reaches one standard error to each side." * (bars is not None)
     first = Figure("front", caption, scatter, (6.4, 4.8))
     if len(names) > 3:
         caption = (
@@ -222,7 +232,12 @@ def _plots(about: dict[str, Any], front: np.ndarray, others: np.ndarray) -> list
     return [first, Figure("parallel", caption, parallel, (max(6.4, 0.9 * len(names)), 4.0))]
 
 
-def _solutions(about: dict[str, Any], front: np.ndarray, X: list[list[float]] | None) -> Section:
+def _solutions(
+    about: dict[str, Any],
+    front: np.ndarray,
+    X: list[list[float]] | None,
+    noise: dict[str, Any] | None,
+) -> Section:
     order = thinned(np.lexsort(front.T[::-1]), _MOST_ROWS).tolist()
     names = about["variables"][:_MOST_VARIABLES] if X else []
     variables = _variables(about, [X[i] for i in order]) if X else [[] for _ in order]
@@ -234,7 +249,22 @@ def _solutions(about: dict[str, Any], front: np.ndarray, X: list[list[float]] | 
         for i, x in zip(order, variables, strict=True)
     ]
     caption = f"{len(rows):,} of the {len(front):,} solutions, by the first objective."
-    table = Table("solutions", caption, [*about["objectives"], *names], rows, labels=0)
+    header = [*about["objectives"], *names]
+    if noise:
+        n_obj = front.shape[1]
+        header[n_obj:n_obj] = [*(f"± {name}" for name in about["objectives"]), "evaluations"]
+        caption += " The columns with ± are the standard errors of the means."
+        errors = np.array(noise["standard_errors"], float)
+        rows = [
+            [
+                *row[:n_obj],
+                *(number(e, ".2g") for e in errors[i]),
+                noise["samples"][i],
+                *row[n_obj:],
+            ]
+            for i, row in zip(order, rows, strict=True)
+        ]
+    table = Table("solutions", caption, header, rows, labels=0)
     return Section("Its solutions", [table], folded=True)
 
 
