@@ -125,3 +125,25 @@ def test_the_answer_is_less_lucky_than_the_best_evaluations():
 def test_other_runs_have_no_means():
     assert moea.solve(moea.get_problem("re21"), evaluations=30).samples is None
     assert moea.solve(moea.get_problem("re91"), "nsga2", evaluations=30).standard_errors is None
+
+
+def test_repeats_find_their_solution_under_rules_and_listed_values():
+    rng = np.random.default_rng(0)
+    calls = defaultdict(list)
+
+    def model(x):
+        f = rng.normal([x[0] + x[3] / 50, x[1] + (x[4] == "b") + (x[2] - 0.2) ** 2], 0.02)
+        calls[tuple(x)].append(f)
+        return f
+
+    problem = moea.Problem(
+        model,
+        [*BOUNDS, moea.Ordinal([4, 6, 8]), moea.Categorical(["a", "b"])],
+        2,
+        input_constraints=lambda x: [x[2] - 0.5],
+        linear_equalities=([[1, 1, 1, 0, 0]], [1]),
+        noisy=True,
+    )
+    result = moea.solve(problem, evaluations=120)
+    assert result.samples.min() >= 3
+    np.testing.assert_allclose(result.F, [np.mean(calls[tuple(x)], axis=0) for x in result.X])
