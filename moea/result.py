@@ -13,6 +13,7 @@ from moea.evaluation.details import DetailLog, Entry
 from moea.evaluation.samples import Samples
 from moea.problems.outcome import constraint_labels
 from moea.problems.problem import Problem
+from moea.problems.thresholds import NOT_MET, are_met
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +97,8 @@ class Result:
             many evaluations each row is the mean of. Otherwise None, like the next two.
         standard_errors: Those of ``F``. A row is NaN if its solution was evaluated once.
         constraint_errors: The standard errors of ``constraints``.
+        meets_thresholds: Whether the solutions meet the thresholds; None if there are none. If
+            False, they are the nearest that were found.
     """
 
     X: np.ndarray
@@ -119,6 +122,7 @@ class Result:
     samples: np.ndarray | None = None
     standard_errors: np.ndarray | None = None
     constraint_errors: np.ndarray | None = None
+    meets_thresholds: bool | None = None
 
     def __post_init__(self) -> None:
         """Where nothing is known beside the objectives, each solution still has its row."""
@@ -143,7 +147,9 @@ class Result:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What to know about `archive_epsilon`: how it was tried, or why it is uncertain."""
+        """How `archive_epsilon` was tried or why it is uncertain, and any unmet thresholds."""
+        if self.feasible and self.meets_thresholds is False:
+            return (NOT_MET, *self._advice[1])
         return self._advice[1]
 
     @cached_property
@@ -193,6 +199,7 @@ def make_result(
         first_failure=evaluation.model.failures.first,
         repeats=evaluation.model.repeats,
         _record=record,
+        meets_thresholds=are_met(F, context.problem),
     )
     if context.samples is not None:
         return _with_samples(result, context.problem, context.samples, context.decode(answer.X))

@@ -1,7 +1,8 @@
 """`solve`: the one way into every algorithm."""
 
 import time
-from collections.abc import Callable, Generator, Iterable, Iterator
+import warnings
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, nullcontext
 from dataclasses import dataclass
 from typing import Any
@@ -26,6 +27,7 @@ from moea.problems import Problem
 from moea.problems.adapters import as_problem
 from moea.problems.benchmark import Benchmark
 from moea.problems.outcome import Assessed
+from moea.problems.thresholds import NOT_MET, with_thresholds
 from moea.result import Result, make_result
 
 MAX_POPULATION = 100_000
@@ -50,6 +52,7 @@ def solve(
     callback: Callable[[Progress], object] | None = None,
     initial: Any = None,
     size: int | None = None,
+    thresholds: Sequence[float | None] | np.ndarray | None = None,
     jobs: int = 1,
     **options: Any,
 ) -> Result:
@@ -73,6 +76,8 @@ def solve(
             (X, F, violation) or an earlier `Result`, which are not.
         size: The size of archive that the result's ``archive_epsilon`` is for; by default 100.
             A compiled benchmark has that ε only if this is given, since it slows such a run.
+        thresholds: For each objective the worst value that is of interest, or None. They replace
+            the problem's own. If nothing meets them, the nearest designs come with a warning.
         jobs: How many processes evaluate a generation. It pays for a slow function only.
         options: The algorithm's own, such as ``divisions`` for ``static``, or
             ``crossover_index``. `ALGORITHMS` lists them, and any other is refused.
@@ -84,7 +89,7 @@ def solve(
     if algorithm is None:
         algorithm = default_algorithm(options, generations, evaluations, time_limit)
     args = Arguments.checked(
-        as_problem(problem),
+        with_thresholds(as_problem(problem), thresholds),
         as_algorithm(algorithm, **options),
         seed=seed,
         pop_size=pop_size,
@@ -107,6 +112,8 @@ def solve(
     if error is not None:
         vars(error)["result"] = result
         raise error
+    if result.feasible and result.meets_thresholds is False:
+        warnings.warn(NOT_MET, stacklevel=2)
     return result
 
 

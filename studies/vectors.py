@@ -19,6 +19,21 @@ def numbers(text: str | None, what: str) -> Any:
     return values[0] if len(values) == 1 else values
 
 
+def numbers_or_none(text: str | None, what: str) -> list[float | None] | None:
+    """A list in which `none`, `-` or an empty place stands for None; or None for None."""
+    from moea.errors import InputError
+
+    if text is None:
+        return None
+    parts = re.split(r"\s*[,;]\s*|\s+", text.strip().strip("[]()").strip().lower())
+    try:
+        return [None if part in ("none", "-", "") else float(part) for part in parts]
+    except ValueError:
+        raise InputError(
+            f"{what} needs a number or none for each objective, such as 0.5,none, got {text!r}"
+        ) from None
+
+
 def vector(values: Iterable[float]) -> str:
     """Numbers that can be pasted into an option."""
     return ",".join(f"{value:.6g}" for value in values)

@@ -8,6 +8,7 @@ import numpy as np
 
 from moea.algorithms.base import Context, Population
 from moea.operators.dominance import nondominated_rows
+from moea.problems.thresholds import of_interest
 
 _MOST_CELLS = 2**22  # of one comparison of two fronts
 
@@ -42,9 +43,13 @@ class Progress:
 
 
 def front_of(population: Population, context: Context) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct feasible nondominated solutions, as the user sees them, and their objectives."""
+    """The distinct feasible nondominated solutions, as the user sees them, and their objectives.
+
+    If the problem has thresholds, they are those that meet them, or else the nearest.
+    """
     rows = np.flatnonzero(population.violation == 0)
     rows = rows[nondominated_rows(np.asarray(population.F[rows], dtype=float))]
+    rows = rows[of_interest(population.F[rows], context.problem)]
     X, problem = context.decode(population.X[rows]), context.problem
     first = sorted({x.tobytes(): i for i, x in reversed(list(enumerate(X)))}.values())
     return problem.to_values(X[first]), population.F[rows[first]] * problem.signs
@@ -66,6 +71,7 @@ class Stagnation:
         """Look at a generation. While nothing is feasible, a smaller violation is progress."""
         violation = float(population.violation.min(initial=np.inf))
         F = np.asarray(population.F[population.violation == 0], dtype=float)
+        F = F[of_interest(F, self._context.problem)]
         if len(F) and len(self._best):
             epsilon = self._context.absolute_epsilon
             reach = self._best - (

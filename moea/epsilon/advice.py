@@ -63,6 +63,12 @@ def advise(record: Record, size: int, evaluations: int) -> Advice | None:
     if short_run and (coarser := _extrapolated(points, size, found.archive_epsilon)):
         advice = coarser
         has_size = True
+    if record.limits is not None:
+        region = (
+            "The ε is for the part of the front within the thresholds, and was not tried in "
+            "another optimiser. Give that one the thresholds as constraints, or it will keep more."
+        )
+        return Advice(advice.epsilon, (*advice.notes, region))
     solutions = record.solutions() if has_size else None
     if solutions is None or len(solutions) < _MIN_SOLUTIONS:
         return advice

@@ -5,6 +5,7 @@ import numpy as np
 from moea.algorithms.base import Population
 from moea.archives.evaluated import EvaluatedFront
 from moea.problems import Problem
+from moea.problems.thresholds import upper_limits
 
 # Past any of these no surrogate is fitted, so only the front is kept.
 MOST_EVALUATIONS = 25_000  # bounds the memory that a result holds
@@ -13,7 +14,12 @@ _MAX_OBJECTIVES = 10  # trial runs with more are slow
 
 
 class Record:
-    """The front of all evaluations, and every one of them while a surrogate may need them."""
+    """The front of all evaluations, and every one of them while a surrogate may need them.
+
+    Where the problem has thresholds, only the front within them is kept.
+    """
+
+    limits: np.ndarray | None = None  # a record that an earlier version pickled has none
 
     def __init__(self, problem: Problem, expected: int = 0) -> None:
         """``expected`` is the number of evaluations to come, if that is known."""
@@ -21,6 +27,7 @@ class Record:
         self.bounds = problem.bounds
         self.integer = problem.integer
         self.n_obj = problem.n_obj
+        self.limits = upper_limits(problem)
         small = problem.n_var <= _MAX_VARIABLES and problem.n_obj <= _MAX_OBJECTIVES
         keeps_solutions = small and not problem.noisy and expected <= MOST_EVALUATIONS
         keeps_solutions &= not problem.rules  # a surrogate knows nothing of what they rule out
@@ -29,6 +36,10 @@ class Record:
 
     def add(self, X: np.ndarray, F: np.ndarray, violation: np.ndarray) -> None:
         """Take solutions, a row each, in arrays of floats. The objectives are minimised."""
+        if self.limits is not None:
+            inside = (self.limits >= F).all(axis=1)
+            self.front.add(F[inside], violation[inside])
+            return
         self.front.add(F, violation)
         self._room -= len(X)
         if self._room >= 0:

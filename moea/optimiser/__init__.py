@@ -42,7 +42,7 @@ class Optimiser:
     It can be pickled between calls, and goes on in the same version of this package.
 
     Args:
-        bounds, n_obj, maximize, integer, constraint_names: As for `Problem`.
+        bounds, n_obj, maximize, integer, constraint_names, thresholds: As for `Problem`.
         input_constraints, linear_equalities: As for `Problem`; the function gets one solution.
         noisy: Whether a solution's results vary. "frugal" then asks for some solutions again,
             and its result has their means.
@@ -75,6 +75,7 @@ class Optimiser:
         input_constraints: Callable[[np.ndarray], Any] | None = None,
         linear_equalities: tuple[ArrayLike, ArrayLike] | None = None,
         noisy: bool = False,
+        thresholds: Sequence[float | None] | np.ndarray | None = None,
         **options: Any,
     ) -> None:
         started = time.perf_counter()
@@ -88,6 +89,7 @@ class Optimiser:
             input_constraints=input_constraints,
             linear_equalities=linear_equalities,
             noisy=noisy,
+            thresholds=thresholds,
         )
         self._awaited = self._problem.rules and AskedDesigns(self._problem.rules)
         self._details = DetailLog()

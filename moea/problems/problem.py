@@ -15,6 +15,7 @@ from moea.problems.calling import OutOfStep as OutOfStep
 from moea.problems.calling import assess
 from moea.problems.reading import as_numbers as as_numbers
 from moea.problems.rules import Rules
+from moea.problems.thresholds import Thresholds, as_thresholds
 from moea.problems.variables import Binary, Categorical, Kinds, Listed, split_bounds
 
 if TYPE_CHECKING:
@@ -48,6 +49,8 @@ class Problem:
         constraint_names: The same for the constraints, and then the equalities; by default c1,
             c2 and so on. If neither is given, this implies ``constraints=True``.
         ideal, nadir: The best and the worst value of each objective on the front, if known.
+        thresholds: For each objective the worst value that is of interest, or None. An answer
+            holds only what meets them, and "frugal" concentrates its search there.
         on_error: "infeasible" counts a solution as infeasible if a function raises there, or
             returns None or anything else that is not its numbers. Otherwise that ends the run.
         noisy: Whether to evaluate a repeated solution afresh, with other random numbers.
@@ -62,6 +65,7 @@ class Problem:
     equalities: Callable[[np.ndarray], Any] | bool | None = None
     noisy = False
     rules: Rules | None = None  # the input constraints and the linear equalities
+    thresholds: Thresholds | None = None
     constraint_names: tuple[str, ...] | None = None
     program: "ProgramModel | None" = None  # `fn`, if that runs a program
 
@@ -85,6 +89,7 @@ class Problem:
         constraint_names: Sequence[str] | None = None,
         ideal: ArrayLike | None = None,
         nadir: ArrayLike | None = None,
+        thresholds: Sequence[float | None] | np.ndarray | None = None,
         on_error: Literal["raise", "infeasible"] = "raise",
         noisy: bool = False,
     ) -> None:
@@ -113,6 +118,7 @@ class Problem:
             self.constraint_names = self._constraint_names(constraint_names)
             if constraints is None and not equalities and self.constraint_names:
                 self.constraints = True
+        self.thresholds = as_thresholds(thresholds, self.n_obj)
         box = self._box(ideal, nadir)
         self.ideal: np.ndarray | None = box[0]
         self.nadir: np.ndarray | None = box[1]

@@ -9,7 +9,7 @@ from studies.cli import common, options
 from studies.cli.common import option
 from studies.cli.options import Count, Number, Text
 from studies.terminal import duration, note, say
-from studies.vectors import vector
+from studies.vectors import numbers_or_none, vector
 
 _NAMES = (
     "auto, frugal, static, gde, cogde, moead, hype-sms, nsga2, ibea, eps-moea, eps-nsga2, grea, "
@@ -114,6 +114,9 @@ def command(
         Text, option("NAME", _NAMES, "--algorithm", "-a", default=_DEFAULT)
     ] = None,
     size: options.Size = 100,
+    thresholds: Annotated[
+        Text, option("0.5,none", "The worst value of each objective that is of interest.")
+    ] = None,
     settings: options.AlgorithmOptions,
     run: options.RunOptions,
     model: ModelOptions,
@@ -130,6 +133,7 @@ def command(
         algorithm_options=settings.keywords(),
         n_obj=n_obj,
         size=size,
+        thresholds=numbers_or_none(thresholds, "--thresholds"),
         pop_size=run.pop_size,
         generations=run.generations,
         evaluations=run.evaluations,
@@ -236,6 +240,17 @@ def _protocol(program: ProgramOptions) -> dict[str, Any]:
     }
 
 
+def _thresholds(summary: dict[str, Any]) -> str:
+    """The thresholds as conditions, and whether the front meets them."""
+    columns = summary["objectives"], summary["maximize"], summary["thresholds"]
+    conditions = ", ".join(
+        f"{name} {'>=' if maximize else '<='} {value:.6g}"
+        for name, maximize, value in zip(*columns, strict=True)
+        if value is not None
+    )
+    return f"{conditions}: {'met' if summary['meets_thresholds'] else 'NOT met'}"
+
+
 def _show(summary: dict[str, Any]) -> None:
     from moea.indicators import is_exact
     from studies.report.epsilon_formats import epsilon_for_optimisers
@@ -262,6 +277,8 @@ def _show(summary: dict[str, Any]) -> None:
             _show_closest(summary["closest"])
         return
     say(f"front        {summary['size']} point{'s' * (summary['size'] > 1)}")
+    if summary["thresholds"]:
+        say(f"thresholds   {_thresholds(summary)}")
     ranges = [summary[key] for key in ("objectives", "lowest", "highest")]
     width = max(10, *map(len, summary["objectives"]))
     remarks = error_remarks(noise) if (noise := summary["noise"]) else [""] * summary["n_obj"]

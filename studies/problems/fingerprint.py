@@ -79,6 +79,7 @@ def describe(instance: LoadedProblem, *, values: bool = True) -> dict[str, Any]:
         "nadir": None if problem.nadir is None else list(map(float, problem.nadir)),
         "program": problem.program and _program_digest(problem.program),
         **({CALLED: _called_digest(problem)} if problem.program else {}),
+        "thresholds": problem.thresholds and list(problem.thresholds),
         "noise": problem.noisy or None,
         "values": _values(problem) if values else None,
         "on_error": problem.on_error,

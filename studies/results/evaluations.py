@@ -112,6 +112,7 @@ def pack_result(result: Result, problem: Problem) -> dict[str, Any]:
     arrays |= {name: getattr(result, name) for name in ("constraint_names", "constraints", "info")}
     if result.samples is not None:
         arrays |= {name: getattr(result, name) for name in _OF_MEANS}
+    arrays["meets_thresholds"] = result.meets_thresholds
     if closest := result.closest:
         arrays["closest"] = vars(closest) | {"x": problem.to_indices(closest.x)}
     return dict(plain(arrays), **{name: getattr(result, name) for name in _PLAIN})
@@ -147,6 +148,7 @@ def unpack_result(packed: dict[str, Any], problem: Problem, made: list[Evaluated
         constraints=np.array(constraints, float).reshape(len(constraints), len(names)),
         info=tuple(packed.get("info", ())),
         closest=closest,
+        meets_thresholds=packed.get("meets_thresholds"),
         **grid,
         **of_means,
         **{name: packed[name] for name in _PLAIN},

@@ -51,7 +51,13 @@ class Folder:
         self.store = store
         self._instance = job.instance
         self._args = args = job.args
-        self._goal = {"budget": args.budget, "size": args.size or 100, "patience": args.patience}
+        self._goal: dict[str, Any] = {
+            "budget": args.budget,
+            "size": args.size or 100,
+            "patience": args.patience,
+        }
+        if thresholds := args.problem.thresholds:
+            self._goal["thresholds"] = list(thresholds)
         self._outcome: dict[str, Any] | None = store.get(kept.OUTCOME)
         reached = self._outcome["result"]["evaluations"] if self._outcome else 0
         #: The evaluations behind the front in the folder's files.

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import moea
 from moea.algorithms.registry import default_algorithm
 from moea.errors import InputError
+from moea.problems.thresholds import with_thresholds
 from moea.solver import Arguments
 from moea.stepwise import can_overlap
 from studies.problems.file import load_object, names_a_file
@@ -40,6 +41,7 @@ class SolveOptions:
     initial: Any = None
     trust_initial: bool | None = None
     size: int | None = None
+    thresholds: Any = None
     on_error: str | None = None
     noisy: bool = False
     jobs: int | None = 1
@@ -135,7 +137,7 @@ def _load_problem(options: SolveOptions) -> LoadedProblem:
     if options.noisy and not instance.is_benchmark:
         instance = replace(instance, problem=copy.copy(instance.problem))
         instance.problem.noisy = True
-    return instance
+    return replace(instance, problem=with_thresholds(instance.problem, options.thresholds))
 
 
 def _load_algorithm(options: SolveOptions) -> moea.Algorithm:

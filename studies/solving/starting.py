@@ -153,7 +153,7 @@ class StartingPoints:
 def model_settings(instance: LoadedProblem, workdir: Inputs | None) -> dict[str, Any]:
     """What a store recognises a problem by."""
     settings = describe(instance, values=False)
-    for name in "values", "on_error", "ideal", "nadir":
+    for name in "values", "on_error", "ideal", "nadir", "thresholds":
         settings.pop(name, None)
     return settings | {"workdir": workdir and workdir.digest, "n_obj": instance.problem.n_obj}
 

@@ -1,6 +1,7 @@
 """One run on a model that may be slow, crash or hang: watched, stored and resumable."""
 
 import os
+import warnings
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import moea
 from moea._kernels.jit import on_compile
 from moea.evaluation.model import Model
+from moea.problems.thresholds import NOT_MET
 from moea.solver import run
 from studies.problems.box import front_box, front_hypervolume
 from studies.solving.options import Job, SolveOptions, make_job
@@ -37,6 +39,7 @@ def solve(
     initial: Any = None,
     trust_initial: bool | None = None,
     size: int | None = None,
+    thresholds: Any = None,
     on_error: str | None = None,
     noisy: bool = False,
     jobs: int | None = 1,
@@ -95,6 +98,7 @@ def solve(
         initial=initial,
         trust_initial=trust_initial,
         size=size,
+        thresholds=thresholds,
         on_error=on_error,
         noisy=noisy,
         jobs=jobs,
@@ -109,7 +113,10 @@ def solve(
         force_resume=force_resume,
         progress=progress,
     )
-    return execute(make_job(given)).result
+    result = execute(make_job(given)).result
+    if result.feasible and result.meets_thresholds is False:
+        warnings.warn(NOT_MET, stacklevel=2)
+    return result
 
 
 class Solved(NamedTuple):
@@ -223,6 +230,8 @@ def _summary(job: Job, result: moea.Result, asynchronous: bool) -> dict[str, Any
         "lowest": result.F.min(axis=0) if len(result.F) else None,
         "highest": result.F.max(axis=0) if len(result.F) else None,
         "feasible": bool(result.feasible),
+        "thresholds": job.args.problem.thresholds,
+        "meets_thresholds": result.meets_thresholds,
         "constraints": result.constraint_names,
         "closest": result.closest and _closest(job.args.problem, result.closest),
         "noise": None if result.samples is None else _noise(result),

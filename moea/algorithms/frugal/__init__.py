@@ -7,6 +7,7 @@ import numpy as np
 
 from moea.algorithms.base import Algorithm, Context, Population, Proposer
 from moea.errors import whole_number
+from moea.problems.thresholds import of_interest
 
 MAX_BATCH = 4096
 
@@ -71,6 +72,7 @@ class Frugal(Algorithm):
         front = population[population.violation == 0]
         if not len(front):
             return population
+        front = front[of_interest(front.F, context.problem)]
         with np.errstate(all="ignore"):
             if len(front) > 1:
                 context.record_grid(*grid(front.F, context.size))

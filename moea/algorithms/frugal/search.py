@@ -7,6 +7,7 @@ import numpy as np
 
 from moea.algorithms.base import Context, Population
 from moea.algorithms.frugal.cube import Cube, keys
+from moea.algorithms.frugal.focus import focused
 from moea.algorithms.frugal.front import Box
 from moea.algorithms.frugal.gains import Gains
 from moea.algorithms.frugal.memory import MAX_PARENTS, Memory
@@ -15,6 +16,7 @@ from moea.algorithms.frugal.shares import MODELS, Shares
 from moea.algorithms.frugal.variation import OPERATORS, RESET_ONE, Breeder
 from moea.operators.regression import repeatable_arithmetic
 from moea.problems import Problem
+from moea.problems.thresholds import upper_limits
 
 _NO_OPERATOR = -1  # the source of a solution of the Latin hypercube, or of the user's
 _MAX_PENDING = 256  # the latest pending solutions, which the models take into account
@@ -23,12 +25,15 @@ _MAX_PENDING = 256  # the latest pending solutions, which the models take into a
 class Search:
     """Ask and tell. Results may come in any order or never, and for solutions not asked for."""
 
+    _limits: np.ndarray | None = None  # a search that an earlier version pickled has none
+
     def __init__(self, problem: Problem, size: int, rng: np.random.Generator) -> None:
         self._cube = Cube(problem)
         self._rng = rng
         self._shares = Shares()
         self.memory = Memory(problem.n_var, problem.n_obj, size)
         self._screen = Screen(self._cube, problem.n_obj, rng)
+        self._limits = upper_limits(problem)
         self._start = min(max(2 * problem.n_var + 4, 12), 24)  # the size of the initial design
         # The models' time in a step, in units of what four evaluations may take.
         self._effort = max((problem.n_obj + 1) * (40 + self._cube.n_features) / 220, 1)
@@ -100,6 +105,7 @@ class Search:
                 box = Box(box.ideal, np.maximum(box.sides, 3 * memory.spread()))
                 shares = (shares + (np.arange(OPERATORS) == RESET_ONE)) / 2
                 kappa = rng.uniform(1, 3)
+            box = focused(box, memory.front.F, self._limits)
         parents = memory.population(n_parents, box)
         breeder = Breeder(self._cube, parents.X, len(parents), rng)
         X = parents.X[:0]
@@ -144,6 +150,7 @@ class Search:
         if not len(front):
             return 1.0 * (new.violation < np.median(reserve.violation[:16]))
         box = (self._extent or self.memory.box(0)).widened(0.5)
+        box = focused(box, front.F, self._limits)
         gains = Gains(box.scale(new.F), box.scale(front.F), rays=8).values()
         return np.maximum(gains, 0) * (new.violation == 0)
 
