@@ -1,4 +1,4 @@
-"""Notices a run in which hardly any evaluation meets a problem's `equalities`."""
+"""Notices a run that can hardly find a design that meets a problem's `equalities`."""
 
 import warnings
 
@@ -6,33 +6,34 @@ import numpy as np
 
 from moea.evaluation.buffers import Evaluation
 
-_MIN_EVALUATIONS = 20  # fewer say nothing
-_MIN_FEASIBLE_SHARE = 0.1
+# Later evaluations say little: a starved run makes many feasible ones, all beside its first.
+_FIRST_EVALUATIONS = 20
+_MIN_FEASIBLE = 2
 
 
 class Starvation:
-    """Counts a run's feasible evaluations, and passes them on to its observer."""
+    """Keeps the violations of a run's first evaluations, and passes all on to its observer."""
 
     def __init__(self, evaluation: Evaluation) -> None:
         self._name = evaluation.problem.name
         self._observer = evaluation.observer
-        self._made = 0
-        self._feasible = 0
+        self._violations: list[float] = []  # of the evaluations that did not fail
         evaluation.observer = self._observe
 
     def warn(self) -> None:
         """Point to `linear_equalities`, if the run has starved."""
-        if self._made >= _MIN_EVALUATIONS and self._feasible < _MIN_FEASIBLE_SHARE * self._made:
+        first = self._violations[:_FIRST_EVALUATIONS]
+        if len(first) == _FIRST_EVALUATIONS and first.count(0) < _MIN_FEASIBLE:
             warnings.warn(
-                f"Fewer than {_MIN_FEASIBLE_SHARE:.0%} of the evaluations of {self._name} were "
-                "feasible, and a search seldom hits an equality. If its equalities are linear, as "
-                "for shares that sum to 1, give them as linear_equalities=(A, b): every design "
-                "then meets them.",
+                f"Hardly any of the first evaluations of {self._name} was feasible. A search "
+                "seldom hits an equality, and stays near the first design that does, so the front "
+                "may be poor. If the equalities are linear, as for shares that sum to 1, give them "
+                "as linear_equalities=(A, b): every design then meets them.",
                 stacklevel=2,
             )
 
     def _observe(self, X: np.ndarray, F: np.ndarray, violation: np.ndarray) -> None:
-        self._made += int(np.count_nonzero(violation < np.inf))
-        self._feasible += int(np.count_nonzero(violation == 0))
+        if len(self._violations) < _FIRST_EVALUATIONS:
+            self._violations += violation[violation < np.inf].tolist()
         if self._observer:
             self._observer(X, F, violation)

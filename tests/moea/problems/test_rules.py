@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import moea
-from moea import Binary, Categorical, InputError, Optimiser, Problem
+from moea import Binary, Categorical, InputError, Optimiser, Ordinal, Problem
 from moea.errors import EvaluationError
 from moea.indicators import hypervolume
 
@@ -163,9 +163,22 @@ def test_bad_rules_are_refused_before_the_model_runs(options, message):
         moea.solve(Problem(pytest.fail, [(0, 1)] * 4, 2, **options), evaluations=20)
 
 
-def test_an_equality_cannot_take_a_category():
-    with pytest.raises(InputError, match="cannot take x2, which is Categorical"):
-        Problem(blend, [(0, 1), Categorical([1, 5])], 2, linear_equalities=([[1, 1]], [2]))
+@pytest.mark.parametrize("kind", [Categorical, Ordinal])
+def test_an_equality_cannot_take_a_list_of_values(kind):
+    with pytest.raises(InputError, match=f"cannot take x2, which is {kind.__name__}"):
+        Problem(blend, [(0, 1), kind([1, 5])], 2, linear_equalities=([[1, 1]], [2]))
+
+
+@pytest.mark.parametrize("algorithm", ["frugal", "nsga2"])
+def test_a_rule_sees_the_values_of_ordinal_variables(algorithm):
+    def model(x):
+        assert x[0] + x[1] <= 350
+        return x[0] + x[1], 1 / (x[0] * x[1])
+
+    pipes = [Ordinal([100, 150, 200, 300])] * 2
+    problem = Problem(model, pipes, 2, input_constraints=lambda x: x[0] + x[1] - 350)
+    result = moea.solve(problem, algorithm, pop_size=20, evaluations=100)
+    assert set(result.F[:, 0]) == {200, 250, 300, 350}
 
 
 def test_a_rule_that_raises_is_named_with_the_design():
@@ -202,10 +215,11 @@ def test_an_optimiser_takes_its_designs_back_from_a_file_with_six_digits(algorit
     assert result.F.tolist() == [list(mixed_model(x)) for x in result.X]
 
 
-def test_a_run_starved_by_an_equality_points_to_linear_equalities(recwarn):
+@pytest.mark.parametrize("algorithm", ["frugal", "nsga2"])
+def test_a_run_starved_by_an_equality_points_to_linear_equalities(recwarn, algorithm):
     loose = Problem(blend, [(0, 1)] * 4, 2, equalities=lambda x: [x.sum() - 1], tolerance=1)
-    moea.solve(loose, evaluations=60)
+    moea.solve(loose, algorithm, evaluations=60)
     assert not recwarn.list
     tight = Problem(blend, [(0, 1)] * 4, 2, equalities=lambda x: [x.sum() - 1])
     with pytest.warns(UserWarning, match=r"linear_equalities=\(A, b\)"):
-        moea.solve(tight, "nsga2", pop_size=20, evaluations=100)
+        moea.solve(tight, algorithm, pop_size=20, evaluations=300)
