@@ -6,8 +6,8 @@ import numpy as np
 
 from moea.evaluation.buffers import Evaluation
 
-# Later evaluations say little: a starved run makes many feasible ones, all beside its first.
-_FIRST_EVALUATIONS = 20
+# These are a random sample. A starved run makes many feasible ones later, all beside its first.
+_FIRST_EVALUATIONS = 12
 _MIN_FEASIBLE = 2
 
 
