@@ -10,10 +10,12 @@ import numpy as np
 
 from moea.algorithms.base import Context, Population
 from moea.algorithms.frugal.cube import distinct
+from moea.algorithms.frugal.focus import focused
 from moea.algorithms.frugal.front import extent
 from moea.algorithms.frugal.gains import Gains
 from moea.algorithms.frugal.search import Search
 from moea.evaluation.samples import Samples
+from moea.problems.thresholds import upper_limits
 
 _MIN_SAMPLES = 3  # of a solution in the answer; two give hardly any standard error
 
@@ -27,6 +29,7 @@ class NoisySearch:
     def __init__(self, context: Context, batch: int) -> None:
         self.generation_size = batch
         self._size = context.size
+        self._limits = upper_limits(context.problem)
         self._search = Search(context.problem, context.size, context.rng)
         self._samples = Samples(context.problem, context.evaluation.model.details)
         context.samples = self._samples
@@ -113,7 +116,8 @@ class NoisySearch:
             # Only those that add the most hypervolume, so that both their number and their
             # repeats grow with the run.
             most = min(self._size, math.isqrt(len(self._samples)) + 1)
-            Z = extent(leaders.F).widened(0.1).scale(leaders.F)
+            box = focused(extent(leaders.F).widened(0.1), leaders.F, self._limits)
+            Z = box.scale(leaders.F)
             leaders = leaders[Gains(Z, Z[:0], rays=8).best(most)] or leaders
         rows = self._samples.rows(leaders.X).tolist()
         queue = [

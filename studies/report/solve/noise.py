@@ -32,7 +32,7 @@ def means_verdict(noise: Mapping[str, Any]) -> str:
     counts = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
     return (
         f"The values are means of {counts} evaluations each. The front was chosen by these means, "
-        "so they are still a little optimistic."
+        "so they are still optimistic."
     )
 
 

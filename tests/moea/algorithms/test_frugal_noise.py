@@ -147,3 +147,10 @@ def test_repeats_find_their_solution_under_rules_and_listed_values():
     result = moea.solve(problem, evaluations=120)
     assert result.samples.min() >= 3
     np.testing.assert_allclose(result.F, [np.mean(calls[tuple(x)], axis=0) for x in result.X])
+
+
+def test_the_repeats_go_to_the_region_within_the_thresholds():
+    model = Noisy(deviations=(0.01, 0.01, 0), limit=0)
+    model.check(model.solve(300, thresholds=[0.3, None]))
+    repeats = [x for x, made in model.calls.items() for _ in made[1:]]
+    assert np.mean([model.truth(x)[0] < 0.33 for x in repeats]) > 0.75
