@@ -41,17 +41,21 @@ def _choose(
     power: int,
     count: int,
 ) -> int:
-    """Fill ``chosen`` greedily, for as long as a point adds anything. Returns how many did."""
+    """Fill ``chosen`` greedily, for as long as a point adds anything. Returns how many did.
+
+    ``lengths`` and ``Y`` have a table for each draw, and a point's gain is its sum over them.
+    """
     for found in range(chosen.size):
         most = 0.0
         block = 0
         for start in range(0, count, FLOATS):
-            total = load(Y[0], start) * 0
-            for ray in range(W.shape[0]):
-                volume = side = maximum(load(lengths[ray], start), 0)
-                for _ in range(1, power):
-                    volume = volume * side
-                total = total + volume
+            total = load(Y[0, 0], start) * 0
+            for draw in range(Y.shape[0]):
+                for ray in range(W.shape[0]):
+                    volume = side = maximum(load(lengths[draw, ray], start), 0)
+                    for _ in range(1, power):
+                        volume = volume * side
+                    total = total + volume
             store(gains, start, total)
             if largest(total) > most:
                 most = largest(total)
@@ -61,9 +65,10 @@ def _choose(
         while gains[block] < most:
             block += 1
         chosen[found] = block
-        for m in range(Y.shape[0]):
-            last[0, m] = Y[m, block]
-        _shorten(lengths, Y, W, last, count)
+        for draw in range(Y.shape[0]):
+            for m in range(Y.shape[1]):
+                last[0, m] = Y[draw, m, block]
+            _shorten(lengths[draw], Y[draw], W, last, count)
     return chosen.size
 
 
@@ -83,41 +88,50 @@ def _bounded(Z: np.ndarray) -> np.ndarray:
 
 
 class Gains:
-    """What each of some points adds to ``front``. All are scaled so that the reference is 1."""
+    """What each of some points adds to ``front``. All are scaled so that the reference is 1.
+
+    Uncertain points come as a stack of tables, one for each draw of their objectives, and so may
+    the front. Their gain is the mean over the draws: the expected improvement in hypervolume.
+    """
 
     def __init__(self, Z: np.ndarray, front: np.ndarray, rays: int) -> None:
-        self._W = _weights(Z.shape[1], rays)
-        self._power = min(Z.shape[1], _MAX_POWER)
-        self._front = np.ascontiguousarray(_bounded(front), np.float32)
+        draws = len(Z) if Z.ndim == 3 else 1
+        n_obj = Z.shape[-1]
+        self._W = _weights(n_obj, rays)
+        self._power = min(n_obj, _MAX_POWER)
+        self._fronts = np.empty((draws, front.shape[-2], n_obj), np.float32)
+        self._fronts[:] = _bounded(front)
         self._count = 0
-        self._Y = np.empty((Z.shape[1], 0), np.float32)
-        self._lengths = self._W[:, :0]
+        self._Y = np.empty((draws, n_obj, 0), np.float32)
+        self._lengths = np.empty((draws, len(self._W), 0), np.float32)
         self.extend(Z)
 
     def extend(self, Z: np.ndarray) -> None:
         """Add the rows of ``Z`` to the points."""
-        Y = np.ones((Z.shape[1], padded(len(Z))), np.float32)
-        Y[:, : len(Z)] = _bounded(Z).T
-        lengths = (self._W[:, :, None] * (1 - Y)).min(axis=1)
-        _shorten(lengths, Y, self._W, self._front, len(Z))
-        self._Y = np.hstack([self._Y[:, : self._count], Y])
-        self._lengths = np.hstack([self._lengths[:, : self._count], lengths])
-        self._count += len(Z)
+        count = Z.shape[-2]
+        Y = np.ones((*self._Y.shape[:2], padded(count)), np.float32)
+        Y[..., :count] = _bounded(Z).swapaxes(-1, -2)
+        lengths = (self._W[:, :, None] * (1 - Y[:, None])).min(axis=2)
+        for draw, front in enumerate(self._fronts):
+            _shorten(lengths[draw], Y[draw], self._W, front, count)
+        self._Y = np.concatenate([self._Y[..., : self._count], Y], axis=2)
+        self._lengths = np.concatenate([self._lengths[..., : self._count], lengths], axis=2)
+        self._count += count
 
     def values(self) -> np.ndarray:
         """Each point's gain, as the side of a cube of that volume.
 
         A point that adds nothing gets a negative value: how far it lies behind the front.
         """
-        lengths = self._lengths[:, : self._count].astype(float)
-        gains = (np.maximum(lengths, 0) ** self._power).mean(axis=0) ** (1 / self._power)
-        return np.where(gains > 0, gains, lengths.max(axis=0))
+        lengths = self._lengths[..., : self._count].astype(float)
+        gains = (np.maximum(lengths, 0) ** self._power).mean(axis=(0, 1)) ** (1 / self._power)
+        return np.where(gains > 0, gains, lengths.max(axis=(0, 1)))
 
     def best(self, wanted: int) -> np.ndarray:
         """Up to ``wanted`` points, each the one that adds most to the front and those before it."""
         lengths = self._lengths.copy()
-        gains = np.zeros(self._Y.shape[1], np.float32)
+        gains = np.zeros(self._Y.shape[2], np.float32)
         chosen = np.zeros(wanted, np.intp)
-        last = np.zeros((1, len(self._Y)), np.float32)
+        last = np.zeros((1, self._Y.shape[1]), np.float32)
         found = _choose(lengths, self._Y, self._W, gains, last, chosen, self._power, self._count)
         return chosen[:found]

@@ -16,6 +16,8 @@ _KNEES = np.array([1e4, 1.0, 0.1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8])  # in ranges of
 _MIN_FLOOR_POINTS = 3  # so many outputs at the least value mean that it is cut off there
 _MAX_WARPED = 50  # keeps the exponential of a prediction finite
 
+Kappa = float | np.ndarray  # standard deviations below the mean: a number, or a column of them
+
 
 class GaussianProcess:
     """Predicts one output from the features. Once fitted, ``scales`` are their inverse lengths."""
@@ -50,15 +52,18 @@ class GaussianProcess:
             self._variance = max(whitened @ whitened / len(targets), 1e-300)
             self._rprop_step(scaled, K)
 
-    def predict(self, U: np.ndarray, kappa: float = 0.0) -> np.ndarray:
-        """The lower confidence bound at each row: the mean, less ``kappa`` standard deviations."""
+    def predict(self, U: np.ndarray, kappa: Kappa = 0.0) -> np.ndarray:
+        """The lower confidence bound at each row: the mean, less ``kappa`` standard deviations.
+
+        A column of several ``kappa`` gives a row of bounds for each.
+        """
         K = self._kernel(U)
         warped = self._warped_mean(K)
-        if kappa:
+        if np.ndim(kappa) or kappa:
             whitened = (K + _CONSTANT_VARIANCE) @ self._root.T
             explained = np.einsum("ij,ij->i", whitened, whitened)
             unexplained = np.maximum(1 + _CONSTANT_VARIANCE - explained, 0)
-            warped -= kappa * np.sqrt(self._variance * unexplained)
+            warped = warped - kappa * np.sqrt(self._variance * unexplained)
         # Below the least output the scale goes on linearly, unless there is a floor.
         below = 0 if self._floored else self._knee * warped
         excess = np.where(warped > 0, unwarp(warped, self._knee, _MAX_WARPED), below)

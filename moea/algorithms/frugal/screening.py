@@ -1,16 +1,19 @@
 """Breed many children, and let models of the problem choose the few that are evaluated."""
 
 import numpy as np
+from scipy.special import ndtri
 
 from moea.algorithms.base import Population
 from moea.algorithms.frugal.cube import Cube, distinct
 from moea.algorithms.frugal.front import Box
 from moea.algorithms.frugal.gains import Gains
 from moea.algorithms.frugal.memory import LATEST, Memory
-from moea.algorithms.frugal.model import GaussianProcess
+from moea.algorithms.frugal.model import GaussianProcess, Kappa
 from moea.algorithms.frugal.variation import OPERATORS, Breeder
 
 CANDIDATES = 192  # in each of three rounds
+OPENING = 64  # the first evaluations, which are few enough to be chosen with more care
+_DRAWS = 8  # from the models, over which an expected gain is averaged
 _MAX_FEATURES = 1000  # the models' few training points say nothing about more
 _MIN_LEADERS = 8  # the fewest candidates that the next round starts from
 _MAX_LEADERS = 48  # and the most
@@ -28,6 +31,8 @@ def _is_penalty(F: np.ndarray) -> np.ndarray:
 
 class Screen:
     """A model of each objective, one of the violation, and one of where evaluations fail."""
+
+    _opening = False  # whether the models were last fitted within the opening
 
     def __init__(self, cube: Cube, n_obj: int, rng: np.random.Generator) -> None:
         self._cube = cube
@@ -50,7 +55,8 @@ class Screen:
             succeeded[succeeded] = ~_is_penalty(known.F[succeeded])
         if succeeded.sum() < 4:
             return False
-        steps = 2 if len(known) < 64 else 1
+        self._opening = memory.count < OPENING
+        steps = 6 if self._opening else 1
         for model, values in zip(self._objectives, known.F[succeeded].T, strict=True):
             model.fit(U[succeeded], values, steps)
         self._constrained = bool(known.violation[succeeded].any())
@@ -75,14 +81,18 @@ class Screen:
 
         ``front`` has the objectives to add to. The solutions ``pending`` are being evaluated, and
         are taken to come out as predicted. Objectives are predicted by their lower confidence
-        bounds, ``kappa`` standard deviations below the mean.
+        bounds, ``kappa`` standard deviations below the mean. In the opening, the expected gain
+        takes the place of those bounds.
         """
         rng = self._rng
         cube = self._cube
+        kappas = self._kappas(kappa)
         covered = box.scale(front)
         if len(pending):
-            covered = np.vstack([covered, self._predict(pending, box, kappa)])
-        gains = Gains(self._predict(X, box, kappa), covered, 16 if len(front) < 400 else 8)
+            awaited = self._predict(pending, box, kappas)
+            covered = np.hstack([np.tile(covered, (len(awaited), 1, 1)), awaited])
+        rays = 8 if self._opening or len(front) >= 400 else 16
+        gains = Gains(self._predict(X, box, kappas), covered, rays)
         for _ in range(2):
             rows = gains.best(int(np.clip(wanted, _MIN_LEADERS, _MAX_LEADERS)))
             if len(rows) < _MIN_LEADERS:
@@ -90,7 +100,7 @@ class Screen:
             bred = self._breed(X[rows], parents, CANDIDATES * 2 // 3)
             new = np.vstack([bred, self._gradient_step(X[rng.choice(rows, CANDIDATES // 3)], box)])
             new = new[cube.unseen(new)]
-            gains.extend(self._predict(new, box, kappa))
+            gains.extend(self._predict(new, box, kappas))
             X = np.vstack([X, new])
         return X[gains.best(wanted)]
 
@@ -108,18 +118,31 @@ class Screen:
         """The solutions, from the least predicted violation to the most."""
         return X[np.argsort(self._predicted_violation(self._cube.features(X)), kind="stable")]
 
-    def _predicted_violation(self, U: np.ndarray) -> np.ndarray:
+    def _kappas(self, kappa: float) -> list[Kappa]:
+        """Where to read each objective's model, and last the violation's.
+
+        In the opening each has a column of normal deviates: together, a Latin hypercube of draws.
+        """
+        n_obj = len(self._objectives)
+        if not self._opening:
+            return [*[kappa] * n_obj, 0.0]
+        deviates = ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS)
+        return [self._rng.permutation(deviates)[:, None] for _ in range(n_obj + 1)]
+
+    def _predicted_violation(self, U: np.ndarray, kappa: Kappa = 0.0) -> np.ndarray:
         """The predicted violation; infinite where an evaluation may well fail."""
-        violation = self._violation.predict(U) if self._constrained else np.zeros(len(U))
+        violation = self._violation.predict(U, kappa) if self._constrained else np.zeros(len(U))
         if self._fails:
-            violation[self._failure.predict(U) > _MAX_FAILURE_RISK] = np.inf
+            violation[..., self._failure.predict(U) > _MAX_FAILURE_RISK] = np.inf
         return violation
 
-    def _predict(self, X: np.ndarray, box: Box, kappa: float) -> np.ndarray:
-        """The objectives in the box. A solution that should be infeasible is put outside it."""
+    def _predict(self, X: np.ndarray, box: Box, kappas: list[Kappa]) -> np.ndarray:
+        """The objectives in the box, a table for each draw. The infeasible are put outside it."""
         U = self._cube.features(X)
-        F = np.column_stack([model.predict(U, kappa) for model in self._objectives])
-        return np.where(self._predicted_violation(U)[:, None] > 0, 2.0, box.scale(F))
+        pairs = zip(self._objectives, kappas[:-1], strict=True)
+        F = np.stack([np.atleast_2d(model.predict(U, kappa)) for model, kappa in pairs], axis=2)
+        violation = self._predicted_violation(U, kappas[-1])
+        return np.where(violation[..., None] > 0, 2.0, box.scale(F))
 
     def _breed(self, leaders: np.ndarray, mates: np.ndarray, count: int) -> np.ndarray:
         breeder = Breeder(self._cube, np.vstack([leaders, mates]), len(leaders), self._rng)
