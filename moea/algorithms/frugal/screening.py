@@ -12,7 +12,6 @@ from moea.algorithms.frugal.model import GaussianProcess, Kappa
 from moea.algorithms.frugal.variation import OPERATORS, Breeder
 
 CANDIDATES = 192  # in each of three rounds
-OPENING = 64  # the first evaluations, which are few enough to be chosen with more care
 _DRAWS = 8  # from the models, over which an expected gain is averaged
 _MAX_FEATURES = 1000  # the models' few training points say nothing about more
 _MIN_LEADERS = 8  # the fewest candidates that the next round starts from
@@ -42,8 +41,11 @@ class Screen:
         self._failure = GaussianProcess(cube.n_features)
         self._constrained = self._fails = False
 
-    def fit(self, parents: Population, memory: Memory) -> bool:
-        """Learn from the best parents and the latest evaluations, if enough of them worked."""
+    def fit(self, parents: Population, memory: Memory, opening: bool) -> bool:
+        """Learn from the best parents and the latest evaluations, if enough of them worked.
+
+        In the ``opening`` of a run, few points change the fit much, so it takes more steps.
+        """
         if self._cube.n_features > _MAX_FEATURES:
             return False
         most = LATEST if memory.count > LATEST else 128
@@ -55,8 +57,8 @@ class Screen:
             succeeded[succeeded] = ~_is_penalty(known.F[succeeded])
         if succeeded.sum() < 4:
             return False
-        self._opening = memory.count < OPENING
-        steps = 6 if self._opening else 1
+        self._opening = opening
+        steps = 6 if opening else 2 if len(known) < 64 else 1
         for model, values in zip(self._objectives, known.F[succeeded].T, strict=True):
             model.fit(U[succeeded], values, steps)
         self._constrained = bool(known.violation[succeeded].any())

@@ -20,12 +20,15 @@ from moea.problems.thresholds import upper_limits
 
 _NO_OPERATOR = -1  # the source of a solution of the Latin hypercube, or of the user's
 _MAX_PENDING = 256  # the latest pending solutions, which the models take into account
+_OPENING = 64  # the first evaluations, all of which the models choose, by their expected gain
+_MAX_OPENING_VARIABLES = 16  # with more, so few points mislead the models, and the front narrows
 
 
 class Search:
     """Ask and tell. Results may come in any order or never, and for solutions not asked for."""
 
     _limits: np.ndarray | None = None  # a search that an earlier version pickled has none
+    _opening = 0  # nor has it an opening
 
     def __init__(self, problem: Problem, size: int, rng: np.random.Generator) -> None:
         self._cube = Cube(problem)
@@ -34,7 +37,8 @@ class Search:
         self.memory = Memory(problem.n_var, problem.n_obj, size)
         self._screen = Screen(self._cube, problem.n_obj, rng)
         self._limits = upper_limits(problem)
-        self._start = min(max(2 * problem.n_var + 4, 12), 24)  # the size of the initial design
+        self._opening = _OPENING if problem.n_var <= _MAX_OPENING_VARIABLES else 0
+        self._start = max(problem.n_var, 8) if self._opening else 24  # the initial design's size
         # The models' time in a step, in units of what four evaluations may take.
         self._effort = max((problem.n_obj + 1) * (40 + self._cube.n_features) / 220, 1)
         # By key: a solution's source, the number of results before it was asked for, and itself.
@@ -86,20 +90,24 @@ class Search:
         shares, models_share = self._shares.current()
         n_parents = min(max(memory.count // 10, 16), MAX_PARENTS)
         wanted = 0  # the children that the models choose
-        if asked >= self._due:
+        smallest = _min_batch(asked, len(memory.front))
+        if opening := max(asked, memory.count) < self._opening:
+            wanted = smallest = batch
+        elif asked >= self._due:
             period = _model_period(asked, self._effort)
             wanted = min(rng.binomial(max(period, batch), models_share), max(CANDIDATES, batch))
             self._due = asked + period
         else:  # few parents converge faster, and many keep the front wide
             n_parents = int(12 * (n_parents / 12) ** rng.random())
-        count = _round_up(max(_min_batch(asked, len(memory.front)), wanted), batch)
+        count = _round_up(max(smallest, wanted), batch)
 
         box = None
         # Half of the steps trust the models' means, and the others explore by a confidence bound.
         kappa = 3 * rng.random() ** 2 * (rng.random() < 0.5)
         if len(memory.front):  # a wide box extends the front, and a tight one fills it
             self._extent = memory.box(trade_off=10 ** (-1.5 - 10 * rng.random() ** 2))
-            box = self._extent.widened(0.1 * 30 ** rng.random() ** 2)
+            least = 1.0 if opening else 0.1  # a first front lacks its ends
+            box = self._extent.widened(least * (3 / least) ** rng.random() ** 2)
             if rng.random() < 0.2 and (box.sides < 0.3 * memory.spread()).any():
                 # The front may have shrunk to one of its corners: look far from it.
                 box = Box(box.ideal, np.maximum(box.sides, 3 * memory.spread()))
@@ -109,7 +117,7 @@ class Search:
         parents = memory.population(n_parents, box)
         breeder = Breeder(self._cube, parents.X, len(parents), rng)
         X = parents.X[:0]
-        if wanted and self._screen.fit(parents, memory):
+        if wanted and self._screen.fit(parents, memory, opening):
             operators = rng.choice(OPERATORS, max(CANDIDATES, wanted), p=shares)
             X = self._screened(breeder.children(operators), wanted, parents.X, box, kappa)
         for _ in range(4):

@@ -54,3 +54,7 @@ def test_twenty_evaluations_find_most_of_a_smooth_front():
     problem = get_problem("re21")  # whose whole front has 0.735
     fronts = [solve(problem, "frugal", evaluations=20, seed=seed).F for seed in range(5)]
     assert np.median([hypervolume(F, problem.ideal, problem.nadir) for F in fronts]) > 0.65
+
+
+def test_many_variables_start_from_a_larger_design():
+    assert len(Optimiser([(0, 1)] * 17, n_obj=2, evaluations=100).ask()) == 24
