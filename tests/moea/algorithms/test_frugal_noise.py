@@ -92,7 +92,7 @@ def test_with_nothing_feasible_the_budget_goes_on_the_search():
 
 
 def test_a_budget_without_repeats_gives_no_standard_error():
-    result = Noisy().solve(10)
+    result = Noisy().solve(8)
     assert set(result.samples) == {1} and np.isnan(result.standard_errors).all()
 
 
