@@ -11,6 +11,7 @@ The peers need `optuna` and `botorch`, and take minutes a run. Each run is recor
 import csv
 import sys
 import time
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -22,21 +23,24 @@ from benchmarks.optimisers.frugal_runs import Recorder, score
 from benchmarks.optimisers.small_budgets_cases import DEVELOPMENT, REPORTED, case
 from benchmarks.optimisers.small_budgets_peers import PEERS
 from moea import Problem, solve
+from moea.algorithms.frugal import Frugal
 
 RECORD = Path(__file__).parents[2] / "docs" / "evidence" / "results" / "small-budgets.csv"
 BUDGETS = ("30", "60")
 SEEDS = range(1, 11)
 DEVELOPMENT_SEEDS = range(101, 111)
-ALGORITHMS = ("frugal", *PEERS)
 
 Run = dict[str, str]
 
 
-def with_frugal(problem: Problem, budget: int, seed: int) -> np.ndarray:
+def with_frugal(problem: Problem, budget: int, seed: int, **options: int) -> np.ndarray:
     """The objectives and the violation of each evaluation, in order."""
     recorder = Recorder(problem)
-    solve(recorder.problem, "frugal", evaluations=budget, seed=seed)
+    solve(recorder.problem, Frugal(**options), evaluations=budget, seed=seed)
     return np.vstack(recorder.rows)
+
+
+OURS = {"frugal": with_frugal, "frugal with batch=1": partial(with_frugal, batch=1)}
 
 
 def scores(problem: Problem, rows: np.ndarray) -> dict[str, str]:
@@ -49,7 +53,7 @@ def scores(problem: Problem, rows: np.ndarray) -> dict[str, str]:
 def run(algorithm: str, name: str, seed: int) -> Run:
     problem = case(name)
     started = time.process_time()
-    rows = PEERS.get(algorithm, with_frugal)(problem, int(BUDGETS[-1]), seed)
+    rows = (OURS | PEERS)[algorithm](problem, int(BUDGETS[-1]), seed)
     seconds = f"{time.process_time() - started:.2f}"
     labels = {"algorithm": algorithm, "problem": name, "seed": str(seed)}
     return labels | scores(problem, rows) | {"seconds": seconds}
@@ -77,9 +81,10 @@ def add_peers(seeds: int) -> None:
             record([*recorded(), new])
 
 
-def report(runs: list[Run], budget: str) -> None:
+def report(runs: list[Run], variant: str, budget: str) -> None:
     """The medians, their mean ranks, and a signed-rank test over the problems for each peer."""
-    samples = [[sample(runs, a, name, budget) for a in ALGORITHMS] for name in REPORTED]
+    algorithms = (variant, *PEERS)
+    samples = [[sample(runs, a, name, budget) for a in algorithms] for name in REPORTED]
     medians = np.array([[np.median(s) if s else np.nan for s in row] for row in samples])
     rows = []
     for name, (ours, *_), row in zip(REPORTED, samples, medians, strict=True):
@@ -93,7 +98,7 @@ def report(runs: list[Run], budget: str) -> None:
         leads = (medians[:, 0] - theirs)[~np.isnan(theirs)]
         tests.append(f"{(leads > 0).sum()} of {len(leads)}, p = {wilcoxon(leads).pvalue:.2f}")
     rows.append(["frugal is ahead on", "", *tests])
-    print_table([f"{budget} evaluations", *ALGORITHMS], rows)
+    print_table([f"{budget} evaluations", *algorithms], rows)
 
 
 def development_row(name: str) -> list[str]:
@@ -104,11 +109,11 @@ def development_row(name: str) -> list[str]:
 if __name__ == "__main__":
     match sys.argv[1:]:
         case []:
-            for budget in BUDGETS:
-                report(recorded(), budget)
+            for variant, budget in product(OURS, BUDGETS):
+                report(recorded(), variant, budget)
         case ["frugal"]:
-            ours = [run("frugal", name, seed) for name, seed in product(REPORTED, SEEDS)]
-            record(ours + [r for r in recorded() if r["algorithm"] != "frugal"])
+            ours = [run(*labels) for labels in product(OURS, REPORTED, SEEDS)]
+            record(ours + [r for r in recorded() if r["algorithm"] in PEERS])
         case ["peers", seeds] if seeds.isdigit():
             add_peers(int(seeds))
         case ["development"]:

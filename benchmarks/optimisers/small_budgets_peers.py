@@ -17,6 +17,11 @@ def evaluate(problem: Problem, X: np.ndarray) -> np.ndarray:
     return np.hstack([F, [details[row].constraints for row in range(len(X))]])
 
 
+def worst_for_failures(rows: np.ndarray) -> np.ndarray:
+    """A failure gets the worst values so far. A peer that is told nothing would ask again."""
+    return np.where(np.isnan(rows), np.nanmax(rows, axis=0), rows)
+
+
 def with_optuna(problem: Problem, budget: int, seed: int) -> np.ndarray:
     """`GPSampler`, told that there is no noise. Returns what `evaluate` gave, in order."""
     import optuna
@@ -33,9 +38,10 @@ def with_optuna(problem: Problem, budget: int, seed: int) -> np.ndarray:
             for i, (low, high) in enumerate(problem.bounds)
         ]
         rows.append(evaluate(problem, np.array([x], dtype=float))[0])
-        for i, value in enumerate(rows[-1][problem.n_obj :]):
+        told = worst_for_failures(np.array(rows))[-1]
+        for i, value in enumerate(told[problem.n_obj :]):
             trial.set_constraint(str(i), value)
-        return rows[-1][: problem.n_obj].tolist()
+        return told[: problem.n_obj].tolist()
 
     sampler = optuna.samplers.GPSampler(seed=seed, deterministic_objective=True)
     study = optuna.create_study(directions=["minimize"] * problem.n_obj, sampler=sampler)
@@ -69,11 +75,10 @@ def with_botorch(problem: Problem, budget: int, seed: int) -> np.ndarray:
     U, rows = observe(sobol.draw(2 * (problem.n_var + 1), dtype=torch.double))
     while len(rows) < budget:
         inputs = torch.tensor(U)
-        outputs = torch.tensor(rows)
+        told = worst_for_failures(rows)
         # BoTorch maximises. In the score's box, the reference point is at -REFERENCE.
-        outputs[:, :n_obj] = torch.tensor(
-            (problem.ideal - rows[:, :n_obj]) / (problem.nadir - problem.ideal)
-        )
+        told[:, :n_obj] = (problem.ideal - told[:, :n_obj]) / (problem.nadir - problem.ideal)
+        outputs = torch.tensor(told)
         model = SingleTaskGP(inputs, outputs, 1e-6 * outputs.var(dim=0).expand_as(outputs))
         fit_gpytorch_mll(ExactMarginalLogLikelihood(model.likelihood, model))
         constraints = [lambda Y, i=i: Y[..., i] for i in range(n_obj, rows.shape[1])]

@@ -20,7 +20,7 @@ from moea.problems.variables import Binary, Categorical
 pytestmark = pytest.mark.filterwarnings("error")
 
 
-def recorded(fn, bounds, evaluations, algorithm=None, n_obj=2, size=None, **options):
+def recorded(fn, bounds, evaluations, algorithm=None, n_obj=2, size=None, seed=1, **options):
     """The result, and each batch that was evaluated."""
     batches = []
 
@@ -29,7 +29,8 @@ def recorded(fn, bounds, evaluations, algorithm=None, n_obj=2, size=None, **opti
         return fn(X)
 
     problem = Problem(noting, bounds, n_obj, vectorized=True, **options)
-    return solve(problem, algorithm or Frugal(), evaluations=evaluations, size=size), batches
+    result = solve(problem, algorithm or Frugal(), evaluations=evaluations, size=size, seed=seed)
+    return result, batches
 
 
 def bowls(X):
@@ -87,11 +88,14 @@ def test_it_finds_the_right_categories_and_bits():
 
 @pytest.mark.parametrize("bad", [np.nan, 1e30, 1e300])
 def test_it_learns_to_avoid_failures_and_penalties(bad):
-    result, batches = recorded(
-        lambda X: np.where(X[:, :1] > 0.5, bad, bowls(X)), [(-1, 3)] * 3, 160
-    )
-    assert (np.vstack(batches)[60:, 0] > 0.5).mean() < 0.4  # chance gives 0.625
-    assert hypervolume(result.F, [0, 0], [3, 3]) > 0.8
+    failed = []
+    for seed in range(3):
+        result, batches = recorded(
+            lambda X: np.where(X[:, :1] > 0.5, bad, bowls(X)), [(-1, 3)] * 3, 160, seed=seed
+        )
+        failed.append(np.vstack(batches)[60:, 0] > 0.5)
+        assert hypervolume(result.F, [0, 0], [3, 3]) > 0.8
+    assert np.mean(failed) < 0.4  # chance gives 0.625
 
 
 def test_it_finds_a_tiny_feasible_region():
