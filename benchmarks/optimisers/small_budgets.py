@@ -92,7 +92,7 @@ def report(runs: list[Run], variant: str, budget: str) -> None:
         rows.append([name, f"{cells[0]} ({min(ours):.3f} to {max(ours):.3f})", *cells[1:]])
     complete = medians[~np.isnan(medians).any(axis=1)]
     ranks = rankdata(-complete, axis=1).mean(axis=0)
-    rows.append([f"mean rank on {len(complete)} problems", *(f"{rank:.2f}" for rank in ranks)])
+    rows.append([f"mean rank where all ran ({len(complete)})", *(f"{rank:.2f}" for rank in ranks)])
     tests = []
     for theirs in medians.T[1:]:
         leads = (medians[:, 0] - theirs)[~np.isnan(theirs)]

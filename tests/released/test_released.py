@@ -20,8 +20,11 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="the targets are shel
 make = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("make.py"))))
 RELEASES = [make.Release(commit) for commit in make.COMMITS]
 
-#: The checksum of each algorithm and revision that is newer than the releases.
-REVISED = {("auto", 4): "97c6b1502eee42ea"}
+#: The checksums of each algorithm and revision that is newer than the releases, by `batch`.
+REVISED = {
+    ("auto", 4): {None: "97c6b1502eee42ea"},
+    ("frugal", 2): {None: "2a9d9b4c0b1db50c", 7: "f98d468dc9561410"},
+}
 
 
 def keeps_default(name, old, new):
@@ -128,7 +131,9 @@ def test_a_seed_gives_the_same_bits(release, name):
     algorithm, options = name
     released = release.record["seeded"][f"{algorithm} {options}"]
     revision = moea.as_algorithm(algorithm).revision
-    assert make.seeded(algorithm, options) == REVISED.get((algorithm, revision), released)
+    revised = REVISED.get((algorithm, revision))
+    expected = revised[options.get("batch")] if revised else released
+    assert make.seeded(algorithm, options) == expected
 
 
 @each(lambda release: release.pickles)

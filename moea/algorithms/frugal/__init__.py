@@ -25,6 +25,7 @@ class Frugal(Algorithm):
     """
 
     name = "frugal"
+    revision = 2
     batch: int = 4
 
     def check(self, n_obj: int, pop_size: int) -> None:
