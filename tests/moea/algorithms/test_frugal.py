@@ -132,7 +132,10 @@ def test_many_objectives_and_variables(n_obj, n_var):
 
 
 def test_it_meets_an_equality():
-    result, _ = recorded(bowls, [(-2, 2)] * 3, 300, equalities=lambda X: X[:, 0] - X[:, 1] - 0.2)
+    with pytest.warns(UserWarning, match="linear_equalities"):
+        result, _ = recorded(
+            bowls, [(-2, 2)] * 3, 300, equalities=lambda X: X[:, 0] - X[:, 1] - 0.2
+        )
     assert len(result.F) > 5
 
 
