@@ -1,114 +1,146 @@
-"""`frugal` against peers at 300, 1,000 and 10,000 evaluations, for docs/reference/frugal.md.
+"""`frugal`'s median and worst seed against peers, for docs/evidence/frugal.md.
 
-    python -m benchmarks.optimisers.frugal CACHE [ALGORITHM ...]
+    python -m benchmarks.optimisers.frugal                  # the tables, from the recorded scores
+    python -m benchmarks.optimisers.frugal frugal           # first make the runs that are missing
+    python -m benchmarks.optimisers.frugal "NSGA-II 20" --problems wfg2 wfg9
 
-Each run is kept in the folder CACHE and never made twice. With names of algorithms, the script
-makes their runs; without, it makes all and prints the tables.
+Each run is added to the CSV file as it ends, and is never made twice. `frugal`'s runs are kept
+under its revision, so a new revision makes them anew; `--again` does so for the same revision.
 """
 
-import json
-import sys
+import argparse
+import csv
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import numpy as np
 from scipy.stats import mannwhitneyu
 
 from benchmarks.common import print_table
-from benchmarks.optimisers.frugal_runs import ALGORITHMS, MARKS, run
-from moea import get_problem
+from benchmarks.optimisers.frugal_problems import DEVELOPMENT, REPORT
+from benchmarks.optimisers.frugal_runs import ALGORITHMS, Recorder, score
+from moea.algorithms.frugal import Frugal
 
-# Fixed before `frugal` was written. The two forms of a model are in the same half.
-HALVES = {
-    "development": "re21 re23 re25 re31 re32 re34 re36 re42 cre21 cre22 cre25 cre32 "
-    "zdt1 zdt4 uf1 uf4 uf8",
-    "held out": "re22 re24 re33 re35 re37 re41 re61 cre23 cre24 cre31 cre51 "
-    "zdt2 zdt3 zdt6 uf2 uf7 uf9",
-}
-# Outside the targets: two problems with many local fronts, on which `frugal` is at its weakest.
-GROUPS = HALVES | {"many local fronts": "dtlz1 wfg4"}
-PROBLEMS = " ".join(GROUPS.values()).split()
-BUDGETS = (300, 1000, 10_000)
+SCORES = Path(__file__).parents[2] / "docs/evidence/results/frugal.csv"
+PROBLEMS = REPORT | {"Net3": DEVELOPMENT["Net3"]}
+PEERS = ("NSGA-II 20", "NSGA-II 100", "SMS-EMOA 20", "SMS-EMOA 100", "NSGA-III")
+OURS = f"frugal {Frugal().revision}"
+RELEASED = "frugal 1"
+BUDGETS = (300, 1000, 3000)  # all are read from one run
 SEEDS = range(1, 11)  # `frugal` was developed on seeds from 101
-TPE_PROBLEMS = (
-    "cre23 cre24 cre31 re21 re22 re23 re24 re25 re33 re35 re37"  # as many as time allowed
-)
-GP_BUDGETS = {"re24": 300, "re22": 200, "cre23": 150, "re37": 50}  # 1 to 3 minutes each
+COLUMNS = ["algorithm", "problem", "seed", *map(str, BUDGETS), "least f2"]
+
+Scores = dict[tuple[str, str, int], list[float]]  # by algorithm, problem and budget: one a seed
 
 
-def plan(algorithm: str, name: str) -> list[tuple[int, int]]:
-    """The budget and seed of each run. The slowest peers get fewer."""
-    if algorithm == "Optuna GP":
-        return [(GP_BUDGETS[name], 1)] if name in GP_BUDGETS else []
-    if algorithm == "Optuna TPE":
-        return [(300, seed) for seed in SEEDS[:2] if name in TPE_PROBLEMS.split()]
-    if algorithm == "frugal":
-        return [(10_000, seed) for seed in SEEDS[:5]] + [(1000, seed) for seed in SEEDS[5:]]
-    if algorithm == "eps-nsga2":
-        return [(10_000, seed) for seed in SEEDS[:5]]
-    if not algorithm.startswith("SMS"):
-        return [(10_000, seed) for seed in SEEDS]
-    n_obj = get_problem(name).n_obj
-    if algorithm == "SMS-EMOA 100" and n_obj > 4:
-        return []
-    return [(1000, s) for s in SEEDS] + [(10_000, s) for s in SEEDS[: 3 if n_obj > 3 else None]]
+def read(path: Path) -> list[dict[str, str]]:
+    """The recorded runs."""
+    return list(csv.DictReader(path.read_text().splitlines())) if path.exists() else []
 
 
-def results(cache: Path, algorithm: str, name: str) -> dict[str, list[float]]:
-    """For each number of evaluations, a score a seed, from the shortest runs that reach it."""
-    samples: dict[str, dict[int, float]] = {}
-    for budget, seed in plan(algorithm, name):
-        path = cache / algorithm / f"{name}-{budget}-{seed}.json"
-        if not path.exists():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(json.dumps(run(algorithm, get_problem(name), budget, seed)))
-        for mark, value in json.loads(path.read_text()).items():
-            samples.setdefault(mark, {}).setdefault(seed, value)
-    return {mark: list(values.values()) for mark, values in samples.items()}
+def record(path: Path, algorithm: str, names: list[str], again: bool) -> None:
+    """Make the algorithm's runs that the file lacks, or all of them ``again``."""
+    label = OURS if algorithm == "frugal" else algorithm
+    kept = [
+        row
+        for row in read(path)
+        if not (again and row["algorithm"] == label and row["problem"] in names)
+    ]
+    done = {(row["problem"], int(row["seed"])) for row in kept if row["algorithm"] == label}
+    with path.open("w", newline="", buffering=1) as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerows([COLUMNS, *(row.values() for row in kept)])
+        for name in names:
+            seeds = [seed for seed in SEEDS if (name, seed) not in done]
+            if seeds:
+                problem = PROBLEMS[name]()
+            for seed in seeds:
+                recorder = Recorder(problem)
+                ALGORITHMS[algorithm](recorder, BUDGETS[-1], seed)
+                rows = np.vstack(recorder.rows)[: BUDGETS[-1]]
+                values = [score(problem, rows[:budget]) for budget in BUDGETS]
+                values.append(rows[rows[:, -1] == 0, 1].min(initial=np.inf))
+                writer.writerow([label, name, seed, *(f"{value:.6g}" for value in values)])
 
 
-def verdict(runs: dict, budget: int) -> tuple[str, float, str, float]:
-    """Against the peer with the best median: the sign of a rank-sum test at 5%, and both sides."""
-    samples = {name: found[str(budget)] for name, found in runs.items() if str(budget) in found}
-    ours = samples.pop("frugal")
-    peer = max(samples, key=lambda name: np.median(samples[name]))
-    test = mannwhitneyu(np.round(ours, 9), np.round(samples[peer], 9))
-    ahead = test.statistic > len(ours) * len(samples[peer]) / 2
-    sign = "=" if not test.pvalue < 0.05 else "+" if ahead else "−"
-    return sign, np.median(ours), peer, np.median(samples[peer])
+def sign(ours: list[float], theirs: list[float]) -> str:
+    """A rank-sum test at 5% of the hypervolumes: +, = or −; or 0 if both medians are zero."""
+    if max(np.median(ours), np.median(theirs)) <= 0:
+        return "0"
+    test = mannwhitneyu(np.maximum(ours, 0), np.maximum(theirs, 0))
+    if not test.pvalue < 0.05:
+        return "="
+    return "+" if test.statistic > len(ours) * len(theirs) / 2 else "−"
 
 
-def needed(runs: dict) -> float:
-    """The first mark at which `frugal`'s median reaches that of NSGA-II 100 after 2,000."""
-    goal = np.median(runs["NSGA-II 100"]["2000"])
-    return min((m for m in MARKS if np.median(runs["frugal"][str(m)]) >= goal), default=np.inf)
+def best_peer(scores: Scores, name: str, budget: int) -> str:
+    """The peer with the highest median."""
+    return max(PEERS, key=lambda peer: np.median(scores[peer, name, budget]))
 
 
-def report(runs: dict) -> None:
-    summary, rows = [], []
-    for half, names in GROUPS.items():
-        signs = []
-        for name in names.split():
-            cells = [verdict(runs[name], budget) for budget in BUDGETS]
-            signs.append([cell[0] for cell in cells])
-            texts = [f"{s} {ours:.4f} / {theirs:.4f} {peer}" for s, ours, peer, theirs in cells]
-            rows.append([name, *texts, needed(runs[name])])
-        counts = [" / ".join(str(s.count(c)) for c in "+=−") for s in zip(*signs, strict=True)]
-        summary.append([half, *counts, np.median([needed(runs[n]) for n in names.split()])])
-    header = [*(f"{budget:,}" for budget in BUDGETS), "to match NSGA-II's 2,000"]
-    print_table(["better / tied / worse", *header], summary)
-    print_table(["frugal / best peer", *header], rows)
-    pair = ("Optuna GP", "frugal")
+def tally(scores: Scores, budget: int, rival: str | None) -> str:
+    """The signs on the report problems, against ``rival`` or else each problem's best peer."""
+    signs: Counter[str] = Counter()
+    for name in REPORT:
+        theirs = scores[rival or best_peer(scores, name, budget), name, budget]
+        signs[sign(scores[OURS, name, budget], theirs)] += 1
+    return " / ".join(str(signs[each]) for each in "+=−0")
+
+
+def problem_row(scores: Scores, name: str) -> list[str]:
+    """One problem at the largest budget. A worst seed at or above the peer's median is bold."""
+    peer = best_peer(scores, name, BUDGETS[-1])
+    ours, released, theirs = (scores[each, name, BUDGETS[-1]] for each in (OURS, RELEASED, peer))
+    bar = max(np.median(theirs), 0)
+    cells = [name, peer, f"{bar:.3f}"]
+    for sample in ours, released:
+        worst = max(min(sample), 0)
+        emphasis = "**" if worst >= bar and worst > 0 else ""
+        cells.append(f"{sign(sample, theirs)} {max(np.median(sample), 0):.3f}")
+        cells.append(f"{emphasis}{worst:.3f}{emphasis}")
+    return cells
+
+
+def report(runs: list[dict[str, str]]) -> None:
+    """Print the tables."""
+    scores: Scores = defaultdict(list)
+    pressures = defaultdict(list)
+    for run in runs:
+        for budget in BUDGETS:
+            scores[run["algorithm"], run["problem"], budget].append(float(run[str(budget)]))
+        if run["problem"] == "Net3":
+            pressures[run["algorithm"]].append(-float(run["least f2"]))
+    for algorithm in (OURS, RELEASED, *PEERS):
+        if any(len(scores[algorithm, name, BUDGETS[0]]) < len(SEEDS) for name in PROBLEMS):
+            print(f"No tables yet: runs of {algorithm} are missing.")
+            return
     print_table(
-        ["problem", "evaluations", *pair],
+        ["better / tied / worse / both zero", *(f"{budget:,}" for budget in BUDGETS)],
         (
-            [name, budget, *(f"{np.median(runs[name][a][str(budget)]):.4f}" for a in pair)]
-            for name, budget in GP_BUDGETS.items()
+            [rival or "the best peer", *(tally(scores, budget, rival) for budget in BUDGETS)]
+            for rival in (None, RELEASED)
+        ),
+    )
+    header = ["problem", "best peer", "its median", OURS, "worst", RELEASED, "worst"]
+    print_table(header, (problem_row(scores, name) for name in PROBLEMS))
+    print_table(
+        ["Net3", "the highest mean pressure of each seed, in psi"],
+        (
+            [algorithm, " ".join(f"{psi:.0f}" for psi in sorted(pressures[algorithm]))]
+            for algorithm in (OURS, RELEASED, *PEERS)
         ),
     )
 
 
 if __name__ == "__main__":
-    folder, *chosen = sys.argv[1:] or sys.exit(__doc__)
-    made = {n: {a: results(Path(folder), a, n) for a in chosen or ALGORITHMS} for n in PROBLEMS}
-    if not chosen:
-        report(made)
+    parser = argparse.ArgumentParser(description="frugal against its peers, on ten seeds.")
+    parser.add_argument("algorithms", nargs="*", help=f"to run: frugal, {', '.join(PEERS)}")
+    parser.add_argument("--problems", nargs="+", choices=PROBLEMS, default=list(PROBLEMS))
+    parser.add_argument("--scores", type=Path, default=SCORES, help="the CSV file")
+    parser.add_argument("--again", action="store_true", help="replace the recorded runs")
+    options = parser.parse_args()
+    if unknown := set(options.algorithms) - {"frugal", *PEERS}:
+        parser.error(f"unknown algorithms: {', '.join(sorted(unknown))}")
+    for chosen in options.algorithms:
+        record(options.scores, chosen, options.problems, options.again)
+    report(read(options.scores))
