@@ -78,7 +78,7 @@ def with_genoxide(kind: str, recorder: Recorder, budget: int, seed: int, **optio
 
 def with_sms(size: int, recorder: Recorder, budget: int, seed: int) -> None:
     """Steady state, as published, where that is affordable; else a generation at a time."""
-    offspring = 1 if budget <= 3000 else size
+    offspring = 1 if budget <= (3000 if size <= 20 else 1000) else size
     with_genoxide("SmsEmoa", recorder, budget, seed, population_size=size, offspring=offspring)
 
 

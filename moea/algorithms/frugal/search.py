@@ -18,10 +18,12 @@ from moea.operators.regression import repeatable_arithmetic
 from moea.problems import Problem
 from moea.problems.thresholds import upper_limits
 
-_NO_OPERATOR = -1  # the source of a solution of the Latin hypercube, or of the user's
+_NO_OPERATOR = -1  # the source of a jump, a solution of the Latin hypercube, or the user's
 _MAX_PENDING = 256  # the latest pending solutions, which the models take into account
 _OPENING = 64  # the first evaluations, all of which the models choose, by their expected gain
 _MAX_OPENING_VARIABLES = 16  # with more, so few points mislead the models, and the front narrows
+_JUMP_SHARE = 1 / 8  # of the evaluations; fixed, since jumps pay too rarely to earn a share
+_FIRST_JUMP = 300  # until so many have been asked for, the parents still differ enough
 
 
 class Search:
@@ -117,9 +119,13 @@ class Search:
         parents = memory.population(n_parents, box)
         breeder = Breeder(self._cube, parents.X, len(parents), rng)
         X = parents.X[:0]
+        if asked >= _FIRST_JUMP and len(memory.front):
+            X = self._jumps(breeder, parents, rng.binomial(count, _JUMP_SHARE))
+            wanted = min(wanted, count - len(X))
         if wanted and self._screen.fit(parents, memory, opening):
             operators = rng.choice(OPERATORS, max(CANDIDATES, wanted), p=shares)
-            X = self._screened(breeder.children(operators), wanted, parents.X, box, kappa)
+            children = breeder.children(operators)
+            X = np.vstack([X, self._screened(children, wanted, parents.X, box, kappa)])
         for _ in range(4):
             if (missing := count - len(X)) > 0:
                 operators = rng.choice(OPERATORS, missing * 5 // 4 + 8, p=shares)
@@ -127,6 +133,16 @@ class Search:
                 rows = self._cube.unseen(children)[:missing]
                 X = np.vstack([X, self._hand_out(children[rows], operators[rows])])
         return X, count
+
+    def _jumps(self, breeder: Breeder, parents: Population, count: int) -> np.ndarray:
+        """Up to ``count`` jumps from the ends of the front.
+
+        A jump spoils most of what its parent had. But the child of an end joins the front if it
+        is better in that end's objective alone, and the other operators then repair it.
+        """
+        ends = np.where(parents.violation[:, None] == 0, parents.F, np.inf).argmin(axis=0)
+        X = breeder.jumps(self._rng.choice(ends, count))
+        return self._hand_out(X[self._cube.unseen(X)], _NO_OPERATOR)
 
     def _screened(
         self, X: np.ndarray, wanted: int, parents: np.ndarray, box: Box | None, kappa: float

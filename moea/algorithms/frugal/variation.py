@@ -1,4 +1,4 @@
-"""Eight ways to make a child, all of the form: a parent, plus a step in some of its variables."""
+"""Eight ways to make a child by a step in some of a parent's variables, and the jump."""
 
 import numpy as np
 
@@ -56,6 +56,19 @@ class Breeder:
                 cube.nominal, self._nominal_values(operators[:, None], base, mate, moves), U
             )
         return cube.from_unit(U, self._log)
+
+    def jumps(self, parents: np.ndarray) -> np.ndarray:
+        """A child of each of these rows, with 5% to 50% of its variables drawn anew.
+
+        The other operators take new values from mates, or one at a time. So they cannot leave a
+        front whose members all agree on several variables that only pay if they change together.
+        """
+        rng = self._rng
+        base = self._U[parents]
+        rates = 0.5 * 0.1 ** rng.random((len(base), 1))
+        moves = rng.random(base.shape) < rates
+        moves[np.arange(len(base)), rng.choice(self._cube.free, len(base))] = True
+        return self._cube.from_unit(np.where(moves, rng.random(base.shape), base), self._log)
 
     def _mates(self, parents: np.ndarray, operators: np.ndarray) -> np.ndarray:
         """Two members for each child: neighbours of its parent, or from anywhere."""
