@@ -111,7 +111,9 @@ DEVELOPMENT: dict[str, Callable[[], Problem]] = {
     "biobj f17": partial(biobj, 17, 10),
 }
 REPORT: dict[str, Callable[[], Problem]] = {
-    "Anytown": partial(pipe_sizing, "tests/networks_for_testing/Anytown.inp", (2.5e6, -66), (7.5e6, -63.5)),
+    "Anytown": partial(
+        pipe_sizing, "tests/networks_for_testing/Anytown.inp", (2.5e6, -66), (7.5e6, -63.5)
+    ),
     "shifted zdt1": partial(shifted, "zdt1", 40),
     "shifted zdt3": partial(shifted, "zdt3", 20),
     "shifted zdt6": partial(shifted, "zdt6", 10),
