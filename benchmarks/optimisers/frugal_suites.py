@@ -1,6 +1,6 @@
-"""`frugal` against peers at 300, 1,000 and 10,000 evaluations, for docs/reference/frugal.md.
+"""`frugal` against peers on the RE, CRE, ZDT and UF suites, for docs/evidence/frugal.md.
 
-    python -m benchmarks.optimisers.frugal CACHE [ALGORITHM ...]
+    python -m benchmarks.optimisers.frugal_suites CACHE [ALGORITHM ...]
 
 Each run is kept in the folder CACHE and never made twice. With names of algorithms, the script
 makes their runs; without, it makes all and prints the tables.
