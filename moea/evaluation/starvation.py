@@ -6,8 +6,9 @@ import numpy as np
 
 from moea.evaluation.buffers import Evaluation
 
-# These are a random sample. A starved run makes many feasible ones later, all beside its first.
-_FIRST_EVALUATIONS = 12
+# So many are a random sample even in `frugal`, whose initial design is the smallest. A starved run
+# makes many feasible ones later, all beside its first.
+_FIRST_EVALUATIONS = 8
 _MIN_FEASIBLE = 2
 
 

@@ -232,8 +232,7 @@ class Problem:
         points = self.to_indices(X)
         rows = points.reshape(-1, self.n_var)
         if self.rules:
-            for x in rows[~self.rules.admit(rows)]:
-                raise InputError(f"{self.where(x)} breaks the {self.rules} of {self.name}")
+            rows = self.rules.checked(rows)
         F, _ = self.assess(rows)
         return F[0] if points.ndim == 1 else F
 

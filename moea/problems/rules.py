@@ -62,6 +62,14 @@ class Rules:
             admitted &= self.equalities.hold(X, rounding_slack(self.problem))
         return admitted
 
+    def checked(self, X: np.ndarray) -> np.ndarray:
+        """A user's rows as the model may get them. Refuses one that breaks a rule."""
+        designs = self.equalities.project(X) if self.equalities else X
+        if len(broken := X[~(self.admit(X) & self.allow(designs))]):
+            where = self.problem.where(broken[0])
+            raise InputError(f"{where} breaks the {self} of {self.problem.name}")
+        return designs
+
     def violation(self, X: np.ndarray) -> np.ndarray:
         """Each row's sum of positive input constraints; infinite for NaN, or off the equalities."""
         rows = self.equalities.hold(X) if self.equalities else np.ones(len(X), bool)

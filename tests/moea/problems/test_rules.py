@@ -223,3 +223,26 @@ def test_a_run_starved_by_an_equality_points_to_linear_equalities(recwarn, algor
     tight = Problem(blend, [(0, 1)] * 4, 2, equalities=lambda x: [x.sum() - 1])
     with pytest.warns(UserWarning, match=r"linear_equalities=\(A, b\)"):
         moea.solve(tight, algorithm, pop_size=20, evaluations=300)
+
+
+def test_the_neighbours_of_one_lucky_design_do_not_hide_starvation():
+    met = []
+
+    def equality(x):
+        met.append(not met or len(met) >= 8)  # the first, and all that frugal's models choose
+        return [0.0 if met[-1] else 1.0]
+
+    with pytest.warns(UserWarning, match="linear_equalities"):
+        moea.solve(Problem(blend, [(0, 1)] * 4, 2, equalities=equality), evaluations=20)
+
+
+def test_evaluate_gives_the_model_no_design_that_breaks_a_rule():
+    shares = Problem(lambda x: [x.sum(), 0], [(0, 1)] * 3, 2, linear_equalities=([1, 1, 1], 1))
+    assert shares.evaluate([0.333333] * 3)[0] == pytest.approx(1, abs=1e-14)
+    capped = Problem(
+        blend, [(0, 2)] * 4, 2, integer=[True, False] * 2, input_constraints=lambda x: x[:2] - 2
+    )
+    assert capped.evaluate([2, 2, 0, 0]).tolist() == [2, 1]
+    for broken in [2.4, 0, 0, 0], [0, 3, 0, 0]:  # allowed only once rounded, or clipped
+        with pytest.raises(InputError, match="breaks the input_constraints"):
+            capped.evaluate(broken)
