@@ -55,16 +55,21 @@ def upper_limits(problem: "Problem") -> np.ndarray | None:
     return np.array([math.inf if value is None else value * sign for value, sign in pairs])
 
 
+def within_thresholds(F: np.ndarray, problem: "Problem") -> np.ndarray:
+    """Which rows of minimised objectives meet the thresholds; all, if there are none."""
+    if (limits := upper_limits(problem)) is None:
+        return np.ones(len(F), bool)
+    return np.asarray((limits >= F).all(axis=1))
+
+
 def of_interest(F: np.ndarray, problem: "Problem") -> np.ndarray:
     """Which rows of minimised objectives meet the thresholds; or, if none does, are the nearest.
 
     A row is among the nearest if no other misses one threshold by less and none by more. That
     needs no common unit for the objectives.
     """
-    if (limits := upper_limits(problem)) is None or not len(F):
-        return np.ones(len(F), bool)
-    inside = np.asarray((limits >= F).all(axis=1))
-    if inside.any():
+    inside = within_thresholds(F, problem)
+    if (limits := upper_limits(problem)) is None or inside.any() or not len(F):
         return inside
     import moocore
 
@@ -73,6 +78,6 @@ def of_interest(F: np.ndarray, problem: "Problem") -> np.ndarray:
 
 def are_met(F: np.ndarray, problem: "Problem") -> bool | None:
     """Whether any row of objectives, in their own signs, meets the thresholds; None without any."""
-    if (limits := upper_limits(problem)) is None:
+    if problem.thresholds is None:
         return None
-    return bool((F * problem.signs <= limits).all(axis=1).any())
+    return bool(within_thresholds(F * problem.signs, problem).any())

@@ -6,6 +6,7 @@ import numpy as np
 
 from moea import Algorithm, Context, Population
 from moea.indicators import nondominated
+from moea.problems.thresholds import within_thresholds
 
 _STEP = 1.5  # from one checkpoint's evaluations to the next's
 _FIRST = 0.01  # of the budget
@@ -30,6 +31,7 @@ class Checkpointed(Algorithm):
                 due = evaluation.count * _STEP
                 answer = self._early_answer(population, context)
                 F = answer.F[answer.violation == 0]
+                F = F[within_thresholds(F, context.problem)]
                 self._rows.append(np.insert(F[nondominated(F)], 0, evaluation.count, axis=1))
             yield population
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from moea import indicators
 from moea.errors import unknown
+from moea.problems.thresholds import within_thresholds
 from moea.problems.true_fronts import true_front
 from studies.problems.loading import LoadedProblem
 from studies.results import BoundingBox, Case, Comparison, Sample, statistics
@@ -32,6 +33,10 @@ _REFERENCE_POINTS = 2000  # the most of a reference front that is made of the co
 _COSTLY = 6  # from this many objectives, a hypervolume costs more than handing it to a thread
 _LISTED = 4
 _UNEVEN = 100  # the ratio of a box's sides from which an algorithm must normalise
+_THRESHOLDS = (
+    "Only points within a problem's thresholds are measured. A run that misses the thresholds "
+    "counts as one that found nothing feasible."
+)
 
 Plans = Mapping[LoadedProblem, Mapping[str, Plan]]
 Fronts = list[np.ndarray]
@@ -128,6 +133,8 @@ def measure(
     tests = len(cases) * len(labels) * (len(labels) - 1) // 2
     known = {instance.case: instance.box for instance in plans if instance.box}
     notes = tuple(_notes(samples, boxes, known, alpha, tests if holm else min(tests, 1)))
+    if any(instance.problem.thresholds for instance in plans):
+        notes += (_THRESHOLDS,)
     caveats = (plan.algorithm.caveat for entries in plans.values() for plan in entries.values())
     notes += tuple(filter(None, dict.fromkeys(caveats)))
     return Comparison(
@@ -158,7 +165,9 @@ def _references(
     best = points[indicators.nondominated(points)]
     best = best[np.lexsort(best.T)]  # so that the entries' order does not matter
     best = best[np.random.default_rng(0).permutation(len(best))[:_REFERENCE_POINTS]]
-    if (true := true_front(instance.problem)) is None:
+    if (true := true_front(instance.problem)) is not None:
+        true = true[within_thresholds(true, instance.problem)]
+    if true is None or not len(true):
         return "runs", dict.fromkeys(names, best)
     # IGD+ keeps the meaning that it has in stored results.
     return "true", {name: best if name == "igd_plus" else true for name in names}

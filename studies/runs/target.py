@@ -8,8 +8,10 @@ A user's own algorithm is found by the configuration's "revision".
 
 import copy
 import traceback
+import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ import numpy as np
 import moea
 from moea.errors import EvaluationError, InputError
 from moea.indicators import graded_hypervolume
+from moea.problems.thresholds import NOT_MET
 from studies.problems.loading import LoadedProblem
 from studies.results.stored import pack_history
 from studies.runs.checkpoints import Checkpointed
@@ -47,9 +50,7 @@ class Target:
         if self.checkpoints and "score" not in config:
             algorithm = Checkpointed(algorithm)
         try:
-            result = moea.solve(
-                problem, algorithm, seed=seed, pop_size=self.pop_size, evaluations=self.evaluations
-            )
+            result = self._solve(problem, algorithm, seed)
         except EvaluationError as error:
             # As text, since neither a traceback nor every exception can leave a worker.
             theirs = "".join(traceback.format_exception(error.__cause__ or error))
@@ -74,3 +75,15 @@ class Target:
         if isinstance(algorithm, Checkpointed):
             arrays["checkpoints"] = algorithm.table
         return Outcome(len(result.F), arrays, info)
+
+    def _solve(self, problem: moea.Problem, algorithm: moea.Algorithm, seed: int) -> moea.Result:
+        """A run that misses the thresholds has no front: its nearest designs could score more."""
+        with warnings.catch_warnings() if problem.thresholds else nullcontext():
+            if problem.thresholds:
+                warnings.filterwarnings("ignore", NOT_MET)
+            result = moea.solve(
+                problem, algorithm, seed=seed, pop_size=self.pop_size, evaluations=self.evaluations
+            )
+        if result.meets_thresholds is False:
+            return replace(result, X=result.X[:0], F=result.F[:0])
+        return result

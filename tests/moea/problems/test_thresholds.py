@@ -11,6 +11,7 @@ import pytest
 import moea
 import studies
 from moea import InputError, Optimiser, Problem
+from moea.problems.thresholds import with_thresholds
 
 BOUNDS = [(0, 1)] * 6
 
@@ -137,3 +138,38 @@ def test_the_flag_replaces_those_of_a_problem_file(tmp_path):
     assert summary["thresholds"] == [None, -1]
     assert summary["meets_thresholds"] is False
     assert "meets the thresholds" in summary["notes"][0]
+
+
+class Fixed(moea.Algorithm):
+    """Evaluates one design again and again."""
+
+    def __init__(self, name, design):
+        self.name = name
+        self.design = design
+
+    def evolve(self, context):
+        while True:
+            yield context.evaluate(np.array([self.design]))
+
+
+def test_a_compared_run_that_misses_the_thresholds_scores_nothing(recwarn):
+    problem = Problem(lambda x: x, [(0, 1)] * 2, 2, thresholds=[0.5, 0.5])
+    entries = [Fixed("inside", [0.45, 0.45]), Fixed("outside", [0.0, 0.55])]
+    result = studies.compare(
+        problem, entries, runs=2, evaluations=10, pop_size=4, ideal=[0, 0], nadir=[1, 1]
+    )
+    inside, outside = result.samples
+    assert min(inside.values["hypervolume"]) > 0
+    assert outside.values["hypervolume"] == (0, 0)
+    assert not any(volume for _, volume in outside.progress)
+    assert any("misses the thresholds" in note for note in result.notes)
+    assert not recwarn.list
+
+
+def test_a_comparison_measures_distances_to_the_true_front_within_the_thresholds():
+    problem = with_thresholds(moea.get_problem("zdt1"), [0.3, None])
+    rest = [0.0] * (problem.n_var - 1)
+    entries = [Fixed("middle", [0.15, *rest]), Fixed("edge", [0.3, *rest])]
+    result = studies.compare(problem, entries, runs=2, evaluations=4, pop_size=4, box="fixed")
+    middle, edge = result.samples
+    assert middle.values["igd"][0] < edge.values["igd"][0]
