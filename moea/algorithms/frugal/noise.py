@@ -44,11 +44,12 @@ class NoisySearch:
         """One step's solutions: a multiple of the batch, or of ``count`` if that is larger."""
         batch = max(count, self.generation_size)
         self._update_search()
-        if len(X := self._repeats(self._repeats_due // batch * batch)):
+        has_front = len(self._search.memory.front) > 0
+        if has_front and len(X := self._repeats(self._repeats_due // batch * batch)):
             self._repeats_due -= len(X)
             return X
         X = self._search.ask(batch)
-        if len(self._search.memory.front) or not len(self._samples):
+        if has_front or not len(self._samples):
             self._repeats_due += len(X)  # half of the evaluations, unless none is feasible
         if len(X) < batch:  # all have been tried
             X = np.vstack([X, self._repeats(batch - len(X))])

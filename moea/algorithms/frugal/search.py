@@ -39,7 +39,9 @@ class Search:
         self.memory = Memory(problem.n_var, problem.n_obj, size)
         self._screen = Screen(self._cube, problem.n_obj, rng)
         self._limits = upper_limits(problem)
-        self._opening = _OPENING if problem.n_var <= _MAX_OPENING_VARIABLES else 0
+        # The models take each value as exact, so on a noisy problem an opening would chase luck.
+        has_opening = problem.n_var <= _MAX_OPENING_VARIABLES and not problem.noisy
+        self._opening = _OPENING if has_opening else 0
         self._start = max(problem.n_var, 8) if self._opening else 24  # the initial design's size
         # The models' time in a step, in units of what four evaluations may take.
         self._effort = max((problem.n_obj + 1) * (40 + self._cube.n_features) / 220, 1)

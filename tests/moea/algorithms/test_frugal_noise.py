@@ -85,7 +85,7 @@ def test_a_larger_budget_extends_the_run():
 def test_with_nothing_feasible_the_budget_goes_on_the_search():
     model = Noisy(limit=5)
     result = model.solve(80)
-    assert len(set(model.order)) > 60
+    assert len(set(model.order)) == 80
     assert result.samples.shape == (0,) and result.standard_errors.shape == (0, 2)
     mean = np.mean(model.calls[tuple(result.closest.x)], axis=0)
     assert result.closest.violation == pytest.approx(mean[2])
@@ -154,3 +154,10 @@ def test_the_repeats_go_to_the_region_within_the_thresholds():
     model.check(model.solve(300, thresholds=[0.3, None]))
     repeats = [x for x, made in model.calls.items() for _ in made[1:]]
     assert np.mean([model.truth(x)[0] < 0.33 for x in repeats]) > 0.75
+
+
+def test_a_noisy_run_starts_with_a_whole_latin_hypercube_and_no_opening():
+    model = Noisy()
+    model.solve(60)
+    slices = np.sort(np.floor(24 * np.array(model.order[:24])), axis=0)
+    assert slices.T.tolist() == [list(range(24))] * len(BOUNDS)
