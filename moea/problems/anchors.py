@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from moea.problems.rules import Rules
 
 _ANCHORS = 100
+_ORDERED = 25  # designs whose variables rise, and as many whose variables fall or are level
 _DRAWS = 20  # rounds of as many random designs
 _MAX_GENERATIONS = 1000
 _PATIENCE = 100  # generations in which the least violation does not fall by a hundredth
@@ -24,7 +25,16 @@ def find_anchors(rules: "Rules") -> np.ndarray:
     X = rules.draw(_ANCHORS, rng)
     if rules.equalities and not rules.equalities.hold(X).any():
         X[0] = rules.equalities.solution()
+    elif rules.equalities and _is_one_design(rules, X):
+        raise InputError(
+            f"the linear_equalities and bounds of {rules.problem.name} leave nothing to search, "
+            f"only {rules.problem.where(X[0])}"
+        )
     violation = rules.violation(X)
+    if violation.all():
+        ordered = _ordered_designs(rules, rng)
+        X[-len(ordered) :] = ordered
+        violation[-len(ordered) :] = rules.violation(ordered)
     for _ in range(_DRAWS):
         if not violation.any():
             break
@@ -41,6 +51,20 @@ def find_anchors(rules: "Rules") -> np.ndarray:
     if not rules.allow(anchors).all():
         raise InputError("input_constraints must give the same values whenever it gets a design")
     return anchors
+
+
+def _ordered_designs(rules: "Rules", rng: np.random.Generator) -> np.ndarray:
+    """Rules often put the variables in order, and chance does not find that for many of them."""
+    low, high = rules.problem.bounds.T
+    rising = np.sort(rng.random((_ORDERED, len(low))))
+    level = np.linspace(np.zeros(len(low)), 1, _ORDERED)
+    return rules.project(low + np.vstack([rising, rising[:, ::-1], level]) * (high - low))
+
+
+def _is_one_design(rules: "Rules", X: np.ndarray) -> bool:
+    """Whether designs with real variables differ by errors of rounding alone."""
+    ranges = np.ptp(rules.problem.bounds, axis=1)
+    return not rules.problem.integer.all() and bool((np.ptp(X, axis=0) <= 1e-12 * ranges).all())
 
 
 def _evolve(rules: "Rules", X: np.ndarray, violation: np.ndarray, rng: np.random.Generator) -> None:

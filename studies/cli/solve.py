@@ -248,7 +248,11 @@ def _thresholds(summary: dict[str, Any]) -> str:
         for name, maximize, value in zip(*columns, strict=True)
         if value is not None
     )
-    return f"{conditions}: {'met' if summary['meets_thresholds'] else 'NOT met'}"
+    if not summary["meets_thresholds"]:
+        return f"{conditions}: NOT met"
+    if summary["noise"]:
+        return f"{conditions}: met by the observed means; a design's true mean may miss them"
+    return f"{conditions}: met"
 
 
 def _show(summary: dict[str, Any]) -> None:

@@ -284,7 +284,9 @@ def _evaluated_in(store: Store, points: Initial) -> dict[tuple[float, ...], Deta
     """
     made = {}
     inherited = store.get(kept.VERDICT, Verdict.RESUMED if store.settings.get("initial") else None)
-    if (outcome := store.get(kept.OUTCOME)) and inherited not in (Verdict.TRUSTED, Verdict.RESUMED):
+    # A noisy model's front holds means that were chosen for being good, and no evaluations.
+    is_evaluated = inherited not in (Verdict.TRUSTED, Verdict.RESUMED)
+    if (outcome := store.get(kept.OUTCOME)) and is_evaluated and not store.settings.get("noise"):
         front = zip(outcome["result"]["X"], outcome["result"]["F"], strict=True)
         made = {(*x, *f): True for x, f in front}
     evaluations = kept.evaluations(store, points.F.shape[1])

@@ -59,3 +59,15 @@ def test_the_solutions_are_read_back_without_their_errors(tmp_path):
     (X, F, *_), _ = read_initial(tmp_path / "solutions.csv", PROBLEM)
     np.testing.assert_array_equal(np.hstack([X, F]), np.hstack([result.X, result.F]))
     assert read_table(tmp_path / "solutions.csv").details == [4, 5, 6, 7, 8]
+
+
+def test_the_means_of_an_earlier_run_are_evaluated_again(tmp_path, epstune):
+    model = tmp_path / "model.py"
+    model.write_text(
+        "import moea, random\n"
+        "def f(x): return x[0] + random.random() / 9, 1 - x[0] + random.random() / 9\n"
+        "problem = moea.Problem(f, [(0, 1)], 2, noisy=True)\n"
+    )
+    studies.solve(str(model), evaluations=40, out=tmp_path / "old", isolate=False)
+    again = epstune("solve model.py --evaluations 20 --initial old --json")
+    assert again.json["initial"] == "noisy"
