@@ -129,7 +129,11 @@ class Rules:
             found = np.vstack([found, X[self.allow(X)]])
             if len(found) >= count:
                 return found[:count]
-        return np.vstack([found, self.repair(self.draw(count - len(found), rng))])
+        missing = count - len(found)
+        X = self.repair(self.draw(missing, rng))
+        # In a thin region most repairs end at the same few anchors, so go on towards others.
+        others = rng.choice(self._anchors, missing)
+        return np.vstack([found, self.repair(X + rng.random((missing, 1)) ** 2 * (others - X))])
 
     @cached_property
     def _anchors(self) -> np.ndarray:
