@@ -156,7 +156,8 @@ class Result:
     def _advice(self) -> tuple[tuple[float, ...] | None, tuple[str, ...]]:
         from moea.epsilon.advice import advise
 
-        return (self._record and advise(self._record, self.size, self.evaluations)) or (None, ())
+        advice = self._record and advise(self._record, self.size, self.evaluations, len(self.F))
+        return advice or (None, ())
 
     @property
     def feasible(self) -> bool:

@@ -36,4 +36,4 @@ def numbers_or_none(text: str | None, what: str) -> list[float | None] | None:
 
 def vector(values: Iterable[float]) -> str:
     """Numbers that can be pasted into an option."""
-    return ",".join(f"{value:.6g}" for value in values)
+    return ",".join(f"{value:z.6g}" for value in values)

@@ -49,8 +49,10 @@ class Advice(NamedTuple):
 
 
 @repeatable_arithmetic()
-def advise(record: Record, size: int, evaluations: int) -> Advice | None:
-    """The ε for an archive of `size`, after a run of so many evaluations."""
+def advise(
+    record: Record, size: int, evaluations: int, front_size: int | None = None
+) -> Advice | None:
+    """The ε for an archive of `size`, after a run that returned `front_size` of its evaluations."""
     if not len(points := record.front.points):
         return None
     try:
@@ -63,6 +65,12 @@ def advise(record: Record, size: int, evaluations: int) -> Advice | None:
     if short_run and (coarser := _extrapolated(points, size, found.archive_epsilon)):
         advice = coarser
         has_size = True
+    if advice.notes and front_size is not None and front_size < len(points):
+        why_more = (
+            "That counts the nondominated points among all evaluations, of which the run's front "
+            f"keeps only {front_size}."
+        )
+        advice = Advice(advice.epsilon, (*advice.notes, why_more))
     if record.limits is not None:
         region = (
             "The ε is for the part of the front within the thresholds, and was not tried in "
@@ -156,7 +164,7 @@ class _Trials:
             f"about {tried[best][0]} points with this ε, and eps-nsga2 {tried[best][1]}."
         )
         if (whole := grid.fill(np.array(best)).size) > 1.3 * size:
-            note += f" A run that covers the whole front found here keeps {whole}."
+            note += f" Of all the nondominated points that this run evaluated, it keeps {whole}."
         return Advice(best, (note,))
 
     def _misses_front(self, epsilon: np.ndarray) -> bool:

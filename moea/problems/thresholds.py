@@ -68,8 +68,14 @@ def of_interest(F: np.ndarray, problem: "Problem") -> np.ndarray:
     A row is among the nearest if no other misses one threshold by less and none by more. That
     needs no common unit for the objectives.
     """
-    inside = within_thresholds(F, problem)
-    if (limits := upper_limits(problem)) is None or inside.any() or not len(F):
+    limits = upper_limits(problem)
+    return np.ones(len(F), bool) if limits is None else within_or_nearest(F, limits)
+
+
+def within_or_nearest(F: np.ndarray, limits: np.ndarray) -> np.ndarray:
+    """`of_interest` for thresholds that are given as `upper_limits`."""
+    inside = np.asarray((limits >= F).all(axis=1))
+    if inside.any() or not len(F):
         return inside
     import moocore
 

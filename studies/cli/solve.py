@@ -115,7 +115,7 @@ def command(
     as_json: common.Json = False,
 ) -> dict[str, Any]:
     """Run one optimiser once, and show its front's size and hypervolume."""
-    from studies.report.solve.terminal import show_answer
+    from studies.report.solve.terminal import show_answer, show_found
     from studies.solving.options import SolveOptions, make_job
     from studies.solving.study import execute
 
@@ -153,7 +153,7 @@ def command(
         _, summary, written = execute(job, die_of_signals=False)
     except BaseException as error:
         if (summary := getattr(error, "summary", {})).get("feasible"):
-            show_answer(summary | {"divisions": None, "archive_epsilon": None, "notes": ()})
+            show_found(summary)
         raise
     show_answer(summary, job.out if written else None)
     return summary

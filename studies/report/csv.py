@@ -65,7 +65,7 @@ def _lines(rows: Iterable[Sequence[object]]) -> str:
 def _cell(value: object) -> str:
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
-    text = str(value)
+    text = str(value + 0.0 if isinstance(value, float) else value)  # the sum turns -0.0 into 0.0
     if isinstance(value, int | float) or _NUMBER.fullmatch(text):
         return text
     return _FORMULA.sub(r"\1'", text)

@@ -97,6 +97,7 @@ def number(value: float | None, spec: str = ".4g", *, bold: bool = False) -> Cel
     """A cell that shows `value` in the format `spec`, or a dash if it is None or NaN."""
     if value is None or math.isnan(value):
         return Cell(MISSING, math.nan)
+    value += 0  # turns -0.0 into 0.0
     return Cell(format(value, spec), float(value), bold)
 
 

@@ -285,6 +285,7 @@ def _about(job: Job) -> dict[str, Any]:
         "algorithm": args.algorithm.name,
         "objectives": problem.objective_names,
         "maximize": problem.maximize,
+        "thresholds": problem.thresholds,
         "variables": problem.variable_names,
         "constraints": problem.constraint_names,
         "integer": problem.integer,

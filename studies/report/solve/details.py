@@ -43,7 +43,7 @@ def closest_rows(closest: Mapping[str, Any]) -> list[tuple[str, str, str]]:
         "variable": closest["variables"],
     }
     return [
-        (kind, name, f"{value:.6g}" if isinstance(value, float) else str(value))
+        (kind, name, f"{value:z.6g}" if isinstance(value, float) else str(value))
         for kind, values in parts.items()
         for name, value in values.items()
     ]

@@ -12,11 +12,13 @@ from moea.evaluation.batch import Evaluated
 from moea.evaluation.failures import cause_kind
 from moea.indicators import MAX_OBJECTIVES, hypervolume, nondominated, shared_box
 from moea.problems.outcome import constraint_labels
+from moea.problems.thresholds import NOT_MET, within_or_nearest
 from studies.report.csv import write_csv
 from studies.report.epsilon_formats import epsilon_for_optimisers
 from studies.report.page import write_page
 from studies.report.parts import Code, Figure, Page, Row, Section, Table, number
 from studies.report.plots import directed, draw_front, frame_front, front_limits, thinned
+from studies.report.solve import answer
 from studies.report.solve.details import closest_rows, closest_verdict, detail_columns
 from studies.report.solve.files import shown
 from studies.report.solve.noise import means_verdict
@@ -39,6 +41,7 @@ STOPS = {
     "error": "of an error",
 }
 _STEPS, _MOST_ROWS, _MOST_DRAWN, _MOST_VARIABLES = 40, 300, 1000, 30
+_VISIBLE = 5e-5  # a difference of hypervolumes that shows in four decimals
 
 Fronts = list[tuple[int, np.ndarray]]
 
@@ -73,10 +76,17 @@ def write_solve_report(folder: str | os.PathLike[str], out: Path | None = None) 
         front, X = F[rows], [made[row].x.tolist() for row in rows]
     if made:
         _write_evaluations(path / "evaluations.csv", about, made)
-    summary = outcome["summary"] if outcome else {}
+    if outcome:
+        summary = outcome["summary"]
+    else:
+        wanted = np.flatnonzero(within_or_nearest(front * signs, _limits(about)))
+        front, X = front[wanted], X and [X[row] for row in wanted]
+        summary = _summary_so_far(about, front, made, course[-1][0] if course else 0)
     noise = summary.get("noise")
     sections = []
     if len(front):
+        if outcome:
+            sections.append(_next_section(summary))
         errors = np.array(noise["standard_errors"], float) if noise else None
         parts: list[str | Figure | Section] = [
             *([means_verdict(noise)] if noise else []),
@@ -84,37 +94,94 @@ def write_solve_report(folder: str | os.PathLike[str], out: Path | None = None) 
             _solutions(about, front, X, noise),
         ]
         sections.append(Section("The front", parts))
-        if n_obj <= MAX_OBJECTIVES and course:
-            sections.append(Section("Progress", [_progress(about, course, signs, not fronts)]))
+        if summary["hypervolume"] is not None and course:
+            figure, grid = _progress(summary, course, not fronts), answer.own_grid(summary)
+            sections.append(Section("Progress", [figure, grid] if grid else [figure]))
     if not len(front) and (closest := summary.get("closest") or _closest(about, made)):
         sections.append(_closest_section(closest))
-    if epsilon := summary.get("archive_epsilon"):
-        text = f"For an archive of about {summary['archive_size']} points."
-        sections.append(
-            Section("The ε to paste", [text, Code("\n".join(epsilon_for_optimisers(epsilon)))])
-        )
-    sections += _failures(summary, made)
+    sections += _failures(summary)
     if about["command"]:
         text = "This command repeats the run, or goes on with it."
         sections.append(Section("The command", [text, Code(about["command"])]))
-    count = summary.get("evaluations", course[-1][0] if course else 0)
-    notes = [*summary.get("notes", ()), *[DEPENDS_ON_TIMING] * asynchronous]
+    # Remarks on the ε stand beside it. Only what casts doubt on the answer is a warning.
+    remarks = summary.get("notes", ())
+    notes = [each for each in remarks if each == NOT_MET or not summary.get("archive_epsilon")]
+    notes += [DEPENDS_ON_TIMING] * asynchronous
     title = f"{about['algorithm']} on {about['problem']}"
-    conclusion = _conclusion(about, summary.get("stopped"), count, len(front))
-    page = Page(title, conclusion, sections, notes)
+    page = Page(title, _conclusion(about, summary), sections, notes)
     return write_page(page, path, ["evaluations.csv"] if made else [])
 
 
-def _conclusion(about: dict[str, Any], stopped: str | None, count: int, size: int) -> str:
+def _limits(described: dict[str, Any]) -> np.ndarray:
+    """The thresholds of a summary or of `about`, for objectives that are all minimised."""
+    signs = np.where(described["maximize"], -1.0, 1.0)
+    thresholds = np.array(described.get("thresholds") or [None] * len(signs), float)
+    return np.where(np.isnan(thresholds), np.inf, thresholds * signs)
+
+
+def _summary_so_far(
+    about: dict[str, Any], front: np.ndarray, made: list[Evaluated], count: int
+) -> dict[str, Any]:
+    """What the page needs of a summary, for a run that has not ended and so has none."""
+    signs = np.where(about["maximize"], -1.0, 1.0)
+    points, box, volume = front * signs, about["box"], None
+    if len(front) and len(signs) <= MAX_OBJECTIVES:
+        if not box:
+            ideal, nadir = shared_box([points])
+            box = {"ideal": signs * ideal, "nadir": signs * nadir, "source": "own"}
+        volume = hypervolume(points, signs * box["ideal"], signs * box["nadir"])
+    are_met = bool((points <= _limits(about)).all())
+    failures = [each.failure for each in made if each.failure]
+    causes = {cause_kind(cause): cause for cause, _ in reversed(failures)}
+    return {
+        "objectives": about["objectives"],
+        "maximize": about["maximize"],
+        "algorithm": about["algorithm"],
+        "n_obj": len(signs),
+        "evaluations": count,
+        "stopped": None,
+        "size": len(front),
+        "box": box,
+        "hypervolume": volume,
+        "thresholds": about.get("thresholds"),
+        "meets_thresholds": are_met and len(front) > 0,
+        "noise": None,
+        "invalid": sum(not np.isfinite([*each.f, each.violation]).all() for each in made),
+        "failures": Counter(causes[cause_kind(cause)] for cause, _ in failures),
+        "first_failure": "\n".join(failures[0]).rstrip() if failures else None,
+        "notes": [] if are_met else [NOT_MET],
+    }
+
+
+def _conclusion(about: dict[str, Any], summary: dict[str, Any]) -> str:
+    size, count = summary["size"], summary["evaluations"]
     found = f"a front of {size:,} point{'s' * (size > 1)}" if size else "no feasible point"
-    if stopped:
-        return (
+    if stopped := summary["stopped"]:
+        text = (
             f"The run found {found} in {count:,} evaluations, and ended because {STOPS[stopped]}."
         )
-    budget = f" of {about['budget']:,}" if about["budget"] else ""
-    return (
-        f"The run is under way, or was killed. It has {found} after {count:,}{budget} evaluations."
-    )
+    else:
+        budget = f" of {about['budget']:,}" if about["budget"] else ""
+        text = "The run is under way, or was killed. "
+        text += f"It has {found} after {count:,}{budget} evaluations."
+    if summary.get("thresholds"):
+        text += f" Thresholds {answer.thresholds_text(summary)}."
+    if size and summary["hypervolume"] is not None:
+        text += f" The front's hypervolume is {answer.hypervolume_text(summary)}."
+    return text
+
+
+def _next_section(summary: dict[str, Any]) -> Section:
+    parts: list[str | Code] = [
+        "In the run's folder, solutions.csv has the designs, and front.csv their objectives alone."
+    ]
+    if epsilon := summary.get("archive_epsilon"):
+        parts.append(f"The ε to paste, for an archive of about {summary['archive_size']} points:")
+        parts.append(Code("\n".join(epsilon_for_optimisers(epsilon))))
+        parts += [remark for remark in summary.get("notes", ()) if remark != NOT_MET]
+    steps = answer.next_steps(summary, Path("FOLDER"))
+    parts.append(Code("\n".join(steps)))
+    return Section("What to do next", parts)
 
 
 def _course(F: np.ndarray, feasible: np.ndarray) -> tuple[np.ndarray, Fronts]:
@@ -212,8 +279,8 @@ def _plots(
         axes.plot(heights.T, color=colour(0), linewidth=0.8, alpha=0.5)
         axes.vlines(range(len(names)), 0, 1, color="black", linewidth=0.6, zorder=3)
         for m, (low, high) in enumerate(limits.T):
-            axes.text(m, -0.02, f"{low:.3g}", ha="center", va="top", size=8)
-            axes.text(m, 1.02, f"{high:.3g}", ha="center", va="bottom", size=8)
+            axes.text(m, -0.02, f"{low:z.3g}", ha="center", va="top", size=8)
+            axes.text(m, 1.02, f"{high:z.3g}", ha="center", va="bottom", size=8)
         labels = [directed(shorten(name, 18), up) for name, up in zip(names, maximize, strict=True)]
         axes.set_xticks(range(len(names)), labels, rotation=30 * (len(names) > 4))
         axes.set(yticks=[], xlim=(-0.3, len(names) - 0.7), ylim=(-0.1, 1.1), frame_on=False)
@@ -268,39 +335,46 @@ def _solutions(
     return Section("Its solutions", [table], folded=True)
 
 
-def _progress(about: dict[str, Any], course: Fronts, signs: np.ndarray, of_all: bool) -> Figure:
-    if box := about["box"]:
-        ideal, nadir, source = (
-            signs * box["ideal"],
-            signs * box["nadir"],
-            f"the {box['source']} box",
-        )
-    else:
-        last = next(front for _, front in reversed(course) if len(front))
-        (ideal, nadir), source = shared_box([last]), "the box of the last front's extremes"
-    volumes = [hypervolume(front, ideal, nadir) if len(front) else 0.0 for _, front in course]
+def _progress(summary: dict[str, Any], course: Fronts, of_all: bool) -> Figure:
+    """The hypervolume along the run, in the box and within the thresholds of the answer's."""
+    signs = np.where(summary["maximize"], -1.0, 1.0)
+    ideal, nadir = signs * summary["box"]["ideal"], signs * summary["box"]["nadir"]
+    fronts, limits = [front for _, front in course], _limits(summary)
     points = "all feasible evaluations so far" if of_all else "the algorithm's front"
-    caption = f"The hypervolume of {points}, in {source}. It ends at {volumes[-1]:.4f}."
-    return Figure(
-        "hypervolume", caption, partial(_curve, [n for n, _ in course], volumes), (6.4, 3.2)
+    if summary.get("meets_thresholds") is False:
+        fronts = [front[within_or_nearest(front, limits)] for front in fronts]
+        points += ", as far as they are the nearest to the thresholds" * of_all
+    elif summary.get("thresholds"):
+        fronts = [front[(front <= limits).all(axis=1)] for front in fronts]
+        points += " within the thresholds"
+    volumes = [hypervolume(front, ideal, nadir) if len(front) else 0.0 for front in fronts]
+    caption = (
+        f"The ring is the hypervolume of the front above: {answer.hypervolume_text(summary)}. "
+        f"The line is that of {points}, in the same box."
     )
+    if volumes[-1] > summary["hypervolume"] + _VISIBLE:
+        caption += " It ends higher, because the algorithm keeps only some of those points."
+    elif volumes[-1] < summary["hypervolume"] - _VISIBLE:
+        caption += " It ends lower, because it leaves out starting points that were not evaluated."
+    end = summary["evaluations"], summary["hypervolume"]
+    draw = partial(_curve, [count for count, _ in course], volumes, end)
+    return Figure("hypervolume", caption, draw, (6.4, 3.2))
 
 
-def _curve(counts: list[int], volumes: list[float], figure: Any) -> None:
+def _curve(counts: list[int], volumes: list[float], end: tuple[int, float], figure: Any) -> None:
     axes = figure.add_subplot()
     axes.plot(counts, volumes, ".-", color=colour(0))
-    axes.set(xlabel="evaluations", ylabel="hypervolume", xlim=(0, max(counts[-1], 1) * 1.02))
+    axes.plot(*end, "o", color="black", fillstyle="none", markersize=9, clip_on=False)
+    axes.set(
+        xlabel="evaluations", ylabel="hypervolume", xlim=(0, max(counts[-1], end[0], 1) * 1.02)
+    )
     axes.locator_params(axis="x", integer=True)
 
 
-def _failures(summary: dict[str, Any], made: list[Evaluated]) -> list[Section]:
-    counts, first = summary.get("failures"), summary.get("first_failure")
-    if not summary and (failures := [each.failure for each in made if each.failure]):
-        names = {cause_kind(cause): cause for cause, _ in reversed(failures)}
-        counts = Counter(names[cause_kind(cause)] for cause, _ in failures)
-        first = "\n".join(failures[0]).rstrip()
-    if not counts:
+def _failures(summary: dict[str, Any]) -> list[Section]:
+    rows: list[Row] = [list(row) for row in answer.failure_counts(summary)[:_MOST_ROWS]]
+    if not rows:
         return []
-    rows: list[Row] = [list(row) for row in Counter(counts).most_common(_MOST_ROWS)]
     table = Table("failures", "Failed evaluations, by cause.", ["cause", "count"], rows)
-    return [Section("Failures", [table, "The first:", Code(str(first))])]
+    first = summary["first_failure"]
+    return [Section("Failures", [table, "The first:", Code(first)] if first else [table])]

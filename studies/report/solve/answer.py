@@ -1,0 +1,70 @@
+"""What the terminal and the page both say of a run's summary, so that they cannot differ."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from moea.indicators import is_exact
+from studies.vectors import vector
+from tuning.quoting import join_command
+
+Summary = Mapping[str, Any]
+
+_GRID_ONLY_DESCRIBES = ("frugal",)  # its grid is laid over the answer afterwards
+_GRID_IN_OWN_UNITS = ("eps-moea", "eps-nsga2")
+
+
+def hypervolume_text(summary: Summary) -> str:
+    """The front's hypervolume, and the box that it is measured in."""
+    source = summary["box"]["source"]
+    remark = "" if is_exact(summary["size"], summary["n_obj"]) else "approximated, "
+    remark += f"{source} box"
+    if source == "own":
+        remark += "; give --ideal and --nadir to compare runs"
+    return f"{summary['hypervolume']:.4f} ({remark})"
+
+
+def thresholds_text(summary: Summary) -> str:
+    """The thresholds as conditions, and whether the front meets them."""
+    columns = summary["objectives"], summary["maximize"], summary["thresholds"]
+    conditions = ", ".join(
+        f"{name} {'>=' if maximize else '<='} {value:z.6g}"
+        for name, maximize, value in zip(*columns, strict=True)
+        if value is not None
+    )
+    if not summary["meets_thresholds"]:
+        return f"{conditions}: NOT met"
+    if summary["noise"]:
+        return f"{conditions}: met by the observed means; a design's true mean may miss them"
+    return f"{conditions}: met"
+
+
+def failure_counts(summary: Summary) -> list[tuple[str, int]]:
+    """Each cause of a failed evaluation with its count, the commonest first."""
+    not_finite = summary["invalid"] - sum(summary["failures"].values())
+    counts = {**summary["failures"], "NaN or infinite": not_finite}
+    return sorted(((cause, n) for cause, n in counts.items() if n > 0), key=lambda item: -item[1])
+
+
+def own_grid(summary: Summary) -> str | None:
+    """A sentence on the algorithm's last grid, if that steered the search."""
+    algorithm = summary["algorithm"]
+    if summary.get("divisions") is None or algorithm in _GRID_ONLY_DESCRIBES:
+        return None
+    if algorithm in _GRID_IN_OWN_UNITS:
+        return f"{algorithm} itself last searched with ε {vector(summary['absolute_epsilon'])}."
+    return f"{algorithm} itself last searched with divisions {vector(summary['divisions'])}."
+
+
+def next_steps(summary: Summary, folder: Path | None) -> list[str]:
+    """A line for each question that a front leaves open. `folder` holds its designs."""
+    steps = []
+    if folder is None:
+        steps.append("To keep the designs, add: --out DIR")
+    if len(summary.get("runs") or ()) < 2:
+        steps.append("To see whether other seeds agree, add: --runs 5")
+    if folder is not None:
+        trial = ["--repeats", "30"] if summary.get("noise") else ["--scenarios", "FILE"]
+        command = join_command(["epstune", "evaluate", "PROBLEM", str(folder), *trial])
+        steps.append(f"To see whether the designs hold up, run: {command}")
+    return steps
