@@ -2,7 +2,7 @@
 
 import base64
 from collections.abc import Iterator, Sequence
-from importlib.resources import files
+from functools import cache
 from pathlib import Path
 
 import jinja2
@@ -11,6 +11,7 @@ import matplotlib.figure
 from studies.files import write_file
 from studies.report import style, tables, text
 from studies.report.csv import write_csv
+from studies.report.explorer import Explorer, embedding
 from studies.report.parts import Figure, Page, Section, Table
 from tuning.storage.derived import PAGE, files_of_page
 
@@ -23,7 +24,7 @@ def write_page(page: Page, folder: Path | str, data_files: Sequence[str] = ()) -
     """
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
-    parts = list(_leaves(page.sections))
+    parts = [part for part in _leaves(page.sections) if isinstance(part, Table | Figure)]
     stems = _stems(parts)
     earlier = files_of_page(folder)
     images = {}
@@ -34,17 +35,18 @@ def write_page(page: Page, folder: Path | str, data_files: Sequence[str] = ()) -
             images[id(part)] = _write_figure(part, folder / "figures" / stems[id(part)])
     _write_latex([stems[id(part)] for part in parts if isinstance(part, Table)], folder)
 
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    source = files("studies.report").joinpath("page.html").read_text(encoding="utf-8")
-    html = environment.from_string(source).render(
+    has_explorer = any(isinstance(part, Explorer) for part in _leaves(page.sections))
+    html = _template().render(
         page=page,
         data_files=data_files,
         kind=lambda part: type(part).__name__,
         stem=lambda part: stems[id(part)],
         image=lambda part: images[id(part)],
         slug=text.slug,
+        scripts=embedding.scripts() if has_explorer else (),
+        script_policy=embedding.script_policy,
+        page_data=embedding.page_data,
+        as_json=embedding.as_json,
     )
     write_file(folder / PAGE, html)
     # A table of an earlier result must not pass for one of this. Only now, as the disk may fill.
@@ -53,11 +55,23 @@ def write_page(page: Page, folder: Path | str, data_files: Sequence[str] = ()) -
     return folder / PAGE
 
 
-def _leaves(parts: Sequence[object]) -> Iterator[Table | Figure]:
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("studies.report", ""),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("page.html")
+
+
+def _leaves(parts: Sequence[object]) -> Iterator[object]:
     for part in parts:
         if isinstance(part, Section):
             yield from _leaves(part.parts)
-        elif isinstance(part, Table | Figure):
+        else:
             yield part
 
 

@@ -3,7 +3,10 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from studies.report.explorer import Explorer
 
 MISSING = "–"
 
@@ -79,7 +82,7 @@ class Section:
     """
 
     title: str
-    parts: Sequence["str | Table | Figure | Code | Section"]
+    parts: Sequence["str | Table | Figure | Code | Explorer | Section"]
     folded: bool = False
 
 
