@@ -6,7 +6,6 @@ from typing import Any
 
 from moea.indicators import is_exact
 from studies.vectors import vector
-from tuning.quoting import join_command
 
 Summary = Mapping[str, Any]
 
@@ -64,6 +63,8 @@ def next_steps(summary: Summary, folder: Path | None) -> list[str]:
     if len(summary.get("runs") or ()) < 2:
         steps.append("To see whether other seeds agree, add: --runs 5")
     if folder is not None:
+        from tuning.quoting import join_command  # a run without a folder need not load `tuning`
+
         trial = ["--repeats", "30"] if summary.get("noise") else ["--scenarios", "FILE"]
         command = join_command(["epstune", "evaluate", "PROBLEM", str(folder), *trial])
         steps.append(f"To see whether the designs hold up, run: {command}")

@@ -66,6 +66,9 @@ def write_solve_report(folder: str | os.PathLike[str], out: Path | None = None) 
     F = np.reshape([each.f for each in made], (-1, n_obj))
     feasible = np.isfinite(F).all(axis=1) & np.array([e.violation == 0 for e in made], bool)
     rows, course = _course(F * signs, feasible)
+    # A repeated solution counts as an evaluation of the run, although it is stored only once.
+    reached = np.maximum.accumulate([each.position + 1 for each in made])
+    course = [(max(stored, int(reached[stored - 1])), front) for stored, front in course]
     if fronts:
         course = [(count, np.reshape(front, (-1, n_obj)) * signs) for count, front in fronts]
     if outcome:
@@ -354,7 +357,7 @@ def _progress(summary: dict[str, Any], course: Fronts, of_all: bool) -> Figure:
     )
     if volumes[-1] > summary["hypervolume"] + _VISIBLE:
         caption += " It ends higher, because the algorithm keeps only some of those points."
-    elif volumes[-1] < summary["hypervolume"] - _VISIBLE:
+    elif volumes[-1] < summary["hypervolume"] - _VISIBLE and summary.get("initial"):
         caption += " It ends lower, because it leaves out starting points that were not evaluated."
     end = summary["evaluations"], summary["hypervolume"]
     draw = partial(_curve, [count for count, _ in course], volumes, end)

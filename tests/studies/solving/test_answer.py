@@ -115,6 +115,25 @@ def test_the_page_of_an_unfinished_run_keeps_to_the_thresholds(tmp_path, limit, 
     assert ('class="note"' in page) == (limit < 0)
 
 
+def test_the_page_of_an_unfinished_run_counts_repeats_as_the_terminal_does(tmp_path):
+    calls = []
+
+    def line(x):
+        calls.append(x[0])
+        return x[0], -x[0]
+
+    def report(progress):
+        if progress.evaluations == 90:
+            write_solve_report(tmp_path / "run", tmp_path)
+
+    problem = moea.Problem(line, [(0, 1)], 2)
+    options = {"pop_size": 10, "evaluations": 100, "isolate": False, "callback": report}
+    result = studies.solve(problem, "nsga2", mutation_rate=0.3, out=tmp_path / "run", **options)
+    assert result.repeats > 20
+    [count] = re.findall(r"after (\d+) of 100", page_text(tmp_path / "report.html"))
+    assert len(calls) < int(count) <= 90  # repeats after the last stored evaluation leave no trace
+
+
 def test_a_note_says_why_it_counts_more_points_than_the_front_has():
     seen = []
 
