@@ -7,9 +7,11 @@ if TYPE_CHECKING:
     from studies.comparing.entries import Entry
     from studies.comparing.study import compare
     from studies.epsilon.tune import tune_epsilon
+    from studies.evaluating.study import evaluate
     from studies.paper.reproducing import reproduce
     from studies.problems.template import template_problem
     from studies.results import Comparison, EpsilonTuning
+    from studies.results.robustness import Robustness
     from studies.results.stored import load
     from studies.solving.study import solve
 
@@ -17,7 +19,9 @@ __all__ = [
     "Comparison",
     "Entry",
     "EpsilonTuning",
+    "Robustness",
     "compare",
+    "evaluate",
     "load",
     "reproduce",
     "solve",
@@ -33,7 +37,9 @@ _HOMES = {
     "Comparison": "results",
     "Entry": "comparing.entries",
     "EpsilonTuning": "results",
+    "Robustness": "results.robustness",
     "compare": "comparing.study",
+    "evaluate": "evaluating.study",
     "load": "results.stored",
     "reproduce": "paper.reproducing",
     "solve": "solving.study",

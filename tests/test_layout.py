@@ -65,6 +65,7 @@ ORDER = {
         "epsilon",
         "comparing",
         "solving",
+        "evaluating",
         "paper",
         "cli",
     ],

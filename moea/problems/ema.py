@@ -98,6 +98,27 @@ class EmaModel:
         objectives = [outcomes[name] for name in self.objectives]
         return Outcome(objectives, constraints=distances or None, info=info)
 
+    def uncertainty_examples(self) -> dict[str, Any]:
+        """For each uncertainty a value of its type, or a tuple of its categories' labels."""
+        examples: dict[str, Any] = {}
+        for parameter in self.model.uncertainties:
+            if _is_a(parameter, "BooleanParameter"):
+                examples[parameter.name] = False
+            elif _is_a(parameter, "CategoricalParameter"):
+                examples[parameter.name] = tuple(_labelled(list(parameter.categories)))
+            else:
+                examples[parameter.name] = 0 if _is_a(parameter, "IntegerParameter") else 0.0
+        return examples
+
+    def from_labels(self, scenario: Mapping[str, Any]) -> dict[str, Any]:
+        """The scenario with each category's value in place of its label."""
+        values = dict(scenario)
+        for name, example in self.uncertainty_examples().items():
+            if name in values and isinstance(example, tuple):
+                categories = self.model.uncertainties[name].categories
+                values[name] = _labelled(list(categories))[values[name]]
+        return values
+
     def settings(self) -> dict[str, list[Any]]:
         """The data that decide the model's answers, so that a store can notice a change."""
         model = self.model

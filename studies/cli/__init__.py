@@ -17,7 +17,7 @@ from studies.cli.frame import framed
 
 __all__ = ["main"]
 
-_COMMANDS = ("solve", "tune", "compare", "epsilon", "configure", "report", "reproduce")
+_COMMANDS = ("solve", "evaluate", "tune", "compare", "epsilon", "configure", "report", "reproduce")
 
 
 def _show_version(asked: bool) -> None:

@@ -19,6 +19,7 @@ from studies.json_output import plain
 Command = Callable[..., Mapping[str, Any]]
 
 MISTAKE = 2
+_OF_STORED_JOBS = {"budget", "preset", "patience", "scenarios"}  # options of those that resume
 
 # Named and not imported, so that a command loads only the package that it uses.
 _MISTAKES = {"moea.errors.InputError", "tuning.errors.InputError", "builtins.OSError"}
@@ -34,7 +35,7 @@ def framed(command: Command) -> Callable[..., None]:
             with _plain_warnings(), _stdout_to_stderr() if options["as_json"] else nullcontext():
                 result = command(**options)
         except KeyboardInterrupt as stop:
-            resumable = options.get("out") and options.keys() & {"budget", "preset", "patience"}
+            resumable = options.get("out") and options.keys() & _OF_STORED_JOBS
             note("Interrupted." + (" The same command goes on from here." if resumable else ""))
             if options["as_json"] and hasattr(stop, "summary"):  # of the work so far
                 _print_json(stop.summary)

@@ -35,6 +35,12 @@ def command(
         from studies.report.solve.page import write_solve_report
 
         page = write_solve_report(folder, out)
+    elif store.kind == "evaluate":
+        from studies.report.robustness.page import write_robustness_report
+        from studies.results.robustness import Robustness
+
+        with Store.read(folder) as evaluations:
+            page = write_robustness_report(Robustness.from_store(evaluations), out)
     elif reproduction:
         from studies.paper.page import write_reproduction
 

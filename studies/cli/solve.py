@@ -8,6 +8,7 @@ import typer
 from studies.cli import common, options
 from studies.cli.common import option
 from studies.cli.options import Count, Number, Text
+from studies.cli.program import ProgramOptions, chosen_problem
 from studies.vectors import numbers_or_none
 
 _NAMES = (
@@ -16,50 +17,6 @@ _NAMES = (
 )
 _DEFAULT = "auto, frugal with --evaluations or --time-limit, or the one whose option is given"
 _PROBLEM = "A benchmark such as dtlz2, or your own as file.py:name. Leave it out with --command."
-_BOUNDS = (
-    "Its variables: 0:1, 1:9:int, binary, bits:5, a|b|c or 4|6|8:ordered. NAME= names one, and *N "
-    "repeats one."
-)
-
-
-@dataclass(frozen=True, kw_only=True)
-class ProgramOptions:
-    """A model that is an external program."""
-
-    command: Annotated[Text, option("'PROGRAM ARGS'", "A model that is a program.")] = None
-    bounds: Annotated[Text, option("0:1,0:5,...", _BOUNDS)] = None
-    constraints: Annotated[
-        Text, option("N|A,B,...", "The number of its constraints, or their names.", default="0")
-    ] = None
-    maximize: Annotated[Text, option("2,3", "Its objectives in which more is better.")] = None
-    feasible: Annotated[
-        Text,
-        option(
-            "'<=0'", "When its constraints hold: =0, <=0 or >=0, for all or for each.", default="=0"
-        ),
-    ] = None
-    empty_line: Annotated[
-        bool | None,
-        typer.Option(
-            "--empty-line/--no-empty-line",
-            help="End its input with an empty line, as Borg does.",
-            show_default=False,
-        ),
-    ] = None
-    template: Annotated[
-        Text, option("FILE", "Run it once per design, on this file with its {name} fields filled.")
-    ] = None
-    input: Annotated[
-        Text, option("FILE", "What it calls that file.", default="the template, less .tmpl")
-    ] = None
-    answer: Annotated[
-        Text, option("FILE", "Run it once per design, and read this file; - is its output.")
-    ] = None
-    pattern: Annotated[
-        list[str] | None,
-        option("REGEX", "Its groups pick the answer's numbers. Repeatable."),
-    ] = None
-    ok_exit: Annotated[Text, option("A,B,...", "Exit statuses of such a run.", default="0")] = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,7 +77,7 @@ def command(
     from studies.solving.study import execute
 
     given = SolveOptions(
-        problem=_problem(problem, program, n_obj, model.workdir),
+        problem=chosen_problem(problem, program, n_obj, model.workdir),
         algorithm=algorithm,
         algorithm_options=settings.keywords(),
         n_obj=n_obj,
@@ -157,60 +114,3 @@ def command(
         raise
     show_answer(summary, job.out if written else None)
     return summary
-
-
-def _problem(
-    name: str | None, program: ProgramOptions, n_obj: int | None, workdir: Text = None
-) -> Any:
-    from moea import InputError
-
-    given = list(common.given_options(program))
-    if name is not None:
-        if given:
-            raise InputError(
-                f"{common.flag(given[0])} is for a program, and does not go with {name}"
-            )
-        return name
-    if not given:
-        raise InputError("name a PROBLEM, or give a program with --command, --bounds and -k")
-    if program.command is None or program.bounds is None or n_obj is None:
-        raise InputError("a program needs all of --command, --bounds and -k")
-    from studies.problems.program import program_problem
-
-    return program_problem(
-        program.command,
-        program.bounds,
-        n_obj,
-        constraints=program.constraints or 0,
-        maximize=program.maximize or "",
-        feasible=program.feasible,
-        workdir=workdir,
-        **_protocol(program),
-    )
-
-
-def _protocol(program: ProgramOptions) -> dict[str, Any]:
-    """The options of a program that stays running, or of one that runs once per design."""
-    from moea import InputError
-
-    if program.template is None and program.answer is None:
-        for name in common.given_options(program).keys() & {"input", "pattern", "ok_exit"}:
-            raise InputError(
-                f"{common.flag(name)} is for a program that runs once per design: "
-                "give --template or --answer too"
-            )
-        return {"empty_line": program.empty_line}
-    if program.empty_line is not None:
-        raise InputError("--empty-line is for a program that stays running, and reads lines")
-    try:
-        statuses = [int(word) for word in (program.ok_exit or "0").split(",")]
-    except ValueError:
-        raise InputError(f"--ok-exit takes whole numbers, got {program.ok_exit!r}") from None
-    return {
-        "once_per_design": True,
-        "template": program.template,
-        "input_file": program.input,
-        "answer": None if program.answer == "-" else program.answer,
-        "patterns": program.pattern,
-        "ok_exit": statuses,
-    }

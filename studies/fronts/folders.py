@@ -13,23 +13,24 @@ from tuning.errors import InputError
 from tuning.storage.store import FILE_NAME, Store
 from tuning.text import read_text
 
-_SOLVE_SUMMARY, _SOLVE_POINTS = "solve.json", ("solutions.csv", "front.csv")
+_SUMMARIES = ("solve.json", "evaluate.json")
+_POINTS = ("solutions.csv", "front.csv", "designs.csv")  # the first one stands for its folder
 _SCORES = ("runs.csv", "tests.csv", "coverage.csv", "trials.csv", "search.csv")
 
 Goals = tuple[Sequence[str], Sequence[bool] | None]
 
 
 def points_file(path: Path) -> Path:
-    """The CSV file that stands for a folder of `solve`, or for its summary; else `path` itself."""
-    folder = path.parent if path.name == _SOLVE_SUMMARY else path
-    if not (folder / _SOLVE_SUMMARY).is_file():
+    """The CSV file that stands for a folder of `solve` or `evaluate`, or for its summary."""
+    folder = path.parent if path.name in _SUMMARIES else path
+    if not any((folder / name).is_file() for name in _SUMMARIES):
         return path
-    return next((folder / name for name in _SOLVE_POINTS if (folder / name).is_file()), path)
+    return next((folder / name for name in _POINTS if (folder / name).is_file()), path)
 
 
 def own_objectives(path: Path) -> Sequence[str]:
-    """The objectives with which this file begins, if it is one that `solve` writes."""
-    goals = _goals(path) if path.name in (*_SOLVE_POINTS, "evaluations.csv") else []
+    """The objectives with which this file begins, if `solve` or `evaluate` wrote it."""
+    goals = _goals(path) if path.name in (*_POINTS, "evaluations.csv") else []
     return next((names for _, (names, _) in goals), ())
 
 
@@ -49,7 +50,7 @@ def with_folders_roles(table: PointTable, path: Path) -> PointTable:
                 header=header,
                 objectives=objectives,
                 maximize=None if maximize is None else tuple(map(bool, maximize)),
-                variables=others if path.name in _SOLVE_POINTS else None,
+                variables=others if path.name in _POINTS else None,
             )
     if path.name in _SCORES and (path.parent / FILE_NAME).is_file():
         raise InputError(f"it holds scores, not points; for the fronts give {path.parent}")
@@ -91,6 +92,9 @@ def read_study(folder: Path, part: str | None) -> PointTable:
 def _cases(folder: Path) -> Sequence[Any]:
     from studies.results import Comparison, stored
 
+    with Store.read(folder) as store:
+        if store.kind == "evaluate":
+            raise InputError("its job is unfinished; `epstune report` writes what it has so far")
     result = stored.load(folder)
     return (result if isinstance(result, Comparison) else result.test).cases
 
@@ -100,7 +104,7 @@ def _goals(path: Path) -> list[tuple[str, Goals]]:
     found: list[tuple[str, Goals]] = []
     folder = path.parent
     # The reading that `epsilon` was given holds for its own output alone.
-    for name in ["epsilon.json"] * (path.name == "thinned.csv") + [_SOLVE_SUMMARY]:
+    for name in ["epsilon.json"] * (path.name == "thinned.csv") + [*_SUMMARIES]:
         if (folder / name).is_file():
             try:
                 found.append((name, _summary_goals(parse_json(read_text(folder / name)))))

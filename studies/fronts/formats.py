@@ -13,7 +13,7 @@ from pathlib import Path
 from studies.fronts import arrays, folders
 from studies.fronts.constraints import Rule, parse_rule
 from studies.fronts.ema import read_tar
-from studies.fronts.layout import find_layout, own_layout
+from studies.fronts.layout import NoNumbers, find_layout, own_layout, worded_layout
 from studies.fronts.platypus_json import read_json
 from studies.fronts.result_file import read_result_file
 from studies.fronts.table import MAX_BYTES, PointTable, too_large
@@ -40,6 +40,7 @@ class _Options:
     part: str | None
     feasible: Rule | None
     objectives: Sequence[str]
+    words: bool
 
 
 def read_table(
@@ -50,17 +51,20 @@ def read_table(
     part: str | None = None,
     feasible: str | None = None,
     objectives: Sequence[str] = (),
+    words: bool = False,
 ) -> PointTable:
     """Read the table of any file or folder that `read_front` takes, without choosing objectives.
 
     A comment is taken for the header if it has an `expected` name. `part` names a sheet, an array
     or a problem. `feasible`, such as "<=0", is the rule for constraints that the file gives none.
     A plain CSV file whose header begins with the `objectives` is read without any guessing.
+    With `words`, a text file's rows need not hold two numbers.
     """
     wanted = [name.strip() for choice in expected for name in (choice, *choice.split(","))]
     rule = None if feasible is None else parse_rule(feasible)
     source = folders.points_file(Path(path))
-    options = _Options(header, wanted, part, rule, folders.own_objectives(source) or objectives)
+    objectives = folders.own_objectives(source) or objectives
+    options = _Options(header, wanted, part, rule, objectives, words)
     if source.is_dir():
         with naming(source):
             return folders.read_study(source, part)
@@ -126,7 +130,12 @@ def _read_text(text: str, options: _Options) -> PointTable:
     if _JSON.match(text):
         return read_json(text, options.feasible)
     table = read_result_file(text, options.header, options.wanted, options.feasible)
-    return table or find_layout(text, options.header, options.wanted)
+    try:
+        return table or find_layout(text, options.header, options.wanted)
+    except NoNumbers:
+        if not options.words:
+            raise
+    return worded_layout(text, options.wanted)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from studies.fronts.numbers import is_missing, is_number, is_quantity
-from studies.fronts.table import MAX_COLUMNS, PointTable
+from studies.fronts.table import MAX_COLUMNS, PointTable, folded
 from tuning.errors import InputError
 
 _SAMPLE = 300
@@ -34,6 +34,10 @@ LABEL = re.compile(
     r"|label|name|solution|design|point|policy|alternative|run|seed|set",
     re.I,
 )
+
+
+class NoNumbers(InputError):
+    """The text has no table of points, though it may have one of words."""
 
 
 class Row(NamedTuple):
@@ -134,6 +138,40 @@ def own_layout(text: str, objectives: Sequence[str]) -> PointTable | None:
     numbers = np.array([row.line for row in rows])
     cells = [_as_written(row.cells) for row in rows]
     return PointTable(header, cells, numbers, np.zeros_like(numbers), separator=",")
+
+
+def worded_layout(text: str, wanted: Sequence[str]) -> PointTable:
+    """A table whose rows need hold no numbers, so that only its header shows where it starts.
+
+    That is the first row with a `wanted` name, or else the first of the widest rows.
+    """
+    names = set(map(folded, wanted))
+    candidates = []
+    for separator in "\t;|,":
+        rows = list(_rows(text.split("\n"), separator))
+        for start, row in enumerate(rows[:_SAMPLE]):
+            is_named = not names.isdisjoint(map(folded, row.cells))
+            if not any(map(is_number, row.cells)):
+                rank = is_named, sum(map(bool, row.cells))
+                candidates.append((rank, separator, rows, start))
+            if is_named:
+                break
+    if not candidates:
+        raise InputError("found no header that names the columns")
+    _, separator, rows, start = max(candidates, key=lambda candidate: candidate[0])
+    header = rows[start].cells
+    if any(is_number(cell) for row in rows[:start] for cell in row.cells[1:]):
+        raise InputError("found no header above the first row of values")
+    rows = [row for row in rows[start:] if row.cells != header]  # joined files repeat it
+    if not rows:
+        raise InputError("there is no row under the header")
+    width = len(header)
+    for row in rows:
+        if any(row.cells[width:]):
+            raise InputError(_ragged(row, width, separator))
+    cells = [_as_written(row.cells[:width]) + [""] * (width - len(row.cells)) for row in rows]
+    lines = np.array([row.line for row in rows])
+    return PointTable(_as_written(header), cells, lines, np.zeros_like(lines), separator=separator)
 
 
 def _as_written(cells: list[str]) -> list[str]:
@@ -242,7 +280,7 @@ def _separator(lines: list[str]) -> str:
         digits = (sum(map(str.isdigit, "".join(cells))) for cells in numbers if len(cells) >= 2)
         scores[separator] = sum(digits), filled
     if not any(digits for digits, _ in scores.values()):
-        raise InputError(
+        raise NoNumbers(
             "found no row with two numbers or more; "
             "expected a column an objective, separated by commas, semicolons, tabs or spaces"
         )
@@ -296,7 +334,7 @@ def _shape(rows: list[Row]) -> tuple[int, list[int]]:
     """The usual number of cells in a row of data, and the columns that usually hold numbers."""
     sample = [row.cells for row in rows[:_SAMPLE] if sum(map(_is_value, row.cells)) >= 2]
     if not sample:
-        raise InputError("found no row with two numbers or more")
+        raise NoNumbers("found no row with two numbers or more")
     width = Counter(map(len, reversed(sample))).most_common(1)[0][0]
     usual = [cells for cells in sample if len(cells) == width]
     numeric = [j for j in range(width) if 2 * sum(_is_value(c[j]) for c in usual) >= len(usual)]

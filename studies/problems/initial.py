@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,7 +16,13 @@ from moea.problems.variables import Listed
 from studies.fronts import PointTable, read_table
 from studies.fronts.constraints import flag_columns, stated_violation
 from studies.fronts.formats import naming
-from studies.fronts.table import CONSTRAINT_PREFIX, INFO_PREFIX, folded
+from studies.fronts.table import (
+    CONSTRAINT_PREFIX,
+    FEASIBLE_SHARE,
+    INFO_PREFIX,
+    SCENARIO_NUMBER,
+    folded,
+)
 from tuning.errors import InputError
 
 
@@ -31,17 +38,10 @@ def read_initial(
     with naming(path):
         variables, objectives = _columns(table, problem)
         notes = list(table.notes)
-        if objectives and (doubt := _doubt_about_signs(table, objectives, problem)):
+        if objectives and (doubt := _doubt(table, objectives, problem)):
             notes.append(f"The points of {os.fspath(path)} are evaluated again: {doubt}.")
             objectives = []
-        words = [v for v, kind in problem.kinds.items() if _has_words(kind)]
-        numbers = [v for v in range(problem.n_var) if v not in words]
-        filled = [j for j in objectives if all(row[j].strip() for row in table.rows)]
-        mark = table.decimal_mark([variables[v] for v in numbers] + filled)
-        X = np.empty((len(table.rows), problem.n_var), object if words else float)
-        X[:, numbers] = table.numbers([variables[v] for v in numbers], mark)
-        for v in words:
-            X[:, v] = _categories([row[variables[v]] for row in table.rows], problem.kinds[v])
+        X, mark = _variables(table, variables, objectives, problem)
         stated = stated_violation(table, [*variables, *objectives])
     inside = _admitted(X, problem)
     F = np.full((len(X), problem.n_obj), np.nan)
@@ -62,6 +62,44 @@ def read_initial(
         details += _details(table, np.flatnonzero(inside), problem)
     parts = (X, F) if stated is None else (X, F, stated)
     return tuple(part[inside] for part in parts), notes
+
+
+def read_designs(path: str | os.PathLike[str], problem: Problem) -> tuple[np.ndarray, list[str]]:
+    """The `admitted_designs` of a file, whatever it says of their objectives and feasibility."""
+    table = read_table(path, expected=problem.variable_names, objectives=problem.objective_names)
+    with naming(path):
+        variables, objectives = _columns(table, problem)
+        X, _ = _variables(table, variables, objectives, problem)
+    designs, notes = admitted_designs(X, problem)
+    about_rows = [note for note in table.notes if not note.startswith("Took the objectives")]
+    return designs, about_rows + notes
+
+
+def admitted_designs(X: np.ndarray, problem: Problem) -> tuple[np.ndarray, list[str]]:
+    """The rows that the problem admits, with categories as indices, and a note on any others."""
+    try:
+        inside = _admitted(X, problem)
+    except ProblemError as error:
+        raise ProblemError(re.sub(r"\b(of|in) initial\b", r"\1 the designs", str(error))) from None
+    designs = problem.to_indices(X[inside]).astype(float)
+    if problem.rules:
+        designs = problem.rules.checked(designs)
+    return designs, [] if inside.all() else [left_out(inside, problem)]
+
+
+def _variables(
+    table: PointTable, variables: list[int], objectives: list[int], problem: Problem
+) -> tuple[np.ndarray, str | None]:
+    """The values in the columns of the variables, and the table's decimal mark."""
+    words = [v for v, kind in problem.kinds.items() if _has_words(kind)]
+    numbers = [v for v in range(problem.n_var) if v not in words]
+    filled = [j for j in objectives if all(row[j].strip() for row in table.rows)]
+    mark = table.decimal_mark([variables[v] for v in numbers] + filled)
+    X = np.empty((len(table.rows), problem.n_var), object if words else float)
+    X[:, numbers] = table.numbers([variables[v] for v in numbers], mark)
+    for v in words:
+        X[:, v] = _categories([row[variables[v]] for row in table.rows], problem.kinds[v])
+    return X, mark
 
 
 def _details(table: PointTable, rows: np.ndarray, problem: Problem) -> list[Details]:
@@ -149,7 +187,10 @@ def _columns(table: PointTable, problem: Problem) -> tuple[list[int], list[int]]
     return variables, objectives if len(objectives) == n_obj else []
 
 
-def _doubt_about_signs(table: PointTable, objectives: list[int], problem: Problem) -> str | None:
+def _doubt(table: PointTable, objectives: list[int], problem: Problem) -> str | None:
+    """Why the file's objectives cannot stand for the problem's, if they cannot."""
+    if {FEASIBLE_SHARE, SCENARIO_NUMBER} & set(map(folded, table.names)):
+        return "it comes from evaluate, so its objectives may be means or those of other scenarios"
     if table.maximize is not None and table.objectives is not None:
         declared = dict(zip(table.objectives, table.maximize, strict=True))
         theirs = [declared.get(j, up) for j, up in zip(objectives, problem.maximize, strict=True)]

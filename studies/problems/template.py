@@ -131,6 +131,7 @@ class TemplateModel:
         self._files: dict[str, str] = {}  # "input" and "answer", relative to the folder
         self._variables: dict[str, bool] = {}  # for each name, whether to print 3.0 as 3
         self._constants: dict[str, Any] = {}
+        self.constant_fields: dict[str, Any] = {}  # the constants that the program does get
         self._first_answers: list[list[float]] = []
         # A worker that is killed cannot remove its copy, so this process does that for all.
         # The dot marks the folder as private, so that its files do not count as shared.
@@ -171,6 +172,7 @@ class TemplateModel:
         examples = self._values(problem.to_values(problem.bounds[None, :, 1])[0], {})
         texts = [*self._arguments, *filter(None, [self._template])]
         used = {name for text in texts for name in text.check(examples)}
+        self.constant_fields = {name: value for name, value in constants.items() if name in used}
         for name in self._variables:
             if name not in used:
                 places = f"{self._template.where} or " if self._template else ""

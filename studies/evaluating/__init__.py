@@ -1,0 +1,1 @@
+"""`evaluate()`: designs evaluated again, with repeats, in scenarios or with another model."""

@@ -1,0 +1,124 @@
+"""The report of `evaluate`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from studies.fronts.table import FEASIBLE_SHARE, INFO_PREFIX
+from studies.report.explorer import Column, Explorer, size_steps
+from studies.report.page import write_page
+from studies.report.parts import Code, Figure, Page, Section, Table
+from studies.report.plots import directed
+from studies.report.robustness.files import FILES, write_files
+from studies.report.robustness.text import RULE, conclusion, design_table
+from studies.report.style import GREY, colour
+from studies.report.text import shorten
+from studies.results.robustness import Robustness, is_feasible
+
+_MOST_ROWS = 200
+_MOST_PANELS = 12
+_STATISTICS = (
+    "The mean, the standard deviation and the worst value cover all scenarios and repeats with "
+    "equal weights, the infeasible ones too. The feasible share counts a failure as infeasible."
+)
+_EXPLORER = (
+    "The objectives here are means. The compromise is chosen among the nondominated designs that "
+    "are most often feasible, and the slider thins all the nondominated ones."
+)
+
+
+def write_robustness_report(result: Robustness, folder: Path) -> Path:
+    """Write the data files and then the page, and return its path."""
+    write_files(result, folder)
+    plan = result.plan
+    sections = [
+        Section("Choose a design", [_EXPLORER, _explorer(result)]),
+        Section("How each design varies", [_ranges(result), _STATISTICS]),
+        Section("The designs", [RULE, design_table(result, _MOST_ROWS)]),
+    ]
+    if plan.scenarios[0]:
+        sections.append(Section("The scenarios", [_scenarios(result)]))
+    if causes := result.causes().most_common(_MOST_ROWS):
+        table = Table("failures", "Why evaluations failed.", ["cause", "evaluations"], causes)
+        sections.append(Section("Failures", [table]))
+    if plan.command:
+        sections.append(Section("The command", [Code(plan.command)]))
+    page = Page(f"Designs of {plan.problem}, evaluated", conclusion(result), sections, result.notes)
+    return write_page(page, folder, FILES)
+
+
+def _explorer(result: Robustness) -> Explorer:
+    plan = result.plan
+    marks = result.nondominated
+    columns = [Column(name, [x[v] for x in plan.shown]) for v, name in enumerate(plan.variables)]
+    varies = bool(np.ptp(result.feasible))
+    columns.append(Column(FEASIBLE_SHARE, result.feasible.tolist(), "output", is_axis=varies))
+    outputs = {
+        "nondominated": np.where(marks, "yes", "no"),
+        "failures": result.failures,
+        **{f"worst {name}": result.worst[:, m] for m, name in enumerate(plan.objectives)},
+        **{f"std {name}": result.std[:, m] for m, name in enumerate(plan.objectives)},
+    }
+    columns += [Column(INFO_PREFIX + k, values.tolist(), "output") for k, values in outputs.items()]
+    return Explorer(
+        plan.objectives,
+        plan.maximize,
+        result.mean,
+        columns,
+        size_steps(result.mean, plan.maximize, eligible=marks.tolist()),
+        eligible=(marks & (result.feasible == result.feasible.max())).tolist(),
+    )
+
+
+def _ranges(result: Robustness) -> Figure:
+    count = min(len(result.plan.objectives), _MOST_PANELS)
+    caption = (
+        "Each design's mean (dot) and worst value (cross), ordered by the first objective's mean. "
+        "The nondominated designs are in colour, and the others grey."
+    )
+    if count < len(result.plan.objectives):
+        caption += f" Only the first {count} objectives are shown."
+    return Figure("ranges", caption, partial(_draw_ranges, result, count), (6.4, 0.6 + 1.7 * count))
+
+
+def _draw_ranges(result: Robustness, count: int, figure: Any) -> None:
+    plan = result.plan
+    order = np.argsort(result.mean[:, 0], kind="stable")
+    places = np.arange(len(order))
+    colours = [colour(0) if mark else GREY for mark in result.nondominated[order]]
+    many = len(order) > _MOST_ROWS
+    panels = figure.subplots(count, sharex=True)
+    for m, axes in enumerate(panels):
+        mean, worst = result.mean[order, m], result.worst[order, m]
+        axes.vlines(places, mean, worst, colors=colours, linewidth=0.6, rasterized=many)
+        axes.scatter(places, mean, s=14, c=colours, linewidths=0, rasterized=many)
+        axes.scatter(places, worst, s=12, c=colours, marker="x", linewidths=0.7, rasterized=many)
+        axes.set_ylabel(directed(shorten(plan.objectives[m], 18), plan.maximize[m]))
+    ticks = places[:: 1 + len(places) // 21]
+    panels[-1].set_xticks(ticks, [str(design + 1) for design in order[ticks]])
+    panels[-1].set_xlabel("design")
+
+
+def _scenarios(result: Robustness) -> Table:
+    """The scenarios in which the fewest evaluations are feasible come first."""
+    plan = result.plan
+    by_round = np.mean([list(map(is_feasible, row)) for row in result.evaluations], axis=0)
+    shares: dict[int, list[float]] = {}
+    for turn, share in zip(result.rounds, by_round, strict=True):
+        shares.setdefault(turn.scenario, []).append(share)
+    hardest = sorted((float(np.mean(each)), scenario) for scenario, each in shares.items())
+    names = list(dict.fromkeys(name for scenario in plan.scenarios for name in scenario))
+    rows = [
+        [plan.labels[scenario], share, *map(plan.scenarios[scenario].get, names)]
+        for share, scenario in hardest[:_MOST_ROWS]
+    ]
+    rest = len(hardest) - len(rows)
+    return Table(
+        "scenarios",
+        "The share of each scenario's evaluations that are feasible, the hardest scenario first.",
+        ["scenario", "feasible share", *names],
+        rows,
+        note=f"{rest:,} more are in evaluations.csv." if rest else "",
+    )
