@@ -34,6 +34,19 @@ class Record:
         self._room = MOST_EVALUATIONS if keeps_solutions else 0  # for so many more solutions
         self._batches: list[tuple[bytes, bytes, bytes]] = []
 
+    @classmethod
+    def merged(cls, problem: Problem, records: list["Record"]) -> "Record":
+        """The front of several runs, and the solutions of as many of them as there is room for."""
+        merged = cls(problem)
+        for record in records:
+            points = record.front.points
+            merged.front.add(points, np.zeros(len(points)))
+            count = sum(len(np.frombuffer(violation)) for *_, violation in record._batches)
+            if count <= merged._room:
+                merged._room -= count
+                merged._batches += record._batches
+        return merged
+
     def add(self, X: np.ndarray, F: np.ndarray, violation: np.ndarray) -> None:
         """Take solutions, a row each, in arrays of floats. The objectives are minimised."""
         if self.limits is not None:

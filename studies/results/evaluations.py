@@ -10,6 +10,7 @@ from moea import Closest, Problem, Result
 from moea.epsilon.record import Record
 from moea.evaluation.batch import Evaluated
 from moea.evaluation.calls import Failure
+from moea.indicators import nondominated
 from moea.problems.outcome import Details
 from moea.result import History
 from studies.json_output import plain
@@ -27,8 +28,12 @@ MIXED = "mixed versions"
 ABOUT = "about"
 STARTS = "starts"
 FRONTS = "fronts"
+COURSE = "course"  # the algorithm's front along a run that has ended
 OUTCOME = "outcome"
+RUNS = "runs"  # the number of seeds
+MERGED = "merged"  # the outcome of several seeds together
 WRITTEN = "written"  # the evaluations behind the front in the folder's files
+_STEPS = 40  # of a course that is made from evaluations
 _OF_MEANS = ("samples", "standard_errors", "constraint_errors")
 _PLAIN = "evaluations invalid seconds size stopped failures first_failure repeats".split()  # noqa: SIM905
 
@@ -98,6 +103,37 @@ def trials(store: Store) -> list[Trial]:
         for search in (CHECK, SEARCH)
         for trial in sorted(store.trials(search), key=lambda trial: (trial.start, trial.id))
     ]
+
+
+def course(F: np.ndarray, counted: np.ndarray) -> tuple[np.ndarray, list[tuple[int, np.ndarray]]]:
+    """The `counted` rows that no other dominates, and their front after some of the evaluations."""
+    rows = np.zeros(0, int)
+    fronts = []
+    begin = 0
+    for end in np.unique(np.linspace(1, len(F), _STEPS, dtype=int)).tolist() if len(F) else ():
+        rows = np.concatenate([rows, begin + np.flatnonzero(counted[begin:end])])
+        rows = rows[nondominated(F[rows])] if len(rows) else rows
+        fronts.append((end, F[rows]))
+        begin = end
+    return rows, fronts
+
+
+def stored_course(
+    store: Store, signs: np.ndarray, answer: np.ndarray | None = None
+) -> list[tuple[int, np.ndarray]]:
+    """A run's fronts along the way, in their own signs, from its notes or else its evaluations.
+
+    An evaluation that beats the run's `answer` is left out, so that the course leads up to that.
+    """
+    if fronts := (answer is not None and store.get(COURSE)) or store.get(FRONTS):
+        return [(count, np.reshape(front, (-1, len(signs)))) for count, front in fronts]
+    made = evaluations(store, len(signs))
+    F = np.reshape([each.f for each in made], (-1, len(signs))) * signs
+    counted = np.isfinite(F).all(axis=1) & np.array([each.violation == 0 for each in made], bool)
+    if answer is not None:
+        best = answer * signs
+        counted &= np.array([(best <= f).all(axis=1).any() for f in F], bool)
+    return [(count, front * signs) for count, front in course(F, counted)[1]]
 
 
 def count_constraints(store: Store) -> int:

@@ -1,5 +1,6 @@
 """A run whose parallel evaluations use the same files: checking its front, or dropping it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Self
 
@@ -12,6 +13,7 @@ from moea.evaluation.batch import Batch
 from moea.evaluation.calls import Answers
 from moea.evaluation.model import Model
 from studies.results import evaluations as kept
+from studies.results.seeds import seed_stores
 from studies.runs.shared_files import same_values
 from studies.solving.options import Job
 from studies.solving.target import error_of
@@ -59,32 +61,47 @@ class DisturbanceCheck:
         if isinstance(error, Interference):
             self._discard()
 
+    @property
+    def checks_fronts(self) -> bool:
+        """Whether a front stands only once `conclude` has checked it."""
+        return bool(self._seen["files"]) and not self.workers.is_noisy
+
     def conclude(
-        self, result: moea.Result, stop: BaseException | None, model: Model, initial: Initial | None
+        self,
+        result: moea.Result,
+        stop: BaseException | None,
+        model: Model,
+        initial: Initial | None,
+        own: Store,
     ) -> tuple[moea.Result, BaseException | None]:
-        """A run's result and what cut it short, once its front has been checked if need be."""
+        """A run's result and what cut it short, once its front has been checked if need be.
+
+        `own` is the run's part of the store.
+        """
         if isinstance(stop, EvaluationError) and (hint := self.workers.hint()):
             stop.add_note(f"{hint} {_SUSPECT_STORE}" if self._store.folder else hint)
-        if stop is not None or not self._seen["files"] or self.workers.is_noisy:
+        if stop is not None or not self.checks_fronts:
             return result, stop
         if self._job.options.progress:
             note("Parallel evaluations wrote to the same files, so the front is checked alone.")
         try:
-            self._check_front(result, model, initial)
+            self._check_front(result, model, initial, own)
         except Abort as abort:
             return replace(result, stopped="error"), error_of(abort)
         except KeyboardInterrupt as interrupt:
             return replace(result, stopped="interrupted"), interrupt
         return result, None
 
-    def _check_front(self, result: moea.Result, model: Model, initial: Initial | None) -> None:
+    def _check_front(
+        self, result: moea.Result, model: Model, initial: Initial | None, own: Store
+    ) -> None:
         """Evaluate the front's designs alone, since a rare disturbance may have slipped through."""
         problem = model.problem
         if problem.vectorized and model.draws:  # its values depend on the rest of the batch
             return
         stored = {
             np.array(trial.task.config["x"], float).tobytes(): trial
-            for trial in self._store.trials(kept.SEARCH)
+            for trial in own.trials(kept.SEARCH)
         }
         given = {x.tobytes() for x in initial.X} if initial else set()
         after = self._seen.get("forced after", self._seen["after"])
@@ -105,11 +122,15 @@ class DisturbanceCheck:
         store = self._store
         store.forget_after(self._seen["after"])
         store.put(REUSED, None)
+        parts: Sequence[Store] = seed_stores(store) if self._job.runs > 1 else [store]
         if store.folder and self._seen["after"] < self._first_row:
-            store.put(kept.OUTCOME, None)
-            store.put(kept.WRITTEN, 0)
+            store.put(kept.MERGED, None)
+            for part in parts:
+                part.put(kept.OUTCOME, None)
+                part.put(kept.WRITTEN, 0)
             remove_derived(store.folder, _RESULTS)
-        store.put(kept.FRONTS, [])
+        for part in parts:
+            part.put(kept.FRONTS, [])
 
     def _note(self) -> None:
         if not self._seen["files"]:

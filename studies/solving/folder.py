@@ -19,6 +19,7 @@ from studies.json_output import plain
 from studies.problems.fingerprint import CALLED, data_files, revision_of
 from studies.problems.template import TemplateModel
 from studies.results import evaluations as kept
+from studies.results.seeds import forget_seeds
 from studies.solving.options import Job
 from studies.solving.starting import Verdict, model_settings
 from studies.terminal import note
@@ -136,6 +137,13 @@ class Folder:
             self.store.put(kept.FRONTS, [*self._fronts, (progress.evaluations, progress.F)])
             self._saved = time.monotonic()
 
+    def course(self, result: Result) -> list[tuple[int, Any]]:
+        """The fronts along the way to a result, which is the last of them."""
+        signs = self._args.problem.signs
+        fronts = self._fronts if self._model else kept.stored_course(self.store, signs, result.F)
+        earlier = [(count, front) for count, front in fronts if count < result.evaluations]
+        return [*earlier, (result.evaluations, result.F)]
+
     def is_behind(self, result: Result) -> bool:
         """Whether the folder's files are of a run that got further than this one."""
         if result.evaluations < self.written:
@@ -147,6 +155,7 @@ class Folder:
         if self._model:
             fronts = [*self._fronts, (result.evaluations, result.F)] if self._needs_fronts() else []
             self.store.put(kept.FRONTS, fronts)
+            self.store.put(kept.COURSE, self.course(result))
             if result.stopped not in ("interrupted", "error") and _is_worthless(self.store):
                 self.store.void(kept.trials(self.store))
         if before := self.store.get(kept.DATA_FILES):
@@ -161,6 +170,7 @@ class Folder:
         if not len(self.store):
             packed["history"] = None  # it may be long, and this result is never given again
         self._outcome = {"goal": self._goal, "result": packed, "summary": plain(summary)}
+        self.store.put(kept.MERGED, None)
         self.store.put(kept.OUTCOME, self._outcome)
         self._set_written(result.evaluations)
         if self.store.folder:
@@ -220,6 +230,7 @@ class Folder:
         if self._outcome:
             self._outcome = None
             self._set_written(self.written)
+            self.store.put(kept.MERGED, None)
             self.store.put(kept.OUTCOME, None)
 
     def _set_written(self, evaluations: int) -> None:
@@ -229,6 +240,13 @@ class Folder:
 
 @contextmanager
 def open_folder(path: Path, job: Job) -> Iterator[Folder | None]:
+    """`open_store`, for a single run."""
+    with open_store(path, job) as store:
+        yield None if store is None else Folder(store, job)
+
+
+@contextmanager
+def open_store(path: Path, job: Job) -> Iterator[Store | None]:
     """Lock the folder, and refuse it if it holds slow evaluations of a job with other settings."""
     settings = _settings(job)
     replaceable = False
@@ -241,6 +259,11 @@ def open_folder(path: Path, job: Job) -> Iterator[Folder | None]:
                 return
             if replaceable := _is_worthless(old):
                 forcible = {*settings, *old.settings}
+            elif (runs := old.get(kept.RUNS, 1)) > job.runs:
+                raise InputError(
+                    f"{path} holds {runs} runs, not {job.runs}. Give --runs {runs} (runs= in "
+                    "Python) or more to go on with them, or use another folder."
+                )
             elif old.get(kept.DATA_FILES) is None:  # a release began it, and stored less
                 settings.pop(CALLED, None)
                 settings.pop(kept.MARKS, None)
@@ -249,6 +272,11 @@ def open_folder(path: Path, job: Job) -> Iterator[Folder | None]:
     with Store.open(
         path, kept.SOLVE, settings, may_grow=(), forcible=forcible, force=force, derived=_DERIVED
     ) as store:
+        if replaceable:
+            forget_seeds(store)
+        if store.get(kept.RUNS, 1) != job.runs:
+            store.put(kept.MERGED, None)
+            store.put(kept.RUNS, job.runs)
         is_other_job = replaceable and store.settings != store.previous_settings
         if is_other_job or (replaceable and only_failures and len(store)):
             store.void(kept.trials(store))
@@ -259,7 +287,7 @@ def open_folder(path: Path, job: Job) -> Iterator[Folder | None]:
             store.put(ASYNCHRONOUS, False)
             store.put(kept.STARTS, [])
         store.put(kept.ABOUT, _about(job))
-        yield Folder(store, job)
+        yield store
 
 
 def _settings(job: Job) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The options of `solve`, and the job that they describe."""
 
 import copy
+import numbers
 import os
 import warnings
 from collections.abc import Callable, Mapping
@@ -22,6 +23,8 @@ from studies.terminal import note
 if TYPE_CHECKING:
     from studies.solving.starting import StartingPoints, Verdict
 
+MAX_RUNS = 200  # all are in memory at once
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SolveOptions:
@@ -32,6 +35,7 @@ class SolveOptions:
     algorithm_options: Mapping[str, Any] = field(default_factory=dict)
     n_obj: int | None = None
     seed: int = 1
+    runs: int = 1
     pop_size: int = 100
     generations: int | None = None
     evaluations: int | None = None
@@ -68,11 +72,17 @@ class Job:
     out: Path | None
     inputs: Inputs | None = None  # the files in the workdir
     start: "StartingPoints | None" = None
+    runs: int = 1
 
     @property
     def asynchronous(self) -> bool:
         """Whether the user has asked for that, and the algorithm can do it."""
         return self.options.asynchronous and can_overlap(self.args)
+
+    @property
+    def is_first_run(self) -> bool:
+        """Whether it has the first seed, and so says what holds for all."""
+        return self.args.seed == self.options.seed
 
     def with_verdict(self, verdict: "Verdict") -> "Job":
         """The job with its starting points treated as this verdict says."""
@@ -95,6 +105,7 @@ def make_job(options: SolveOptions) -> Job:
     """Load and check everything that the options name."""
     if not isinstance(options.asynchronous, bool):
         raise InputError(f"asynchronous must be True or False, not {options.asynchronous!r}")
+    runs = _checked_runs(options.runs)
     # Loading the problem may change the working directory, so the paths are fixed first.
     out = None if options.out is None else Path(options.out).expanduser().absolute()
     initial = options.initial
@@ -126,7 +137,14 @@ def make_job(options: SolveOptions) -> Job:
     )
     if start:
         args = replace(args, initial=start.initial(instance.problem))
-    return Job(options, instance, args, out, inputs, start)
+    return Job(options, instance, args, out, inputs, start, runs)
+
+
+def _checked_runs(runs: Any) -> int:
+    is_whole = isinstance(runs, numbers.Integral) and not isinstance(runs, bool)
+    if not (is_whole and 1 <= runs <= MAX_RUNS):
+        raise InputError(f"runs must be a whole number from 1 to {MAX_RUNS}, not {runs!r}")
+    return int(runs)
 
 
 def _load_problem(options: SolveOptions) -> LoadedProblem:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import moea
@@ -75,6 +76,7 @@ class Meter:
     def conclude(self, result: Result) -> None:
         """Say what the run has found out about the model."""
         if result.first_failure and self._model.failures.worked and not self._showed_failure:
+            self._showed_failure = True
             note(f"First failure: {result.first_failure}")
         if self._model.draws and result.repeats:
             note(
@@ -126,3 +128,43 @@ class Meter:
         if (left := self._left(done, now)) is not None:
             parts.append(f"{duration(left)} left")
         return ", ".join(parts)
+
+
+class SeedMeters:
+    """One estimate and one display for the runs of several seeds."""
+
+    def __init__(self, args: Arguments, runs: int, stored: bool) -> None:
+        limit = args.time_limit and args.time_limit * runs
+        self._args = replace(args, budget=args.budget * runs, time_limit=limit)
+        self._stored = stored
+        self._counts: dict[int, int] = {}
+        self._meter: Meter | None = None
+
+    def of(self, seed: int, model: Model, jobs: Callable[[], int]) -> Meter:
+        """The meter that one seed's run reports to."""
+        self._meter = self._meter or Meter(self._args, model, jobs, self._stored)
+        return _SeedMeter(self._meter, self._counts, seed, model)
+
+
+class _SeedMeter(Meter):
+    """Adds one seed's count to those of the others, for the meter of them all."""
+
+    def __init__(self, whole: Meter, counts: dict[int, int], seed: int, model: Model) -> None:
+        self._whole = whole
+        self._counts = counts
+        self._seed = seed
+        self._model = model
+
+    def count(self, done: int) -> None:
+        self._counts[self._seed] = done
+        self._whole._model = self._model
+        self._whole.count(sum(self._counts.values()))
+
+    def evaluated(self, new: Evaluated) -> None:
+        self._whole.evaluated(new)
+
+    def conclude(self, result: Result) -> None:
+        self._whole.conclude(result)
+
+    def close(self) -> None:
+        self._whole.close()

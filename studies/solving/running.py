@@ -2,9 +2,11 @@
 
 import math
 import os
-from collections.abc import Iterator
-from contextlib import nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,8 +25,9 @@ from studies.runs.shared_files import folders_of
 from studies.solving.disturbance import DisturbanceCheck
 from studies.solving.folder import Folder, has_small_budget
 from studies.solving.options import Job
-from studies.solving.progress import Meter, warm_up
+from studies.solving.progress import Meter, SeedMeters, warm_up
 from studies.solving.search import PROBATION, OptimiserSearch
+from studies.solving.sharing import SharedWorkers
 from studies.solving.starting import Verdict
 from studies.solving.target import Evaluate, error_of
 from studies.solving.workdir import KeepingFolders, Places, Workdir
@@ -37,39 +40,129 @@ from tuning.execution.worker import Work
 from tuning.jobs.dispatch import Rules
 from tuning.jobs.loop import Loop
 from tuning.jobs.replay import Diverged
+from tuning.jobs.signals import signals_as_interrupts
 from tuning.storage.records import Trial
 from tuning.storage.store import Store
 
 Ending = tuple[moea.Result, BaseException | None]  # a result, and what cut it short
 
 
+class _Ended(NamedTuple):
+    """A run whose front is not checked yet. One that ended in its spot check has no model."""
+
+    job: Job
+    result: moea.Result
+    stop: BaseException | None
+    model: Model | None
+    store: Store
+
+    def checked(self, disturbance: DisturbanceCheck) -> Ending:
+        if self.model is None:
+            return self.result, self.stop
+        initial = self.job.args.initial
+        return disturbance.conclude(self.result, self.stop, self.model, initial, self.store)
+
+
 def run_job(job: Job, folder: Folder | None) -> tuple[Job, Ending]:
     """Run or resume the search. The job comes back with the verdict on its starting points."""
-    options, args = job.options, job.args
-    warm_up(args, options.progress)
-    rules = Rules(strict=args.problem.on_error == "raise")
     with (
         nullcontext(folder.store) if folder else Store.open(None, kept.SOLVE, {}) as store,
-        _checked_workers(job, folder, store) as disturbance,
-        Loop(disturbance.workers, store, rules) as loop,
+        _at_work(job, store) as disturbance,
+    ):
+        ended = _search(job, folder, store, disturbance.workers)
+        return ended.job, ended.checked(disturbance)
+
+
+def run_seeds(
+    runs: Sequence[tuple[Job, Folder]], store: Store
+) -> tuple[list[tuple[Job, moea.Result]], BaseException | None]:
+    """`run_job` for several seeds. Gives the runs that began, and what cut them short."""
+    first = runs[0][0]
+    meters = SeedMeters(first.args, len(runs), store.folder is not None)
+    ended: list[_Ended] = []
+    error: BaseException | None = None
+
+    def search(job: Job, folder: Folder, workers: Backend) -> bool:
+        ended.append(_search(job, folder, folder.store, workers, meters))
+        return ended[-1].stop is None
+
+    with _at_work(first, store) as disturbance:
+        searches = [partial(search, job, folder) for job, folder in runs]
+        try:
+            if _go_side_by_side(first):
+                SharedWorkers(disturbance.workers).run(searches)
+            else:
+                all(each(disturbance.workers) for each in searches)
+        except (Exception, KeyboardInterrupt) as fault:
+            if isinstance(fault, Interference) or not ended:
+                raise
+            error = fault
+        if error is None and (stopped := [each for each in ended if each.stop]):
+            _, error = stopped[0].checked(disturbance)  # the others were stopped because of it
+        for each in ended:
+            error = error or each.checked(disturbance)[1]
+    if error and disturbance.checks_fronts:  # so no run counts as finished without its check
+        return [(each.job, replace(each.result, stopped="interrupted")) for each in ended], error
+    return [(each.job, each.result) for each in ended], error
+
+
+def _is_parallel(job: Job) -> bool:
+    return job_count(job.options.jobs) > 1 or job.options.scheduler is not None
+
+
+def _go_side_by_side(job: Job) -> bool:
+    """Whether the seeds run at once. Otherwise each has all the workers in its turn.
+
+    A time limit is for one run alone, an asynchronous run keeps the workers busy by itself, and
+    a user's algorithm or control may hold the state of its run.
+    """
+    args = job.args
+    if args.time_limit is not None or job.asynchronous or isinstance(args.problem, Benchmark):
+        return False
+    has_own_control = isinstance(args.algorithm.options.get("control"), moea.Control)
+    return _is_parallel(job) and args.algorithm.name in moea.ALGORITHMS and not has_own_control
+
+
+@contextmanager
+def _at_work(job: Job, store: Store) -> Iterator[DisturbanceCheck]:
+    """The job's workers, under the check that they do not disturb each other."""
+    warm_up(job.args, job.options.progress)
+    watched = folders_of([job.instance]) if _is_parallel(job) else ()
+    with (
+        DisturbanceCheck(job, _workers(job, store, watched), watched, store) as disturbance,
+        signals_as_interrupts(),
+        closing(disturbance.workers),
         generators_restored(),
     ):
-        if options.progress and (count := len(store)):
+        if job.options.progress and (count := len(store)):
             note(f"Going on from the {count:,} evaluations in {job.out}.")
+        yield disturbance
 
-        loop.advise = lambda message: None  # unless the progress is shown
-        if job.start and job.start.verdict is Verdict.UNCHECKED and len(job.start.points.X):
-            job, cut_short = _spot_check(job, loop)
-            if cut_short:
-                return job, cut_short
-            job = folder.settle(job) if folder else job
+
+def _search(
+    job: Job,
+    folder: Folder | None,
+    store: Store,
+    workers: Backend,
+    meters: SeedMeters | None = None,
+) -> _Ended:
+    """One seed's spot check and search."""
+    loop = Loop(workers, store, Rules(strict=job.args.problem.on_error == "raise"))
+    loop.advise = lambda message: None  # unless the progress is shown
+    if job.start and job.start.verdict is Verdict.UNCHECKED and len(job.start.points.X):
+        job, cut_short = _spot_check(job, loop)
+        if cut_short:
+            return _Ended(job, *cut_short, None, store)
+        job = folder.settle(job) if folder else job
+    if job.is_first_run:
         job.tell_of_starting_points()
-        checks = store.trials(kept.CHECK)
+    checks = store.trials(kept.CHECK)
 
-        def attempt(paid: list[Trial], replayed: list[Trial]) -> Ending:
-            return _Start(job, loop, folder, [*checks, *paid], replayed).run(disturbance)
+    def attempt(paid: list[Trial], replayed: list[Trial]) -> _Ended:
+        start = _Start(job, loop, folder, [*checks, *paid], replayed, meters=meters)
+        return _Ended(job, *start.run(), start.model, store)
 
-        return job, loop.resume(kept.SEARCH, attempt, asynchronous=job.asynchronous)
+    return loop.resume(kept.SEARCH, attempt, asynchronous=job.asynchronous)
 
 
 class _OnlyInitial(Algorithm):
@@ -109,17 +202,11 @@ def _spot_check(job: Job, loop: Loop) -> tuple[Job, Ending | None]:
     return job.with_verdict(Verdict.CONFIRMED if agree else Verdict.REFUTED), None
 
 
-def _checked_workers(job: Job, folder: Folder | None, store: Store) -> DisturbanceCheck:
-    is_parallel = job_count(job.options.jobs) > 1 or job.options.scheduler is not None
-    watched = folders_of([job.instance]) if is_parallel else ()
-    return DisturbanceCheck(job, _workers(job, folder, watched), watched, store)
-
-
-def _workers(job: Job, folder: Folder | None, watched: tuple[str, ...]) -> Backend:
+def _workers(job: Job, store: Store, watched: tuple[str, ...]) -> Backend:
     options, problem = job.options, job.args.problem
     workdir = None
     if job.inputs:
-        workdir = Workdir(job.inputs, Places.prepare(job.out if folder else None))
+        workdir = Workdir(job.inputs, Places.prepare(store.folder))
     clean_up = workdir.places.clean_up if workdir else None
     work = Work(
         Evaluate(os.getpid(), workdir), {"": job.instance}, clean_up=clean_up, watched=watched
@@ -149,12 +236,13 @@ class _Start:
         replayed: list[Trial],
         *,
         stores_all: bool = False,
+        meters: SeedMeters | None = None,
     ) -> None:
         self._job = job
         self._loop = loop
         self._folder = folder
         options, args = job.options, job.args
-        self._model = model = Model(args.problem, args.seed, args.budget)
+        self.model = model = Model(args.problem, args.seed, args.budget)
         model.fast_from = math.inf if stores_all else self._fast_from()
         model.to_replay = {trial.id for trial in replayed}
         if has_small_budget(args) or job.inputs:  # then no model counts as cheap
@@ -176,18 +264,28 @@ class _Start:
         )
         search.earlier = paid
         search.on_evaluation = self._after_evaluation
-        self._meter = None
+        if meters and _go_side_by_side(job):  # the other seeds use the workers that it leaves idle
+            search.could_overlap = False
+        self._meter: Meter | None = None
         if options.progress:
-            self._meter = Meter(args, model, lambda: loop.backend.capacity, folder is not None)
+
+            def jobs() -> int:
+                return loop.backend.capacity
+
+            if meters:
+                self._meter = meters.of(args.seed, model, jobs)
+            else:
+                self._meter = Meter(args, model, jobs, folder is not None)
             search.on_count = self._meter.count
             loop.advise = self._meter.advise
-            if options.asynchronous and not job.asynchronous:
-                note(f"{args.algorithm.name} waits for whole generations here, also with --async.")
-            elif options.asynchronous:
-                note(DEPENDS_ON_TIMING)
+            if options.asynchronous and job.is_first_run:
+                waits = (
+                    f"{args.algorithm.name} waits for whole generations here, also with --async."
+                )
+                note(DEPENDS_ON_TIMING if job.asynchronous else waits)
 
-    def run(self, disturbance: DisturbanceCheck | None = None) -> Ending:
-        search, failures = self._search, self._model.failures
+    def run(self) -> Ending:
+        search, failures = self._search, self.model.failures
         try:
             self._loop.drive(search)
         except (Diverged, Interference):
@@ -209,8 +307,6 @@ class _Start:
                 failures.check(ended=True)
             except EvaluationError as nothing_worked:
                 result, stop = replace(result, stopped="error"), nothing_worked
-        if disturbance:
-            result, stop = disturbance.conclude(result, stop, self._model, self._job.args.initial)
         if self._meter:
             self._meter.conclude(result)
         return result, stop
@@ -223,7 +319,7 @@ class _Start:
         if backend.runs_here:
             return PROBATION if self._folder else 0
         only_isolates = backend.capacity == 1 and not (options.timeout or options.scheduler)
-        return PROBATION if only_isolates and self._model.problem.on_error == "raise" else math.inf
+        return PROBATION if only_isolates and self.model.problem.on_error == "raise" else math.inf
 
     def _after_evaluation(self, new: Evaluated) -> None:
         if self._folder:
@@ -232,7 +328,7 @@ class _Start:
             self._meter.evaluated(new)
 
     def _after_generation(self, progress: moea.Progress) -> object:
-        model = self._model
+        model = self.model
         if model.pace.cheap and progress.evaluations >= model.fast_from:
             self._loop.rest()
         if self._folder:

@@ -22,6 +22,7 @@ from studies.problems.inputs import Inputs
 from studies.problems.loading import LoadedProblem
 from studies.problems.rules import PARTS as RULES
 from studies.results import evaluations as kept
+from studies.results.seeds import seed_stores
 from tuning.errors import InputError
 from tuning.storage.settings import describe_value
 from tuning.storage.store import Store
@@ -282,14 +283,16 @@ def _evaluated_in(store: Store, points: Initial) -> dict[tuple[float, ...], Deta
 
     It has not if the points' file was edited, or holds what that run took over unchecked.
     """
-    made = {}
-    inherited = store.get(kept.VERDICT, Verdict.RESUMED if store.settings.get("initial") else None)
-    # A noisy model's front holds means that were chosen for being good, and no evaluations.
-    is_evaluated = inherited not in (Verdict.TRUSTED, Verdict.RESUMED)
-    if (outcome := store.get(kept.OUTCOME)) and is_evaluated and not store.settings.get("noise"):
-        front = zip(outcome["result"]["X"], outcome["result"]["F"], strict=True)
-        made = {(*x, *f): True for x, f in front}
-    evaluations = kept.evaluations(store, points.F.shape[1])
+    made: dict[tuple[float, ...], bool] = {}
+    evaluations = []
+    before = Verdict.RESUMED if store.settings.get("initial") else None  # a release kept none
+    for part in seed_stores(store):
+        # A noisy model's front holds means that were chosen for being good, and no evaluations.
+        is_evaluated = part.get(kept.VERDICT, before) not in (Verdict.TRUSTED, Verdict.RESUMED)
+        if (outcome := part.get(kept.OUTCOME)) and is_evaluated and not store.settings.get("noise"):
+            front = zip(outcome["result"]["X"], outcome["result"]["F"], strict=True)
+            made |= {(*x, *f): True for x, f in front}
+        evaluations += kept.evaluations(part, points.F.shape[1])
     made |= {(*each.x, *each.f): each.violation == 0 for each in evaluations}
     for x, f, violation in zip(points.X, points.F, points.violation, strict=True):
         if np.isfinite(f).all() and made.get((*x, *f)) != (violation == 0):

@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -20,6 +20,7 @@ from studies.terminal import note
 
 if TYPE_CHECKING:
     from studies.solving.folder import Folder
+    from studies.solving.seeds import Seeds
 
 _PREPARING = "Preparing the optimisers that try the ε to paste. This happens once."
 
@@ -30,6 +31,7 @@ def solve(
     *,
     n_obj: int | None = None,
     seed: int = 1,
+    runs: int = 1,
     pop_size: int = 100,
     generations: int | None = None,
     evaluations: int | None = None,
@@ -62,6 +64,9 @@ def solve(
 
     Args:
         problem: An object, a benchmark's name, or "file.py:name".
+        runs: Make so many runs, with the seeds from `seed` on and the whole budget each. The
+            result is then their merged front. Its ``seeds`` has each solution's seed, and its
+            ``runs`` each seed's own result. A later, larger number adds seeds to `out`.
         initial: As for `moea.solve`, or a file or folder that `epstune epsilon` reads.
         trust_initial: True keeps the objectives in `initial`, and False evaluates the points
             again. By default they are kept only if they prove to be this model's.
@@ -89,6 +94,7 @@ def solve(
         algorithm_options=options,
         n_obj=n_obj,
         seed=seed,
+        runs=runs,
         pop_size=pop_size,
         generations=generations,
         evaluations=evaluations,
@@ -132,7 +138,7 @@ def execute(job: Job, *, die_of_signals: bool = True) -> Solved:
 
     SIGTERM and SIGHUP end the process once the files are written, or else raise `Terminated`.
     """
-    if job.instance.is_benchmark and job.out is None:  # it needs neither workers nor a store
+    if job.instance.is_benchmark and job.out is None and job.runs == 1:  # no workers, no store
         job.tell_of_starting_points()
         result, error = _run_benchmark(job)
         return _solved(result, _summary(job, result, False), False, error)
@@ -162,18 +168,17 @@ def _run_benchmark(job: Job) -> tuple[moea.Result, BaseException | None]:
 
 def _run_and_write(job: Job) -> Solved:
     from studies.solving.folder import open_folder
-    from studies.solving.running import run_job
+    from studies.solving.seeds import Seeds, open_seeds
     from tuning.jobs.loop import ASYNCHRONOUS
 
-    progress = job.options.progress
-    with nullcontext() if job.out is None else open_folder(job.out, job) as folder:
-        error = None
-        job = folder.settle(job) if folder else job
-        if result := folder.finished() if folder else None:
-            if progress:
-                note(f"{job.out} holds this run, finished. A larger budget extends it.")
-        else:
-            job, (result, error) = run_job(job, folder)
+    opened: AbstractContextManager[Folder | Seeds | None] = nullcontext()
+    if job.runs > 1:
+        opened = open_seeds(job)
+    elif job.out is not None:
+        opened = open_folder(job.out, job)
+    with opened as folder:
+        job, (result, error) = folder.run() if isinstance(folder, Seeds) else _run_one(job, folder)
+        seeds = folder if isinstance(folder, Seeds) else None
         out = job.out
         if folder and folder.is_behind(result):
             out = None
@@ -187,15 +192,28 @@ def _run_and_write(job: Job) -> Solved:
         try:
             if out is not None:  # first, so that no fault or signal later on can cost the front
                 _write_front(job, out, result)
-            summary = _summary(job, result, asynchronous)
+            summary = _summary(job, result, asynchronous, seeds)
             if out is not None:
                 _write_rest(job, out, folder, result, summary, with_report=error is None)
         except (ValueError, OSError) as failure:  # such as a full disk
             if error is not None and str(failure) != str(error):
                 error.add_note(f"The front so far was not written: {failure}")
             error = error or failure
-            summary = summary or _summary(job, result, asynchronous)
+            summary = summary or _summary(job, result, asynchronous, seeds)
     return _solved(result, summary, out is not None, error)
+
+
+def _run_one(
+    job: Job, folder: "Folder | None"
+) -> tuple[Job, tuple[moea.Result, BaseException | None]]:
+    from studies.solving.running import run_job
+
+    job = folder.settle(job) if folder else job
+    if result := folder.finished() if folder else None:
+        if job.options.progress:
+            note(f"{job.out} holds this run, finished. A larger budget extends it.")
+        return job, (result, None)
+    return run_job(job, folder)
 
 
 def _solved(
@@ -207,7 +225,9 @@ def _solved(
     return Solved(result, summary, written)
 
 
-def _summary(job: Job, result: moea.Result, asynchronous: bool) -> dict[str, Any]:
+def _summary(
+    job: Job, result: moea.Result, asynchronous: bool, seeds: "Seeds | None" = None
+) -> dict[str, Any]:
     case, box = job.instance.case, front_box(job.instance, result.F)
     try:
         with on_compile(lambda: note(_PREPARING)) if job.options.progress else nullcontext():
@@ -215,6 +235,8 @@ def _summary(job: Job, result: moea.Result, asynchronous: bool) -> dict[str, Any
     except Exception as error:  # whatever goes wrong there, the front stands
         archive_epsilon = None
         notes = (f"No ε to paste was found ({type(error).__name__}: {error}).",)
+    volume = front_hypervolume(job.instance, result.F, box)
+    runs = {"runs": [{"seed": job.args.seed, "hypervolume": volume}]}
     return {
         "problem": case.name,
         "n_obj": case.n_obj,
@@ -224,7 +246,7 @@ def _summary(job: Job, result: moea.Result, asynchronous: bool) -> dict[str, Any
         "seed": job.args.seed,
         "initial": job.start.verdict.value if job.start and len(job.start.points.X) else None,
         "asynchronous": asynchronous,
-        "hypervolume": front_hypervolume(job.instance, result.F, box),
+        "hypervolume": volume,
         "box": box and vars(box),
         "size": len(result.F),
         "lowest": result.F.min(axis=0) if len(result.F) else None,
@@ -248,6 +270,7 @@ def _summary(job: Job, result: moea.Result, asynchronous: bool) -> dict[str, Any
         "archive_epsilon": archive_epsilon,
         "archive_size": result.size,
         "notes": notes,
+        **(seeds.summary(result, vars(box) if box else None) if seeds else runs),
     }
 
 
@@ -285,7 +308,7 @@ def _write_front(job: Job, out: Path, result: moea.Result) -> None:
 def _write_rest(
     job: Job,
     out: Path,
-    folder: "Folder | None",
+    folder: "Folder | Seeds | None",
     result: moea.Result,
     summary: dict[str, Any],
     *,
@@ -296,7 +319,8 @@ def _write_rest(
     write_summary(out, job.args.problem, result, summary)
     if folder:
         folder.end(result, summary)
-        if with_report and len(folder.store):  # a cheap run does not wait for the plots
+        has_page = len(folder.store) or job.runs > 1  # a cheap run does not wait for the plots
+        if with_report and has_page and folder.store.folder:
             from studies.report.solve.page import write_solve_report
 
             write_solve_report(out)

@@ -18,7 +18,9 @@ def hypervolume_text(summary: Summary) -> str:
     source = summary["box"]["source"]
     remark = "" if is_exact(summary["size"], summary["n_obj"]) else "approximated, "
     remark += f"{source} box"
-    if source == "own":
+    if source == "own" and len(summary.get("runs") or ()) > 1:
+        remark += ", the same for all seeds"
+    elif source == "own":
         remark += "; give --ideal and --nadir to compare runs"
     return f"{summary['hypervolume']:.4f} ({remark})"
 

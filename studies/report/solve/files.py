@@ -9,6 +9,7 @@ from studies.json_output import write_json
 from studies.report.csv import write_csv
 from studies.report.solve.details import detail_columns
 from studies.report.solve.noise import noise_columns
+from studies.report.solve.seeds import seed_label
 
 
 def write_front(folder: Path, problem: Problem, result: Result) -> None:
@@ -22,6 +23,9 @@ def write_front(folder: Path, problem: Problem, result: Result) -> None:
         more, cells = noise_columns(problem.objective_names, result)
         header += more
         details = [first + last for first, last in zip(details, cells, strict=True)]
+    if (seeds := getattr(result, "seeds", None)) is not None:  # it is that of several runs
+        header.append(seed_label([*problem.objective_names, *problem.variable_names]))
+        details = [[*row, seed] for row, seed in zip(details, seeds.tolist(), strict=True)]
     write_csv(
         folder / "solutions.csv",
         [*problem.objective_names, *problem.variable_names, *header],

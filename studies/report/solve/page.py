@@ -10,7 +10,7 @@ import numpy as np
 
 from moea.evaluation.batch import Evaluated
 from moea.evaluation.failures import cause_kind
-from moea.indicators import MAX_OBJECTIVES, hypervolume, nondominated, shared_box
+from moea.indicators import MAX_OBJECTIVES, hypervolume, shared_box
 from moea.problems.outcome import constraint_labels
 from moea.problems.thresholds import NOT_MET, within_or_nearest
 from studies.report.csv import write_csv
@@ -22,6 +22,7 @@ from studies.report.solve import answer
 from studies.report.solve.details import closest_rows, closest_verdict, detail_columns
 from studies.report.solve.files import shown
 from studies.report.solve.noise import means_verdict
+from studies.report.solve.seeds import StoredSeeds, seed_label, seeds_section
 from studies.report.style import GREY, colour
 from studies.report.text import shorten
 from studies.results import evaluations as kept
@@ -40,7 +41,7 @@ STOPS = {
     "interrupted": "it was interrupted",
     "error": "of an error",
 }
-_STEPS, _MOST_ROWS, _MOST_DRAWN, _MOST_VARIABLES = 40, 300, 1000, 30
+_MOST_ROWS, _MOST_DRAWN, _MOST_VARIABLES = 300, 1000, 30
 _VISIBLE = 5e-5  # a difference of hypervolumes that shows in four decimals
 
 Fronts = list[tuple[int, np.ndarray]]
@@ -59,13 +60,17 @@ def write_solve_report(folder: str | os.PathLike[str], out: Path | None = None) 
                 f"{folder} holds no evaluations yet. If it is a copy of a running job's folder, it "
                 f"lacks {FILE_NAME}-wal, which has the latest ones: copy the whole folder"
             )
-        made, fronts = kept.evaluations(store, len(about["objectives"])), store.get(kept.FRONTS)
+        n_obj = len(about["objectives"])
+        signs = np.where(about["maximize"], -1.0, 1.0)
+        several = StoredSeeds.read(store, signs) if store.get(kept.RUNS, 1) > 1 else None
+        if several:
+            made, fronts, outcome = several.made, several.fronts, store.get(kept.MERGED)
+        else:
+            made, fronts = kept.evaluations(store, n_obj), store.get(kept.FRONTS)
     path = out or Path(folder).expanduser()
-    n_obj = len(about["objectives"])
-    signs = np.where(about["maximize"], -1.0, 1.0)
     F = np.reshape([each.f for each in made], (-1, n_obj))
     feasible = np.isfinite(F).all(axis=1) & np.array([e.violation == 0 for e in made], bool)
-    rows, course = _course(F * signs, feasible)
+    rows, course = kept.course(F * signs, feasible)
     # A repeated solution counts as an evaluation of the run, although it is stored only once.
     reached = np.maximum.accumulate([each.position + 1 for each in made])
     course = [(max(stored, int(reached[stored - 1])), front) for stored, front in course]
@@ -78,26 +83,32 @@ def write_solve_report(folder: str | os.PathLike[str], out: Path | None = None) 
     else:
         front, X = F[rows], [made[row].x.tolist() for row in rows]
     if made:
-        _write_evaluations(path / "evaluations.csv", about, made)
+        _write_evaluations(
+            path / "evaluations.csv", about, made, several.made_by if several else None
+        )
     if outcome:
         summary = outcome["summary"]
     else:
         wanted = np.flatnonzero(within_or_nearest(front * signs, _limits(about)))
         front, X = front[wanted], X and [X[row] for row in wanted]
         summary = _summary_so_far(about, front, made, course[-1][0] if course else 0)
+        if several:
+            summary |= several.summary_so_far(front, summary, _limits(about))
     noise = summary.get("noise")
     sections = []
     if len(front):
         if outcome:
             sections.append(_next_section(summary))
+        if several:
+            sections.append(seeds_section(summary))
         errors = np.array(noise["standard_errors"], float) if noise else None
         parts: list[str | Figure | Section] = [
             *([means_verdict(noise)] if noise else []),
             *_plots(about, front, F[feasible], errors),
-            _solutions(about, front, X, noise),
+            _solutions(about, front, X, noise, summary.get("seeds")),
         ]
         sections.append(Section("The front", parts))
-        if summary["hypervolume"] is not None and course:
+        if summary["hypervolume"] is not None and course and not several:
             figure, grid = _progress(summary, course, not fronts), answer.own_grid(summary)
             sections.append(Section("Progress", [figure, grid] if grid else [figure]))
     if not len(front) and (closest := summary.get("closest") or _closest(about, made)):
@@ -159,7 +170,13 @@ def _summary_so_far(
 def _conclusion(about: dict[str, Any], summary: dict[str, Any]) -> str:
     size, count = summary["size"], summary["evaluations"]
     found = f"a front of {size:,} point{'s' * (size > 1)}" if size else "no feasible point"
-    if stopped := summary["stopped"]:
+    if agreement := summary.get("agreement"):
+        text = f"Together the runs found {found} in {count:,} evaluations."
+        text += f" {agreement['sentence']}" * (size > 0)
+    elif "agreement" in summary:
+        text = "The runs are under way, or were killed. "
+        text += f"Together they have {found} after {count:,} evaluations."
+    elif stopped := summary["stopped"]:
         text = (
             f"The run found {found} in {count:,} evaluations, and ended because {STOPS[stopped]}."
         )
@@ -187,27 +204,22 @@ def _next_section(summary: dict[str, Any]) -> Section:
     return Section("What to do next", parts)
 
 
-def _course(F: np.ndarray, feasible: np.ndarray) -> tuple[np.ndarray, Fronts]:
-    """The rows that no other dominates, and the front after each of some evaluations."""
-    rows, course, begin = np.zeros(0, int), [], 0
-    for end in np.unique(np.linspace(1, len(F), _STEPS, dtype=int)).tolist() if len(F) else ():
-        rows, begin = np.concatenate([rows, begin + np.flatnonzero(feasible[begin:end])]), end
-        rows = rows[nondominated(F[rows])] if len(rows) else rows
-        course.append((end, F[rows]))
-    return rows, course
-
-
 def _variables(about: dict[str, Any], X: list[list[float]]) -> list[list[Any]]:
     categories = {int(v): values for v, values in about["categories"].items()}
     return shown(X, about["integer"], categories)
 
 
-def _write_evaluations(path: Path, about: dict[str, Any], made: list[Evaluated]) -> None:
+def _write_evaluations(
+    path: Path, about: dict[str, Any], made: list[Evaluated], seeds: list[int] | None
+) -> None:
     constraints: list[Any] = [e.details.constraints.tolist() if e.details else [] for e in made]
     names = constraint_labels(about.get("constraints"), max(map(len, constraints)))
     more, details = detail_columns(
         names, constraints, [e.details.info if e.details else {} for e in made]
     )
+    if seeds:
+        more.append(seed_label([*about["objectives"], *about["variables"]]))
+        details = [[*row, seed] for row, seed in zip(details, seeds, strict=True)]
     header = [
         *about["objectives"],
         *about["variables"],
@@ -307,6 +319,7 @@ def _solutions(
     front: np.ndarray,
     X: list[list[float]] | None,
     noise: dict[str, Any] | None,
+    seeds: list[int] | None,
 ) -> Section:
     order = thinned(np.lexsort(front.T[::-1]), _MOST_ROWS).tolist()
     names = about["variables"][:_MOST_VARIABLES] if X else []
@@ -334,6 +347,9 @@ def _solutions(
             ]
             for i, row in zip(order, rows, strict=True)
         ]
+    if seeds:
+        header.insert(0, seed_label(header))
+        rows = [[seeds[i], *row] for i, row in zip(order, rows, strict=True)]
     table = Table("solutions", caption, header, rows, labels=0)
     return Section("Its solutions", [table], folded=True)
 

@@ -24,7 +24,7 @@ def show_answer(summary: dict[str, Any], folder: Path | None = None) -> None:
     show_found(summary)
     if folder is not None:
         say(f"\nWrote front.csv, solutions.csv, front.png and solve.json to {folder}")
-        if (folder / "evaluations.csv").is_file():  # only a run that is stored gets a page
+        if (folder / "report.html").is_file():  # a single run that is not stored gets no page
             say(f"Report: {folder / 'report.html'}")
     if not summary["feasible"]:
         return
@@ -43,7 +43,8 @@ def show_found(summary: dict[str, Any]) -> None:
     """Print how the run went and what it found, without advice."""
     say(
         f"{summary['algorithm']} on {summary['problem']}, {summary['n_obj']} objectives: "
-        f"{summary['evaluations']:,} evaluations in {duration(summary['seconds'])}"
+        + (f"{runs} runs, " if (runs := len(summary["runs"])) > 1 else "")
+        + f"{summary['evaluations']:,} evaluations in {duration(summary['seconds'])}"
     )
     if summary["stopped"] in _EARLY:
         say(f"Stopped {_EARLY[summary['stopped']]}.")
@@ -74,6 +75,20 @@ def _show_front(summary: dict[str, Any]) -> None:
         say(f"thresholds   {answer.thresholds_text(summary)}")
     if summary["hypervolume"] is not None:
         say(f"hypervolume  {answer.hypervolume_text(summary)}")
+    if summary.get("agreement"):
+        _show_seeds(summary)
+
+
+def _show_seeds(summary: dict[str, Any]) -> None:
+    from studies.results.agreement import RULE
+
+    say("\nseed  hypervolume  share of the merged front")
+    for run in summary["runs"]:
+        volume = "none" if run["hypervolume"] is None else f"{run['hypervolume']:.4f}"
+        say(f"{run['seed']:4}  {volume:>11}  {run['share']:4.0%}")
+    say(summary["agreement"]["sentence"])
+    if summary["agreement"]["agree"] is not None:
+        say(RULE)
 
 
 def _show_closest(closest: dict[str, Any]) -> None:
