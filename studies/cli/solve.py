@@ -65,13 +65,16 @@ def command(
     thresholds: Annotated[
         Text, option("0.5,none", "The worst value of each objective that is of interest.")
     ] = None,
+    runs: Annotated[
+        int, typer.Option(metavar="N", help="Run so many seeds, and merge their fronts.")
+    ] = 1,
     settings: options.AlgorithmOptions,
     run: options.RunOptions,
     model: ModelOptions,
     program: ProgramOptions,
     as_json: common.Json = False,
 ) -> dict[str, Any]:
-    """Run one optimiser once, and show its front's size and hypervolume."""
+    """Run one optimiser, and show its front's size and hypervolume."""
     from studies.report.solve.terminal import show_answer, show_found
     from studies.solving.options import SolveOptions, make_job
     from studies.solving.study import execute
@@ -90,6 +93,7 @@ def command(
         nadir=run.nadir_point,
         on_error=run.on_error,
         seed=run.seed,
+        runs=runs,
         out=run.out,
         time_limit=model.time_limit,
         patience=model.patience,

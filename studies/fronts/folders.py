@@ -42,6 +42,8 @@ def with_folders_roles(table: PointTable, path: Path) -> PointTable:
         if wanted and set(wanted) <= set(header):
             objectives = tuple(map(header.index, wanted))
             taken = {*objectives, *table.details}
+            if path.name in _POINTS and _has_seeds(path.parent):
+                taken.add(len(header) - 1 if header[-1].endswith("seed") else -1)
             others = tuple(j for j in range(len(header)) if j not in taken)
             return replace(
                 table.noted(
@@ -87,6 +89,14 @@ def read_study(folder: Path, part: str | None) -> PointTable:
         maximize=tuple(case.maximize),
         variables=(),
     )
+
+
+def _has_seeds(folder: Path) -> bool:
+    """Whether the folder's solutions are those of several runs, so that each ends in its seed."""
+    try:
+        return "seeds" in parse_json(read_text(folder / "solve.json"))
+    except (OSError, TypeError, ValueError):
+        return False
 
 
 def _cases(folder: Path) -> Sequence[Any]:

@@ -321,7 +321,12 @@ def test_what_we_write_is_read_back_unchanged(seed):
     G = -np.abs(F[:, :1])
     info = [{names[0]: x, "text": f"-{words(1)[0]}x", "list": [x, "a"]} for x in numbers[:count]]
     result = SimpleNamespace(
-        X=problem.to_values(indices), F=F, constraint_names=["c1"], constraints=G, info=info
+        X=problem.to_values(indices),
+        F=F,
+        constraint_names=["c1"],
+        constraints=G,
+        info=info,
+        samples=None,
     )
     write_front(Path("out"), problem, result)
     about = {
