@@ -26,6 +26,7 @@ class LinkedChart {
   constructor(selection, options) {
     this.selection = selection;
     this.sources = {};
+    this.visible = {}; // the rows that each layer has drawn
     this.plot = Bokeh.Plotting.figure({
       tools: [],
       toolbar_location: null,
@@ -52,7 +53,7 @@ class LinkedChart {
       });
     }
     this.plot.on_event("tap", (event) => {
-      const row = this.nearest(this.selection.rows, event) ?? this.nearest(this.selection.all, event);
+      const row = this.nearest(this.visible.selected, event) ?? this.nearest(this.visible.rest, event);
       if (row !== null) onPick(row);
     });
     this.view = await Bokeh.Plotting.show(this.plot, element);
@@ -62,7 +63,7 @@ class LinkedChart {
   nearest(rows, click) {
     let best = null;
     let least = CLICK_PIXELS;
-    for (const row of this.drawn(rows)) {
+    for (const row of rows) {
       const distance = this.pixelsFrom(row, click);
       if (distance < least) [best, least] = [row, distance];
     }
@@ -75,14 +76,16 @@ class LinkedChart {
 
   drawSelection() {
     const { rows, all, compromise, picked } = this.selection;
+    const selected = new Set(rows);
     const layers = {
-      rest: rows.length < all.length ? all : [],
+      rest: all.filter((row) => !selected.has(row)),
       selected: rows,
       compromise: compromise === null ? [] : [compromise],
       picked: picked === null ? [] : [picked],
     };
     for (const [name, members] of Object.entries(layers)) {
-      this.sources[name].data = this.shapes(this.drawn(members));
+      this.visible[name] = this.drawn(members);
+      this.sources[name].data = this.shapes(this.visible[name]);
     }
   }
 }
@@ -187,14 +190,15 @@ class ScatterChart extends LinkedChart {
     super(selection, { x_range: [0, 1], y_range: [0, 1], min_border_right: 20 });
     const points = (name, style) =>
       this.layer(name, "scatter", ["x", "y"], { fill_color: COLOURS[name], ...style });
-    const size = selection.all.length > 2000 ? 4 : 7;
+    // Among thousands, small squares are as clear as circles, and quicker to draw.
+    const shape = selection.all.length > 2000 ? { size: 3, marker: "square" } : { size: 7 };
     this.layer("brush", "quad", ["left", "right", "bottom", "top"], {
       fill_color: "#e69f00",
       fill_alpha: 0.12,
       line_color: "#e69f00",
     });
-    points("rest", { size, line_color: null });
-    points("selected", { size, line_color: null, fill_alpha: 0.8 });
+    points("rest", { ...shape, line_color: null });
+    points("selected", { ...shape, line_color: null, fill_alpha: 0.8 });
     points("compromise", { size: 16, marker: "diamond", line_color: "#ffffff" });
     points("picked", { size: 20, fill_color: null, line_color: COLOURS.picked, line_width: 2 });
   }
@@ -216,6 +220,7 @@ class ScatterChart extends LinkedChart {
       axis_label: plain(`${shortened(column.name, 30)} (${column.goal})`),
       axis_label_text_font_style: "normal",
       ticker: column.categories ? new Bokeh.FixedTicker({ ticks }) : new Bokeh.BasicTicker(),
+      formatter: new Bokeh.BasicTickFormatter({ power_limit_high: 7, power_limit_low: -5 }),
       major_label_overrides: new Map(ticks.map(label)),
     });
   }

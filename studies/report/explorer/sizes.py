@@ -25,13 +25,15 @@ def size_steps(
     *,
     eligible: Sequence[bool] | None = None,
     given: Mapping[tuple[float, ...], str] | None = None,
+    given_size: int | None = None,
     search: bool = True,
     paste: bool = True,
 ) -> list[SizeStep]:
     """The steps from the smallest size up, among the rows that are finite and `eligible`.
 
     `given` maps each ε that the page names elsewhere to a remark on it. With `search`, an ε is
-    added for each usual size below the front's. Without `paste`, a step has no line to paste.
+    added for each usual size below the front's, other than `given_size`, which a given ε is for.
+    Without `paste`, a step has no line to paste.
     """
     points = np.reshape(np.asarray(F, float), (-1, len(maximize)))
     points = np.where(maximize, -points, points)
@@ -53,7 +55,7 @@ def size_steps(
 
     steps = [step(epsilon, remark) for epsilon, remark in (given or {}).items()]
     for size in _SIZES if search else ():
-        if size < len(thinner.front):
+        if size < len(thinner.front) and size != given_size:
             found = thinner.for_next_run(size, {}, _DIGITS, quick=True)
             if all(len(other.rows) != found.kept for other in steps):
                 caution = f" {found.caution}." if found.caution else ""
