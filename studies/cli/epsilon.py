@@ -20,6 +20,7 @@ _FILES = {
     "size_table": "sizes.csv",
     "size_plot": "sizes.png",
     "json": "epsilon.json",
+    "report": "report.html",
 }
 
 
@@ -76,7 +77,7 @@ class ThinningOptions:
     out: Annotated[
         Path | None,
         common.option(
-            "DIR", "Folder for the thinned front and the plots, or a .csv file.", "--out"
+            "DIR", "Folder for the thinned front, plots and report, or a .csv file.", "--out"
         ),
     ] = None
     plot: Annotated[
@@ -212,6 +213,7 @@ def _output_files(options: ThinningOptions) -> dict[str, Path]:
     """Name and check the files before the search, so that a slip costs no wait."""
     from studies.fronts.folders import points_file
     from tuning.errors import InputError
+    from tuning.storage.store import FILE_NAME
 
     files = {}
     out = options.out and options.out.expanduser()
@@ -221,6 +223,9 @@ def _output_files(options: ThinningOptions) -> dict[str, Path]:
         if out.is_file():
             raise InputError(f"--out takes a folder or a .csv file, but {out} is another file")
         files = {key: out / name for key, name in _FILES.items()}
+        if (out / FILE_NAME).exists():
+            common.say(f"{out} holds a job, which keeps its own report. The ε gets none there.")
+            del files["report"]
     for key, plot in (("plot", options.plot), ("size_plot", options.size_plot)):
         if plot is not None:
             from studies.report.style import check_format
@@ -241,6 +246,7 @@ def _write(
 ) -> None:
     from studies.files import write_file
     from studies.report.csv import write_csv
+    from studies.report.thinning.page import write_thinning_report
     from studies.report.thinning.terminal import save_size_plot, save_thinned_plot, write_size_table
 
     for kind, path in files.items():
@@ -253,6 +259,8 @@ def _write(
             write_size_table(table, result["sizes"], path)
         elif kind == "size_plot":
             save_size_plot(table, result, path)
+        elif kind == "report":
+            write_thinning_report(table, found.indices, result, path.parent)
         else:
             write_file(path, json.dumps(result, indent=2) + "\n")
         common.say(f"Wrote {path}")

@@ -24,9 +24,7 @@ def front_explorer(
     `constraint_names`, `constraints` and `info` of a packed result.
     """
     names = about["variables"]
-    columns = [
-        Column(names[v], values) for v, values in enumerate(zip(*variables, strict=True))
-    ]
+    columns = [Column(names[v], values) for v, values in enumerate(zip(*variables, strict=True))]
     header, rows = detail_columns(
         details.get("constraint_names", ()),
         details.get("constraints") or [()] * len(front),

@@ -32,7 +32,9 @@ def write_thinning_report(
     is_shown[kept] = True
     rows = np.flatnonzero(is_shown)
     given = {tuple(choice["archive_epsilon"]): UNTRIED for choice in result["sizes"]}
-    given[tuple(result["archive_epsilon"])] = f"This is the ε for --size {result['size']}. {UNTRIED}"
+    given[tuple(result["archive_epsilon"])] = (
+        f"This is the ε for --size {result['size']}. {UNTRIED}"
+    )
     if score := result["score"]:
         given.setdefault(tuple(score["archive_epsilon"]), f"This is your ε, of --score. {UNTRIED}")
     steps = size_steps(front.F[rows], front.maximize, given=given, search=False)
@@ -77,7 +79,7 @@ def _values(cells: Sequence[str], decimal: str) -> list[Any]:
     for cell in cells:
         number = numbers.standard(cell, decimal)
         if number is not None and not _PADDED.fullmatch(cell):
-            is_whole = number.isdigit() and math.isfinite(float(number))
+            is_whole = number.isdigit() and math.isfinite(float(number))  # a seed, say
             values.append(int(number) if is_whole else float(number))
         elif numbers.is_missing(cell) and not cell.isalpha():
             values.append(math.nan)

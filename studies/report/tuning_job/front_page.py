@@ -11,6 +11,7 @@ from studies.report.panels import Panels
 from studies.report.parts import MISSING, Cell, Figure, Row, Section, Table, number
 from studies.report.style import GREY, colour
 from studies.report.text import counted, shorten
+from studies.report.tuning_job.explorer import explorer_section
 from studies.report.tuning_job.front_text import entries, remarks, shown_means, trade_off_of
 from tuning import TuneResult
 from tuning.analysis.front import Cost, Member
@@ -24,6 +25,7 @@ def front_sections(result: TuneResult) -> list[Section]:
     verdict = [result.verdict.text] if "default" in members else []
     return [
         Section(title, [_figure(result, members), _means(result, members), *verdict]),
+        *([explorer_section(result, members)] if result.feasible else []),
         Section("Configurations", [_configurations(result, members)]),
         Section("Importance", [_importance(result)]),
     ]
