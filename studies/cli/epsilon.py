@@ -213,7 +213,6 @@ def _output_files(options: ThinningOptions) -> dict[str, Path]:
     """Name and check the files before the search, so that a slip costs no wait."""
     from studies.fronts.folders import points_file
     from tuning.errors import InputError
-    from tuning.storage.store import FILE_NAME
 
     files = {}
     out = options.out and options.out.expanduser()
@@ -223,8 +222,10 @@ def _output_files(options: ThinningOptions) -> dict[str, Path]:
         if out.is_file():
             raise InputError(f"--out takes a folder or a .csv file, but {out} is another file")
         files = {key: out / name for key, name in _FILES.items()}
-        if (out / FILE_NAME).exists():
-            common.say(f"{out} holds a job, which keeps its own report. The ε gets none there.")
+        from studies.report.thinning.page import is_free_for_page
+
+        if not is_free_for_page(out):
+            common.say(f"{out} keeps its own report, so the ε gets none there.")
             del files["report"]
     for key, plot in (("plot", options.plot), ("size_plot", options.size_plot)):
         if plot is not None:

@@ -19,9 +19,18 @@ from studies.report.parts import Code, Figure, Page, Section
 from studies.report.plots import draw_front, frame_front, front_limits, thinned
 from studies.report.style import GREY, colour
 from studies.report.text import counted
+from tuning.storage.derived import PAGE, files_of_page
+from tuning.storage.store import FILE_NAME
 
 _MOST_DRAWN = 500  # of each colour, in the figure
 _PADDED = re.compile(r"0\d+")  # a label such as 007
+
+
+def is_free_for_page(folder: Path) -> bool:
+    """Whether the page would replace nothing but an earlier one of its kind."""
+    if (folder / FILE_NAME).exists():
+        return False
+    return not (folder / PAGE).exists() or folder / "figures/thinned.svg" in files_of_page(folder)
 
 
 def write_thinning_report(

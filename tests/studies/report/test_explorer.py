@@ -110,6 +110,10 @@ def test_the_page_of_epsilon_agrees_with_its_files(epstune):
     assert sorted(kept["name"]) == sorted(thinned["name"])
     assert sorted(kept["width"]) == sorted(map(float, thinned["width"]))
     assert "left out: 1 of 61" in Path(result["report"]).read_text("utf-8")
+    assert "report" in epstune(command).json  # it replaces its own page, but no other
+    Path("out/report.html").write_text("mine")
+    assert "report" not in epstune(command).json
+    assert Path("out/report.html").read_text() == "mine"
 
 
 def test_the_page_of_a_tuning_has_its_front_and_no_line_to_paste(epstune):
