@@ -5,8 +5,6 @@ from typing import Any
 
 from studies.report.epsilon_formats import epsilon_for_optimisers
 from studies.report.solve import answer
-from studies.report.solve.details import closest_rows, closest_verdict
-from studies.report.solve.noise import error_remarks, means_verdict
 from studies.terminal import duration, note, say
 
 _MOST_LINES = 40  # on the closest design
@@ -66,7 +64,12 @@ def _show_front(summary: dict[str, Any]) -> None:
     say(f"front        {summary['size']:,} point{'s' * (summary['size'] > 1)}")
     ranges = [summary[key] for key in ("objectives", "lowest", "highest")]
     width = max(10, *map(len, summary["objectives"]))
-    remarks = error_remarks(noise) if (noise := summary["noise"]) else [""] * summary["n_obj"]
+    remarks = [""] * summary["n_obj"]
+    if noise := summary["noise"]:
+        # Imported here, as it loads `tuning`, which a short run should not wait for.
+        from studies.report.solve.noise import error_remarks, means_verdict
+
+        remarks = error_remarks(noise)
     for name, low, high, error in zip(*ranges, remarks, strict=True):
         say(f"  {name:{width}} {low:z.6g} to {high:z.6g}{error}")
     if noise:
@@ -92,6 +95,8 @@ def _show_seeds(summary: dict[str, Any]) -> None:
 
 
 def _show_closest(closest: dict[str, Any]) -> None:
+    from studies.report.solve.details import closest_rows, closest_verdict
+
     say(closest_verdict(closest))
     rows = closest_rows(closest)
     width = max(len(name) for _, name, _ in rows[:_MOST_LINES])
