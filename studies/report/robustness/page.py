@@ -8,6 +8,7 @@ import numpy as np
 
 from studies.fronts.table import FEASIBLE_SHARE, INFO_PREFIX
 from studies.report.explorer import Column, Explorer, size_steps
+from studies.report.explorer.compromise import balanced
 from studies.report.page import write_page
 from studies.report.parts import Code, Figure, Page, Section, Table
 from studies.report.plots import directed
@@ -23,10 +24,7 @@ _STATISTICS = (
     "The mean, the standard deviation and the worst value cover all scenarios and repeats with "
     "equal weights, the infeasible ones too. The feasible share counts a failure as infeasible."
 )
-_EXPLORER = (
-    "The objectives here are means. The compromise is chosen among the nondominated designs that "
-    "are most often feasible, and the slider thins all the nondominated ones."
-)
+_EXPLORER = "The objectives here are means. The slider thins the nondominated designs."
 
 
 def write_robustness_report(result: Robustness, folder: Path) -> Path:
@@ -68,8 +66,23 @@ def _explorer(result: Robustness) -> Explorer:
         result.mean,
         columns,
         size_steps(result.mean, plan.maximize, eligible=marks.tolist()),
-        eligible=(marks & (result.feasible == result.feasible.max())).tolist(),
+        eligible=marks.tolist(),
+        compromise=_compromise(result),
     )
+
+
+def _compromise(result: Robustness) -> tuple[int, str] | None:
+    """The explorer's own choice, but only among the designs that are most often feasible."""
+    if not np.ptp(result.feasible):
+        return None
+    safest = result.nondominated & (result.feasible == result.feasible.max())
+    costs = np.where(result.plan.maximize, -result.mean, result.mean)
+    choice = balanced(costs, safest, "design")
+    assert choice  # some design is feasible at times, and so has means
+    row, rule = choice
+    if safest.sum() == 1:
+        return row, "Of the nondominated designs, it is the one that is most often feasible."
+    return row, f"Only the designs that are most often feasible were considered. {rule}"
 
 
 def _ranges(result: Robustness) -> Figure:

@@ -31,7 +31,7 @@ def design_table(result: Robustness, most: int) -> Table:
     """At most so many designs: the nondominated first, and of those the most often feasible."""
     header = ["design", "nondominated", "feasible", "failures"]
     for name in result.plan.objectives:
-        header += [f"{name} mean", "std", "worst"]
+        header += [f"{name} mean", f"{name} std", f"{name} worst"]
     order = np.lexsort((-result.feasible, ~result.nondominated)).tolist()
     rows: list[Row] = []
     for i in order[:most]:
