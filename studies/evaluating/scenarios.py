@@ -15,7 +15,7 @@ from studies.fronts.formats import naming
 from studies.fronts.table import folded
 from tuning.errors import InputError
 
-_LABELS = ("", "scenario", "name", "label", "id", "index", "unnamed: 0")  # of a first column
+_LABELS = ("scenario", "name", "label", "id", "index", "unnamed: 0")
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -42,7 +42,7 @@ def as_scenarios(given: Any, accepted: Accepted) -> Scenarios:
 
 
 def read_scenarios(path: Path, accepted: Accepted) -> Scenarios:
-    """A row for each scenario, under a header. A first column may hold their names."""
+    """A row for each scenario, under a header. A column may hold their names."""
     table = read_table(path, expected=list(accepted.examples), words=True)
     with naming(path):
         if table.header is None:
@@ -53,10 +53,9 @@ def read_scenarios(path: Path, accepted: Accepted) -> Scenarios:
         names = table.names
         columns = [j for j, name in enumerate(names) if name or any(r[j] for r in table.rows)]
         labels = [str(number) for number in range(1, len(table.rows) + 1)]
-        first = columns[0]
-        if folded(names[first]) in _LABELS and not accepted.find(names[first]):
-            labels = [row[first] or label for row, label in zip(table.rows, labels, strict=True)]
-            del columns[0]
+        for j in [j for j in columns if _is_label(j, names[j], accepted)]:
+            labels = [row[j] or label for row, label in zip(table.rows, labels, strict=True)]
+            columns.remove(j)
         own = _own_names([names[j] for j in columns], accepted)
         examples = [accepted.examples.get(name) for name in own]
         mark = table.decimal_mark(columns)
@@ -69,6 +68,11 @@ def template_constants(path: Path) -> dict[str, Any]:
     """A constant for each column, for a template that has none. Only its type matters."""
     values = read_scenarios(path, Accepted({}, any_name=True)).values
     return {name: "" if isinstance(value, str | bool) else 0 for name, value in values[0].items()}
+
+
+def _is_label(column: int, name: str, accepted: Accepted) -> bool:
+    """Whether it names the rows. A data frame's index is a first column without a name."""
+    return (folded(name) in _LABELS and not accepted.find(name)) or (column == 0 and not name)
 
 
 def _own_names(names: list[str], accepted: Accepted) -> list[str]:
@@ -92,8 +96,10 @@ def _column(table: PointTable, column: int, example: Any, mark: str | None) -> l
     if example is None:
         if all(cell.lower() in ("true", "false") for cell in cells):
             example = False
+        elif any(map(numbers.is_number, cells)) or all(map(numbers.is_quantity, cells)):
+            example = 0
         else:
-            example = 0 if any(map(numbers.is_quantity, cells)) else ""
+            example = ""
     if isinstance(example, bool):
         values = [_TRUTH.get(cell.lower()) for cell in cells]
         wanted = "true or false"
@@ -103,13 +109,12 @@ def _column(table: PointTable, column: int, example: Any, mark: str | None) -> l
         values = [choices.get(c, choices.get(n)) for c, n in zip(cells, as_numbers, strict=True)]
         wanted = f"one of {list(example)}"
     elif isinstance(example, str):
-        return _complete(table, column, [cell or None for cell in cells], "a text")
+        values = [cell or None for cell in cells]
+        wanted = "a text"
     else:
-        return [_number(value, example) for value in table.numbers([column], mark)[:, 0].tolist()]
-    return _complete(table, column, values, wanted)
-
-
-def _complete(table: PointTable, column: int, values: list[Any], wanted: str) -> list[Any]:
+        floats = table.floats(column, mark).tolist()
+        values = [_number(value, example) if math.isfinite(value) else None for value in floats]
+        wanted = "a plain number" if mark else "a number whose mark cannot separate thousands"
     if None in values:
         row = values.index(None)
         raise InputError(

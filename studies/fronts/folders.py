@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from studies.fronts.platypus_json import parse_json
-from studies.fronts.table import LazyRows, PointTable, choose_part
+from studies.fronts.table import FEASIBLE_SHARE, LazyRows, PointTable, choose_part
 from tuning.errors import InputError
 from tuning.storage.store import FILE_NAME, Store
 from tuning.text import read_text
@@ -44,6 +44,8 @@ def with_folders_roles(table: PointTable, path: Path) -> PointTable:
             taken = {*objectives, *table.details}
             if path.name in _POINTS and _has_seeds(path.parent):
                 taken.add(len(header) - 1 if header[-1].endswith("seed") else -1)
+            if FEASIBLE_SHARE in header:
+                table = table.noted(_about_means(table))
             others = tuple(j for j in range(len(header)) if j not in taken)
             return replace(
                 table.noted(
@@ -57,6 +59,14 @@ def with_folders_roles(table: PointTable, path: Path) -> PointTable:
     if path.name in _SCORES and (path.parent / FILE_NAME).is_file():
         raise InputError(f"it holds scores, not points; for the fronts give {path.parent}")
     return table
+
+
+def _about_means(table: PointTable) -> str:
+    shares = table.floats(table.names.index(FEASIBLE_SHARE))
+    note = "The objectives in the file are the means that evaluate found."
+    if count := int((shares < 1).sum()):
+        note += f" {count:,} of its {len(shares):,} designs were not always feasible."
+    return note
 
 
 def read_study(folder: Path, part: str | None) -> PointTable:

@@ -163,6 +163,7 @@ def worded_layout(text: str, wanted: Sequence[str]) -> PointTable:
     if any(is_number(cell) for row in rows[:start] for cell in row.cells[1:]):
         raise InputError("found no header above the first row of values")
     rows = [row for row in rows[start:] if row.cells != header]  # joined files repeat it
+    notes = tuple(_drop_summaries(rows))
     if not rows:
         raise InputError("there is no row under the header")
     width = len(header)
@@ -171,7 +172,8 @@ def worded_layout(text: str, wanted: Sequence[str]) -> PointTable:
             raise InputError(_ragged(row, width, separator))
     cells = [_as_written(row.cells[:width]) + [""] * (width - len(row.cells)) for row in rows]
     lines = np.array([row.line for row in rows])
-    return PointTable(_as_written(header), cells, lines, np.zeros_like(lines), separator=separator)
+    sets = np.zeros_like(lines)
+    return PointTable(_as_written(header), cells, lines, sets, notes, separator=separator)
 
 
 def _as_written(cells: list[str]) -> list[str]:

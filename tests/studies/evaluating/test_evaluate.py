@@ -143,8 +143,9 @@ def test_the_folder_is_read_but_its_means_are_never_taken_for_objectives(epstune
     [
         ("rian\n1\n2\n", "Did you mean 'rain'"),
         ("rain,h\n1,2\n", "does not take 'h'"),
+        ("name,rain\na,1\nb,2\nTotal,3\n", "headed 'Total'"),
         ("1\n2\n", "needs a header"),
-        ("name,rain\na,1\nb,\n", "row 3, column 2 (rain): the cell is empty"),
+        ("name,rain\na,1\nb,\n", "row 3, column 2 (rain): expected a plain number, got ''"),
         ("rain,Rain\n1,2\n", "two columns set 'rain'"),
     ],
 )
@@ -165,9 +166,9 @@ def test_the_results_replace_no_input(epstune, dam):
 @pytest.mark.parametrize(
     "text",
     [
-        "name,rain,soil\nmin,0.5,clay\nmax,2,sand\n",
-        "Scenarios\n\nName;Rain;Soil\nmin;0,5;clay\n\nmax;2;sand\n",
-        "rain\tsoil\n0.5\tclay\n2\tsand\n",
+        "name,rain,soil\ndry,0.5,clay\nwet,2,sand\n",
+        "Scenarios\n\nName;Rain;Soil\ndry;0,5;clay\n\nwet;2;sand\n",
+        "rain\tsoil\tscenario\n0.5\tclay\tdry\n2\tsand\twet\n",
     ],
 )
 def test_a_table_needs_no_two_columns_of_numbers(write, text):
