@@ -22,7 +22,9 @@ def show_answer(summary: dict[str, Any], folder: Path | None = None) -> None:
     show_found(summary)
     if folder is not None:
         say(f"\nWrote front.csv, solutions.csv, front.png and solve.json to {folder}")
-        if (folder / "report.html").is_file():  # a single run that is not stored gets no page
+        # A single run that is not stored gets no page.
+        has_page = (folder / "evaluations.csv").is_file() or len(summary["runs"]) > 1
+        if has_page and (folder / "report.html").is_file():
             say(f"Report: {folder / 'report.html'}")
     if not summary["feasible"]:
         return
