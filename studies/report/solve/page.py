@@ -20,6 +20,7 @@ from studies.report.parts import Code, Figure, Page, Row, Section, Table, number
 from studies.report.plots import directed, draw_front, frame_front, front_limits, thinned
 from studies.report.solve import answer
 from studies.report.solve.details import closest_rows, closest_verdict, detail_columns
+from studies.report.solve.explorer import front_explorer, stored_details
 from studies.report.solve.files import shown
 from studies.report.solve.noise import means_verdict
 from studies.report.solve.seeds import StoredSeeds, seed_label, seeds_section
@@ -87,10 +88,11 @@ def write_solve_report(folder: str | os.PathLike[str], out: Path | None = None) 
             path / "evaluations.csv", about, made, several.made_by if several else None
         )
     if outcome:
-        summary = outcome["summary"]
+        summary, details = outcome["summary"], outcome["result"]
     else:
         wanted = np.flatnonzero(within_or_nearest(front * signs, _limits(about)))
         front, X = front[wanted], X and [X[row] for row in wanted]
+        details = stored_details(about, [made[row] for row in rows[wanted]]) if X else {}
         summary = _summary_so_far(about, front, made, course[-1][0] if course else 0)
         if several:
             summary |= several.summary_so_far(front, summary, _limits(about))
@@ -101,6 +103,8 @@ def write_solve_report(folder: str | os.PathLike[str], out: Path | None = None) 
             sections.append(_next_section(summary))
         if several:
             sections.append(seeds_section(summary))
+        explorer = front_explorer(about, summary, front, _variables(about, X or []), details)
+        sections.append(Section("Pick a design", [explorer]))
         errors = np.array(noise["standard_errors"], float) if noise else None
         parts: list[str | Figure | Section] = [
             *([means_verdict(noise)] if noise else []),

@@ -8,10 +8,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import moea
+import studies
 import tuning
 from studies.report.explorer import Column, Explorer, embedding, size_steps
 from studies.report.page import write_page
 from studies.report.parts import Page, Section
+from studies.report.solve.page import write_solve_report
 
 
 def sphere(count, n_obj, seed=0):
@@ -93,6 +96,42 @@ def test_thinning_is_told_and_spares_the_designs_that_matter(monkeypatch):
     assert [rows[place] for place in data["steps"][0]["rows"]] == steps[0].rows
     assert rows[data["compromise"]["row"]] == whole["compromise"]["row"]
     assert set(F.argmin(axis=0)) <= set(rows)
+
+
+def beam(x):
+    return moea.Outcome([x[0], x[0] ** 0.5], constraints=[x[0] - 0.9], info={"mass": 2 * x[0]})
+
+
+def beam_problem(noisy=False):
+    options = {"constraints": True, "constraint_names": ["sag"], "noisy": noisy}
+    return moea.Problem(beam, [(0, 1)], 2, maximize=[False, True], **options)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "runs", "noisy"), [("nsga2", 1, False), ("nsga2", 2, False), ("frugal", 1, True)]
+)
+def test_the_page_of_solve_has_the_table_of_its_solutions(tmp_path, algorithm, runs, noisy):
+    settings = {"pop_size": 10, "evaluations": 40, "size": 5, "isolate": False}
+    studies.solve(beam_problem(noisy), algorithm, out=tmp_path, runs=runs, **settings)
+    data, file = data_of(write_solve_report(tmp_path)), read_columns(tmp_path / "solutions.csv")
+    assert {"constraint:sag", "info:mass"} < set(file)
+    assert ("noise:se:constraint:sag" in file) == noisy
+    assert table_of(data) == {name: list(map(float, cells)) for name, cells in file.items()}
+    advised = json.loads((tmp_path / "solve.json").read_text("utf-8"))["archive_epsilon"]
+    assert [step["epsilon"] for step in data["steps"] if "advised" in step["remark"]] == [advised]
+
+
+def test_each_design_of_a_run_under_way_has_its_own_outputs(tmp_path):
+    def report(progress):
+        if progress.evaluations == 30:
+            write_solve_report(tmp_path / "run", tmp_path)
+
+    settings = {"pop_size": 10, "evaluations": 40, "isolate": False, "callback": report}
+    studies.solve(beam_problem(), "nsga2", thresholds=[None, 0.6], out=tmp_path / "run", **settings)
+    held = table_of(data_of(tmp_path / "report.html"))
+    assert len(held["x1"]) > 1
+    assert held["info:mass"] == [2 * x for x in held["x1"]]
+    assert held["constraint:sag"] == [x - 0.9 for x in held["f1"]]
 
 
 def test_the_page_of_epsilon_agrees_with_its_files(epstune):
