@@ -100,6 +100,7 @@ def _column(table: PointTable, column: int, example: Any, mark: str | None) -> l
             example = 0
         else:
             example = ""
+    values: list[Any]
     if isinstance(example, bool):
         values = [_TRUTH.get(cell.lower()) for cell in cells]
         wanted = "true or false"

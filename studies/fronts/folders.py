@@ -25,7 +25,18 @@ def points_file(path: Path) -> Path:
     folder = path.parent if path.name in _SUMMARIES else path
     if not any((folder / name).is_file() for name in _SUMMARIES):
         return path
+    if _has_no_feasible_design(folder):
+        raise InputError(f"no design in {folder} was ever feasible; its designs.csv has them all")
     return next((folder / name for name in _POINTS if (folder / name).is_file()), path)
+
+
+def _has_no_feasible_design(folder: Path) -> bool:
+    """Whether the folder is of `evaluate`, and its summary says so."""
+    try:
+        designs = parse_json(read_text(folder / "evaluate.json"))["designs"]
+        return not any(design["feasible"] for design in designs)
+    except (InputError, KeyError, TypeError, ValueError):
+        return False
 
 
 def own_objectives(path: Path) -> Sequence[str]:

@@ -17,6 +17,7 @@ from studies.results.seeds import seed_stores
 from studies.runs.shared_files import same_values
 from studies.solving.options import Job
 from studies.solving.target import error_of
+from studies.solving.workers import cure_for_shared_files
 from studies.terminal import note
 from tuning.execution.backends import Backend
 from tuning.execution.failures import Abort
@@ -28,14 +29,6 @@ from tuning.storage.store import Store
 #: The store's note of the files that were used again, and of its last row before that job began.
 REUSED = "reused files"
 _RESULTS = ("front.csv", "solutions.csv", "front.png", "solve.json", "evaluations.csv")
-_CURE = (
-    "give --workdir DIR (workdir= in Python), so that each worker has a copy of that folder to "
-    "itself, or use --jobs 1."
-)
-_CURE_IN_WORKDIR = (
-    "name the model's files relative to the current directory, which is the worker's own copy of "
-    "the workdir, or use --jobs 1."
-)
 _SUSPECT_STORE = "Take a new --out for that, since the stored evaluations may be disturbed too."
 
 
@@ -43,7 +36,7 @@ class DisturbanceCheck:
     """Wraps a job's workers. What it has seen is in the store, so a resumed job knows it too."""
 
     def __init__(self, job: Job, workers: Backend, folders: tuple[str, ...], store: Store) -> None:
-        cure = _CURE_IN_WORKDIR if job.inputs else _CURE
+        cure = cure_for_shared_files(job.inputs)
         self.workers = CheckedWorkers(workers, folders, _same, cure)
         self._job = job
         self._store = store

@@ -18,7 +18,6 @@ from moea.evaluation.batch import Evaluated
 from moea.evaluation.calls import generators_restored
 from moea.evaluation.model import Model
 from moea.problems.benchmark import Benchmark
-from moea.problems.external import GRACE
 from moea.solver import Arguments
 from studies.results import evaluations as kept
 from studies.runs.shared_files import folders_of
@@ -30,13 +29,12 @@ from studies.solving.search import PROBATION, OptimiserSearch
 from studies.solving.sharing import SharedWorkers
 from studies.solving.starting import Verdict
 from studies.solving.target import Evaluate, error_of
-from studies.solving.workdir import KeepingFolders, Places, Workdir
+from studies.solving.workers import model_workers
 from studies.terminal import DEPENDS_ON_TIMING, note
 from tuning.checks import job_count
-from tuning.execution.backends import Backend, open_backend
+from tuning.execution.backends import Backend
 from tuning.execution.failures import Abort, Outage
 from tuning.execution.interference import Interference
-from tuning.execution.worker import Work
 from tuning.jobs.dispatch import Rules
 from tuning.jobs.loop import Loop
 from tuning.jobs.replay import Diverged
@@ -203,25 +201,15 @@ def _spot_check(job: Job, loop: Loop) -> tuple[Job, Ending | None]:
 
 
 def _workers(job: Job, store: Store, watched: tuple[str, ...]) -> Backend:
-    options, problem = job.options, job.args.problem
-    workdir = None
-    if job.inputs:
-        workdir = Workdir(job.inputs, Places.prepare(store.folder))
-    clean_up = workdir.places.clean_up if workdir else None
-    work = Work(
-        Evaluate(os.getpid(), workdir), {"": job.instance}, clean_up=clean_up, watched=watched
+    return model_workers(
+        lambda workdir: Evaluate(os.getpid(), workdir),
+        job.instance,
+        job.options,
+        inputs=job.inputs,
+        out=store.folder,
+        watched=watched,
+        has_deadline=job.args.time_limit is not None,
     )
-    if isinstance(problem, Benchmark):
-        return open_backend(work)
-    if problem.program:
-        work = replace(work, grace=GRACE + 2)  # a worker needs a moment more than its program
-    # A program that stays running is a process of its own, but only a worker can be cut off.
-    stays_running = problem.program and problem.program.stays_running
-    isolate = options.isolate and not (stays_running and job.args.time_limit is None)
-    workers = open_backend(
-        work, options.jobs, options.timeout, options.scheduler, "if possible" if isolate else False
-    )
-    return KeepingFolders(workers, workdir.places) if workdir else workers
 
 
 class _Start:

@@ -41,7 +41,8 @@ def design_table(result: Robustness, most: int) -> Table:
         rows.append([str(i + 1), mark, share, int(result.failures[i]), *map(number, statistics)])
     rest = len(order) - len(rows)
     note = f"{rest:,} more are in designs.csv and in the JSON." if rest else ""
-    return Table("designs", "The designs, numbered as given.", header, rows, labels=2, note=note)
+    caption = "The designs, numbered as in designs.csv."
+    return Table("designs", caption, header, rows, labels=2, note=note)
 
 
 def _share(share: float) -> Cell:

@@ -215,3 +215,11 @@ def test_an_ema_model_gets_the_columns_as_uncertainties(write):
     assert studies.evaluate(problem, [[0.5]], scenarios=path, isolate=False).mean.tolist() == [
         [2, 5]
     ]
+
+
+def test_a_folder_without_a_feasible_design_says_so(tmp_path, no_page):
+    problem = moea.Problem(lambda x: (x[0], -x[0]), [(0, 1)], 2, constraints=lambda x: [1])
+    result = studies.evaluate(problem, [[0.5]], isolate=False, out=tmp_path)
+    assert not result.nondominated.any()
+    with pytest.raises(InputError, match="was ever feasible"):
+        read_front(tmp_path)
