@@ -214,7 +214,7 @@ def _variables(about: dict[str, Any], X: list[list[float]]) -> list[list[Any]]:
 
 
 def _write_evaluations(
-    path: Path, about: dict[str, Any], made: list[Evaluated], seeds: list[int] | None
+    path: Path, about: dict[str, Any], made: list[Evaluated], seeds: list[int] | None = None
 ) -> None:
     constraints: list[Any] = [e.details.constraints.tolist() if e.details else [] for e in made]
     names = constraint_labels(about.get("constraints"), max(map(len, constraints)))
