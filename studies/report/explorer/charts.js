@@ -115,12 +115,13 @@ class ParallelChart extends LinkedChart {
       line_color: "#333333",
     });
     this.layer("ticks", "text", ["x", "y", "text"], {
-      x_offset: 4,
+      x_offset: 2,
       text_baseline: "middle",
       text_font_size: "11px",
       text_color: "#1a1a1a",
       background_fill_color: "#ffffff",
-      background_fill_alpha: 0.8,
+      background_fill_alpha: 0.85,
+      padding: 2,
     });
   }
 

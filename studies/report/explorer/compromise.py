@@ -19,11 +19,14 @@ def balanced(points: np.ndarray, eligible: np.ndarray, noun: str) -> tuple[int, 
     if not len(rows):
         return None
     rows = rows[moocore.is_nondominated(points[rows])]
+    scope = ""
+    if not eligible.all():
+        scope = f"{eligible.sum():,} of the {len(points):,} {noun}s qualify, and only they count. "
     if len(rows) == 1:
-        return int(rows[0]), f"It is the only nondominated {noun}."
+        return int(rows[0]), f"{scope}No other {noun} is better in any objective."
     halves = points[rows] / 2  # so that no range overflows
     ranges = np.ptp(halves, axis=0)
     scaled = (halves - halves.min(axis=0)) / np.where(ranges > 0, ranges, 1)
     worst = scaled.max(axis=1)
     best = np.lexsort([scaled.sum(axis=1), worst])[0]
-    return int(rows[best]), RULE.format(noun=noun, worst=worst[best])
+    return int(rows[best]), scope + RULE.format(noun=noun, worst=worst[best])
