@@ -1,8 +1,9 @@
 """Write a page as one HTML file, with each table and figure as files beside it."""
 
 import base64
+import math
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import jinja2
@@ -36,7 +37,8 @@ def write_page(page: Page, folder: Path | str, data_files: Sequence[str] = ()) -
     _write_latex([stems[id(part)] for part in parts if isinstance(part, Table)], folder)
 
     has_explorer = any(isinstance(part, Explorer) for part in _leaves(page.sections))
-    html = _template().render(
+    render = partial(
+        _template().render,
         page=page,
         data_files=data_files,
         kind=lambda part: type(part).__name__,
@@ -48,6 +50,9 @@ def write_page(page: Page, folder: Path | str, data_files: Sequence[str] = ()) -
         page_data=embedding.page_data,
         as_json=embedding.as_json,
     )
+    html = render(spent=math.inf)
+    if has_explorer:  # its columns get the room that the rest of the page has left
+        html = render(spent=len(html.encode(errors="replace")))
     write_file(folder / PAGE, html)
     # A table of an earlier result must not pass for one of this. Only now, as the disk may fill.
     for path in earlier - files_of_page(folder):

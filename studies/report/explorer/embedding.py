@@ -20,7 +20,8 @@ from studies.report.explorer.designs import Column, Explorer
 from tuning.errors import InputError
 
 MAX_DESIGNS = 10_000
-_BYTES_PER_DESIGN = 3000  # with the scripts and figures, 1,000 designs then stay below 6 MB
+_PAGE_BYTES = 5_900_000  # for up to 1,000 designs; just under 6 MB
+_BYTES_PER_FURTHER_DESIGN = 3000
 _LARGEST_EXACT_INTEGER = 2**53  # in a browser
 
 
@@ -46,8 +47,11 @@ def script_policy() -> str:
     return "script-src " + " ".join(f"'sha256-{base64.b64encode(d).decode()}'" for d in digests)
 
 
-def page_data(explorer: Explorer) -> dict[str, Any]:
-    """What the template and the scripts read. Its `notes` say what had to be left out."""
+def page_data(explorer: Explorer, spent: float = 0) -> dict[str, Any]:
+    """What the template and the scripts read. Its `notes` say what had to be left out.
+
+    `spent` is the page's size in bytes without the explorer's `columns`, which get what is left.
+    """
     F = np.reshape(np.asarray(explorer.F, float), (-1, len(explorer.objectives)))
     for column in explorer.columns:
         if len(column.values) != len(F):
@@ -62,7 +66,8 @@ def page_data(explorer: Explorer) -> dict[str, Any]:
         _encoded(name, values.tolist()) | {"kind": "objective", "maximize": bool(up), "axis": True}
         for name, values, up in zip(explorer.objectives, F[rows].T, explorer.maximize, strict=True)
     ]
-    others = _held_columns(explorer.columns, rows)
+    room = _PAGE_BYTES + _BYTES_PER_FURTHER_DESIGN * max(len(rows) - 1000, 0) - spent
+    others = _held_columns(explorer.columns, rows, room)
     notes = []
     if len(rows) < len(F):
         notes.append(
@@ -107,17 +112,17 @@ def _held_rows(explorer: Explorer, F: np.ndarray, compromise: tuple[int, str] | 
     return sorted(held.union(rest[place] for place in sample))
 
 
-def _held_columns(columns: Sequence[Column], rows: list[int]) -> list[dict[str, Any]]:
+def _held_columns(columns: Sequence[Column], rows: list[int], room: float) -> list[dict[str, Any]]:
     """The columns that fit. Variables come last in line, as a model may have thousands."""
-    room = _BYTES_PER_DESIGN * max(len(rows), 1000)
     held = {}
     for place, column in sorted(enumerate(columns), key=lambda each: each[1].kind == "variable"):
         encoded = _encoded(column.name, [column.values[row] for row in rows])
-        size = len(as_json(encoded))
+        encoded |= {"kind": column.kind, "axis": column.is_axis}
+        size = len(as_json(encoded)) + 1
         if size <= room:
-            held[place] = encoded | {"kind": column.kind, "axis": column.is_axis}
+            held[place] = encoded
             room -= size
-        elif column.kind == "variable":
+        elif column.kind == "variable" or room <= 0:
             break
     return [held[place] for place in sorted(held)]
 

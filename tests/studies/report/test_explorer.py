@@ -76,9 +76,9 @@ def test_a_thousand_designs_of_any_width_stay_small(tmp_path):
     X = np.random.default_rng(0).random((400, 1000)).tolist()
     columns = [*(Column(f"x{v}", x) for v, x in enumerate(X)), Column("g", X[0], "constraint")]
     explorer = Explorer("abc", [False] * 3, sphere(1000, 3), columns)
-    path = write_page(Page("", "", [Section("Pick", [explorer])]), tmp_path)
+    path = write_page(Page("", "", [Section("Pick", [explorer, "figures " * 300_000])]), tmp_path)
     held = table_of(data_of(path))
-    assert path.stat().st_size < 4.7e6  # which leaves room for the figures
+    assert 5.8e6 < path.stat().st_size <= 6e6
     assert held["g"] == X[0]
     assert f"{404 - len(held)} of the 401 further columns are left out" in path.read_text("utf-8")
 
