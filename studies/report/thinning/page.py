@@ -47,7 +47,10 @@ def write_thinning_report(
     if score := result["score"]:
         given.setdefault(tuple(score["archive_epsilon"]), f"This is your ε, of --score. {UNTRIED}")
     steps = size_steps(front.F[rows], front.maximize, given=given, search=False)
-    explorer = Explorer(front.names, front.maximize, front.F[rows], _columns(front, rows), steps)
+    labels = [str(row + 1) for row in rows]  # the places among all points read
+    explorer = Explorer(
+        front.names, front.maximize, front.F[rows], _columns(front, rows), steps, labels=labels
+    )
     left_out = f"Dominated points are left out: {len(front.F) - len(rows):,} of {len(front.F):,}."
     paste = Code("\n".join(epsilon_for_optimisers(result["archive_epsilon"])))
     sections = [

@@ -148,6 +148,7 @@ def test_the_page_of_epsilon_agrees_with_its_files(epstune):
     kept = table_of(data, steps[tuple(result["archive_epsilon"])]["rows"])
     assert sorted(kept["name"]) == sorted(thinned["name"])
     assert sorted(kept["width"]) == sorted(map(float, thinned["width"]))
+    assert data["labels"] == [str(int(name) + 1) for name in table_of(data)["name"]]
     assert "left out: 1 of 61" in Path(result["report"]).read_text("utf-8")
     assert "report" in epstune(command).json  # it replaces its own page, but no other
     Path("out/report.html").write_text("mine")
