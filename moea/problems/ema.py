@@ -45,8 +45,13 @@ def ema_errors() -> tuple[type[BaseException], ...]:
     return (module.EMAError,) if module else ()
 
 
-def ema_problem(model: Any, reference: Any, constraints: Any) -> Problem:
-    """The search over the levers of ``model`` in the scenario ``reference``."""
+def ema_problem(
+    model: Any, reference: Any, constraints: Any, *, in_scenarios: bool = False
+) -> Problem:
+    """The search over the levers of ``model`` in the scenario ``reference``.
+
+    With ``in_scenarios``, it is left to the caller to `check_uncertainties`.
+    """
     try:
         fn = EmaModel(model, reference, constraints)
         problem = Problem(
@@ -61,9 +66,10 @@ def ema_problem(model: Any, reference: Any, constraints: Any) -> Problem:
             objective_names=fn.objectives,
             variable_names=[name for lever in fn.levers for name in lever.variable_names],
         )
-        _report_unset_uncertainties(model, fn.reference)
     except InputError as error:
         raise InputError(f"{model.name}: {error}") from None
+    if not in_scenarios:
+        fn.check_uncertainties()
     return problem
 
 
@@ -78,7 +84,7 @@ class EmaModel:
         self.objectives = _objective_names(model)
         defaults = {u.name: u.default for u in model.uncertainties if u.default is not None}
         self.reference = defaults | _as_scenario(model, {} if reference is None else reference)
-        self.constraints = _as_constraints(model, constraints, self.reference)
+        self.constraints = _as_constraints(model, constraints)
 
     def __call__(self, x: np.ndarray, scenario: Mapping[str, Any] | None = None) -> Outcome:
         """Evaluate a design. The uncertainties in ``scenario`` replace those of the reference."""
@@ -97,6 +103,18 @@ class EmaModel:
         }
         objectives = [outcomes[name] for name in self.objectives]
         return Outcome(objectives, constraints=distances or None, info=info)
+
+    def check_uncertainties(self, in_scenarios: Iterable[str] = ()) -> None:
+        """Refuse or report those that are set neither in the reference nor ``in_scenarios``."""
+        known = {*self.reference, *in_scenarios}
+        for constraint in self.constraints:
+            for name in constraint.parameter_names:
+                if name in self.model.uncertainties and name not in known:
+                    raise InputError(
+                        f"{self.model.name}: the constraint {constraint.name!r} needs the "
+                        f"uncertainty {name}, which has no value. {_HOW_TO_SET}"
+                    )
+        _report_unset_uncertainties(self.model, known)
 
     def uncertainty_examples(self) -> dict[str, Any]:
         """For each uncertainty a value of its type, or a tuple of its categories' labels."""
@@ -234,20 +252,15 @@ def _as_scenario(model: Any, given: Any) -> dict[str, Any]:
     return scenario
 
 
-def _as_constraints(model: Any, given: Any, reference: Mapping[str, Any]) -> list[Any]:
+def _as_constraints(model: Any, given: Any) -> list[Any]:
     if given is None:
         return []
     constraints = list(given) if isinstance(given, Iterable) else [given]
-    parameters = [*model.levers.keys(), *reference]
+    parameters = [*model.levers.keys(), *model.uncertainties.keys()]
     for constraint in constraints:
         if not _is_a(constraint, "Constraint"):
             raise InputError(f"constraints must be the Workbench's Constraints, got {given!r:.100}")
         for name in constraint.parameter_names:
-            if name in model.uncertainties and name not in reference:
-                raise InputError(
-                    f"the constraint {constraint.name!r} needs the uncertainty {name}, which has "
-                    f"no value. {_HOW_TO_SET}"
-                )
             if name not in parameters:
                 error = unknown("parameter", name, parameters)
                 raise InputError(f"the constraint {constraint.name!r} has an {error}")
@@ -258,7 +271,7 @@ def _as_constraints(model: Any, given: Any, reference: Mapping[str, Any]) -> lis
     return constraints
 
 
-def _report_unset_uncertainties(model: Any, reference: Mapping[str, Any]) -> None:
+def _report_unset_uncertainties(model: Any, known: set[str]) -> None:
     """Say which values the model will take for itself, or refuse if it has none."""
     try:
         arguments = dict(inspect.signature(model.function).parameters)
@@ -266,7 +279,7 @@ def _report_unset_uncertainties(model: Any, reference: Mapping[str, Any]) -> Non
         arguments = {}
     required, shown = [], []
     for uncertainty in model.uncertainties:
-        if uncertainty.name in reference:
+        if uncertainty.name in known:
             continue
         for name in uncertainty.variable_name:
             if name not in arguments:
@@ -277,12 +290,12 @@ def _report_unset_uncertainties(model: Any, reference: Mapping[str, Any]) -> Non
                 shown.append(f"{name}={arguments[name].default!r:.40}")
     if required:
         names = ", ".join(dict.fromkeys(required))
-        raise InputError(f"these uncertainties have no value: {names}. {_HOW_TO_SET}")
+        raise InputError(f"{model.name}: these uncertainties have no value: {names}. {_HOW_TO_SET}")
     if shown:
         warnings.warn(
             f"{model.name}: no reference scenario sets these uncertainties, so they keep the "
             f"model's own values: {', '.join(shown)}. {_HOW_TO_SET}.",
-            stacklevel=4,
+            stacklevel=5,
         )
 
 

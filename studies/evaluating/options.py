@@ -9,6 +9,7 @@ import numpy as np
 
 import moea
 from moea.errors import InputError, whole_number
+from moea.problems.ema import EmaModel
 from moea.problems.variables import Listed
 from studies.evaluating.binding import accepted_by
 from studies.evaluating.scenarios import as_scenarios
@@ -68,7 +69,10 @@ def make_job(options: EvaluateOptions) -> Job:
     if out is not None:
         _check_folder(out, [path for path in (designs, scenarios) if isinstance(path, Path)])
     inputs = None if options.workdir is None else Inputs.read(options.workdir, out)
-    instance, *others = as_instances(options.problem, options.n_obj, on_error=options.on_error)
+    in_scenarios = scenarios is not None
+    instance, *others = as_instances(
+        options.problem, options.n_obj, on_error=options.on_error, in_scenarios=in_scenarios
+    )
     if others:
         raise InputError(f"evaluate takes one problem, but {options.problem} names several")
     if inputs and instance.is_benchmark:
@@ -76,6 +80,8 @@ def make_job(options: EvaluateOptions) -> Job:
     problem = instance.problem
     X, notes = _designs(designs, problem)
     values, labels, remarks = as_scenarios(scenarios, accepted_by(problem))
+    if in_scenarios and isinstance(problem.fn, EmaModel):
+        problem.fn.check_uncertainties(set(values[0]).intersection(*values))
     if (count := len(X) * len(values) * repeats) > MAX_EVALUATIONS:
         raise InputError(
             f"{len(X):,} designs, {len(values):,} scenarios and {repeats:,} repeats make {count:,} "

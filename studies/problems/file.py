@@ -15,7 +15,7 @@ from typing import Any
 from moea import Problem
 from moea.errors import InputError, unknown
 from moea.problems.adapters import as_problem
-from moea.problems.ema import ema_errors, is_ema_model
+from moea.problems.ema import ema_errors, ema_problem, is_ema_model
 from studies.problems.local_imports import LocalImports, Sources
 
 _LIBRARIES = ("moea", "pymoo", "platypus")
@@ -27,6 +27,7 @@ class ProblemFile:
 
     Workers are sent this and not the problem, so the problem may hold what cannot be pickled, and
     an edit to the file, or to the `modules` beside it, cannot reach a job that is under way.
+    `in_scenarios` says that scenarios will set the uncertainties of an EMA Workbench model.
     """
 
     path: Path
@@ -34,14 +35,17 @@ class ProblemFile:
     name: str
     n_obj: int | None
     modules: Sources = ()
+    in_scenarios: bool = False
 
     @classmethod
-    def read(cls, spec: str, n_obj: int | None, folder: Path) -> "ProblemFile":
+    def read(
+        cls, spec: str, n_obj: int | None, folder: Path, in_scenarios: bool = False
+    ) -> "ProblemFile":
         """Read `file.py:name`, or `file.py` if it defines only one problem, from `folder`."""
         file, path, source, name = _read(spec, folder, "problem")
         modules = _imports(path, source).sources
         name = name or _only_problem(_module(path, source, modules), file)
-        return cls(path, source, name, n_obj, modules)
+        return cls(path, source, name, n_obj, modules, in_scenarios)
 
     def build(self) -> Problem:
         """The problem. A class or a function is called for it, with `n_obj` if it takes that."""
@@ -75,9 +79,8 @@ class ProblemFile:
                 f"{self.name} would be solved without. List those that apply as "
                 "`constraints = [...]` at the top level of the file; the list may be empty"
             )
-        return as_problem(
-            model, reference=names.get("reference"), constraints=names.get("constraints")
-        )
+        reference, constraints = names.get("reference"), names.get("constraints")
+        return ema_problem(model, reference, constraints, in_scenarios=self.in_scenarios)
 
     def _call(self, factory: Any) -> Any:
         signature = inspect.signature(factory)

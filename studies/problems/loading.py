@@ -15,6 +15,7 @@ from moea import Problem, get_problem
 from moea.errors import InputError, unknown
 from moea.problems import PROBLEMS, SUITES
 from moea.problems.adapters import as_problem
+from moea.problems.ema import ema_problem, is_ema_model
 from studies.problems.file import ProblemFile
 from studies.results import BoundingBox, Case
 
@@ -45,11 +46,16 @@ class LoadedProblem:
 
 
 def as_instances(
-    problems: Any, n_obj: int | Iterable[int] | None = None, *, on_error: Any = None
+    problems: Any,
+    n_obj: int | Iterable[int] | None = None,
+    *,
+    on_error: Any = None,
+    in_scenarios: bool = False,
 ) -> list[LoadedProblem]:
     """Resolve benchmarks, suites, `file.py:name` and objects, each with each number of objectives.
 
     A problem with a fixed number of objectives is taken once, and must have one that was asked for.
+    With `in_scenarios`, an EMA Workbench model's uncertainties need no values yet.
     """
     if on_error not in (None, *_ON_ERROR):
         raise unknown("value of on_error", str(on_error), _ON_ERROR)
@@ -57,7 +63,7 @@ def as_instances(
     instances: dict[object, LoadedProblem] = {}
     folder = Path.cwd()  # running one file may change it for the next
     for item in _expanded(problems):
-        built = [_build(item, count, folder) for count in counts]
+        built = [_build(item, count, folder, in_scenarios) for count in counts]
         fitting = [(p, origin) for p, origin in built if n_obj is None or p.n_obj in counts]
         if built and not fitting:
             problem, origin = built[0]
@@ -139,12 +145,16 @@ def _expanded(problems: Any) -> list[Any]:
     return items
 
 
-def _build(item: Any, n_obj: int | None, folder: Path) -> tuple[Problem, Origin]:
+def _build(
+    item: Any, n_obj: int | None, folder: Path, in_scenarios: bool
+) -> tuple[Problem, Origin]:
+    if in_scenarios and is_ema_model(item):
+        return ema_problem(item, None, None, in_scenarios=True), None
     if not isinstance(item, str):
         return as_problem(item), None
     if item in PROBLEMS:
         return (get_problem(item) if n_obj is None else get_problem(item, n_obj)), item
-    file = ProblemFile.read(item, n_obj, folder)
+    file = ProblemFile.read(item, n_obj, folder, in_scenarios)
     return file.build(), file
 
 
