@@ -90,6 +90,18 @@ def chosen_problem(
     )
 
 
+def as_arguments(given: dict[str, Any]) -> list[str]:
+    """The words that give these options again. One that is None is left out."""
+    words = []
+    for name, value in given.items():
+        if isinstance(value, bool):
+            words.append(common.flag(name if value else f"no_{name}"))
+        elif value is not None:
+            for each in value if isinstance(value, list) else [value]:
+                words += [common.flag(name), str(each)]
+    return words
+
+
 def _protocol(program: ProgramOptions, constants: dict[str, Any] | None) -> dict[str, Any]:
     """The options of a program that stays running, or of one that runs once per design."""
     from moea import InputError

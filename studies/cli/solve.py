@@ -8,7 +8,7 @@ import typer
 from studies.cli import common, options
 from studies.cli.common import option
 from studies.cli.options import Count, Number, Text
-from studies.cli.program import ProgramOptions, chosen_problem
+from studies.cli.program import ProgramOptions, as_arguments, chosen_problem
 from studies.vectors import numbers_or_none
 
 _NAMES = (
@@ -116,5 +116,22 @@ def command(
         if (summary := getattr(error, "summary", {})).get("feasible"):
             show_found(summary)
         raise
-    show_answer(summary, job.out if written else None)
+    arguments = [problem] if problem else as_arguments(common.given_options(program))
+    arguments += [] if n_obj is None else ["-k", str(n_obj)]
+    arguments += as_arguments(
+        {
+            "workdir": model.workdir,
+            "on_error": run.on_error,
+            "timeout": model.timeout,
+            "jobs": model.jobs if model.jobs > 1 else None,
+            "scheduler": model.scheduler,
+        }
+    )
+    folder = job.out if written else None
+    inputs = []
+    if folder and not job.instance.is_benchmark:
+        from studies.evaluating.binding import accepted_by
+
+        inputs = list(accepted_by(job.instance.problem).examples)
+    show_answer(summary, folder, arguments, inputs)
     return summary

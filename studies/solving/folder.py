@@ -19,6 +19,7 @@ from studies.json_output import plain
 from studies.problems.fingerprint import CALLED, data_files, revision_of
 from studies.problems.template import TemplateModel
 from studies.results import evaluations as kept
+from studies.results.robustness import EVALUATE
 from studies.results.seeds import forget_seeds
 from studies.solving.options import Job
 from studies.solving.starting import Verdict, model_settings
@@ -253,6 +254,11 @@ def open_store(path: Path, job: Job) -> Iterator[Store | None]:
     forcible = {*_CODE}
     if (path / FILE_NAME).is_file():
         with Store.read(path) as old:
+            if old.kind == EVALUATE and len(old):
+                raise InputError(
+                    f"{path} holds the results of evaluate, and solve would replace its "
+                    "solutions.csv; give another folder as --out"
+                )
             if old.kind != kept.SOLVE and len(old):
                 note(f"{path} holds another kind of job, so this run cannot be stored there.")
                 yield None

@@ -35,7 +35,8 @@ class MergedResult(Result):
         from moea.epsilon.advice import advise
 
         length = max(run.evaluations for run in self.runs.values())
-        return (self._record and advise(self._record, self.size, length)) or (None, ())
+        advice = self._record and advise(self._record, self.size, length, len(self.F))
+        return advice or (None, ())
 
 
 def merge(runs: Mapping[int, Result], problem: Problem, seconds: float) -> MergedResult:

@@ -1,6 +1,6 @@
 """What the terminal and the page both say of a run's summary, so that they cannot differ."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -57,8 +57,16 @@ def own_grid(summary: Summary) -> str | None:
     return f"{algorithm} itself last searched with divisions {vector(summary['divisions'])}."
 
 
-def next_steps(summary: Summary, folder: Path | None) -> list[str]:
-    """A line for each question that a front leaves open. `folder` holds its designs."""
+def next_steps(
+    summary: Summary,
+    folder: Path | None,
+    model: Sequence[str] = ("PROBLEM",),
+    inputs: Sequence[str] = (),
+) -> list[str]:
+    """A line for each question that a front leaves open. `folder` holds its designs.
+
+    `model` is the arguments that name the model, and `inputs` are what a scenario can set in it.
+    """
     steps = []
     if folder is None:
         steps.append("To keep the designs, add: --out DIR")
@@ -67,7 +75,12 @@ def next_steps(summary: Summary, folder: Path | None) -> list[str]:
     if folder is not None:
         from tuning.quoting import join_command  # a run without a folder need not load `tuning`
 
-        trial = ["--repeats", "30"] if summary.get("noise") else ["--scenarios", "FILE"]
-        command = join_command(["epstune", "evaluate", "PROBLEM", str(folder), *trial])
-        steps.append(f"To see whether the designs hold up, run: {command}")
+        command = join_command(["epstune", "evaluate", *model, str(folder), "--repeats", "30"])
+        doubt = "" if summary.get("noise") else ", if the model's results vary"
+        steps.append(f"To see whether the designs hold up{doubt}, run: {command}")
+        if inputs:
+            steps.append(
+                "To try them in scenarios, replace --repeats 30 by --scenarios FILE, a table with "
+                f"columns among: {', '.join(inputs)}"
+            )
     return steps

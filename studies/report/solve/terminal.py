@@ -1,5 +1,6 @@
 """The answer of `solve` in the terminal: what was found, then what to do with it."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,14 +18,14 @@ _EARLY = {
 }
 
 
-def show_answer(summary: dict[str, Any], folder: Path | None = None) -> None:
-    """Print a run's summary. `folder` is where its files were written."""
+def show_answer(
+    summary: dict[str, Any], folder: Path | None, model: Sequence[str], inputs: Sequence[str]
+) -> None:
+    """Print a run's summary. `folder` has its files, and the rest is for `answer.next_steps`."""
     show_found(summary)
     if folder is not None:
         say(f"\nWrote front.csv, solutions.csv, front.png and solve.json to {folder}")
-        # A single run that is not stored gets no page.
-        has_page = (folder / "evaluations.csv").is_file() or len(summary["runs"]) > 1
-        if has_page and (folder / "report.html").is_file():
+        if _has_page(summary, folder):
             say(f"Report: {folder / 'report.html'}")
     if not summary["feasible"]:
         return
@@ -34,7 +35,7 @@ def show_answer(summary: dict[str, Any], folder: Path | None = None) -> None:
     for remark in summary["notes"]:
         note(remark)
     say()
-    say("\n".join(answer.next_steps(summary, folder)))
+    say("\n".join(answer.next_steps(summary, folder, model, inputs)))
     if grid := answer.own_grid(summary):
         say(grid)
 
@@ -60,6 +61,18 @@ def show_found(summary: dict[str, Any]) -> None:
     say("No feasible point was found, so there is no front.")
     if summary["closest"]:
         _show_closest(summary["closest"])
+
+
+def _has_page(summary: dict[str, Any], folder: Path) -> bool:
+    """A single run that is not stored has none, and another kind of job keeps its own."""
+    from studies.results.evaluations import SOLVE
+    from tuning.storage.store import Store
+
+    is_due = (folder / "evaluations.csv").is_file() or len(summary["runs"]) > 1
+    if not (is_due and (folder / "report.html").is_file()):
+        return False
+    with Store.read(folder) as store:
+        return store.kind == SOLVE
 
 
 def _show_front(summary: dict[str, Any]) -> None:
