@@ -166,7 +166,7 @@ class Thinner:
             )
         elif (supported := search.supported_size(epsilon)) < found.kept:
             caution = (
-                f"{len(self.front)} nondominated points are few for a size of {found.kept}, so a "
+                f"{len(self.front)} nondominated points are few for this size, so a "
                 f"run that finds more will keep more with this ε. They support a size of about "
                 f"{supported}"
             )

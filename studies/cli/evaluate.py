@@ -1,7 +1,7 @@
 """`epstune evaluate`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -9,12 +9,8 @@ from studies.cli import common, options
 from studies.cli.common import option
 from studies.cli.options import Number, Text
 from studies.cli.program import ProgramOptions, chosen_problem
-from studies.terminal import note, printable, say
+from studies.terminal import note, say
 
-if TYPE_CHECKING:
-    from studies.results.robustness import Robustness
-
-_MOST_ROWS = 20
 _ARGUMENTS = (
     "The model as for solve, which is left out with --command; then a folder or file of designs."
 )
@@ -55,6 +51,7 @@ def command(
     from studies.evaluating.options import EvaluateOptions, make_job
     from studies.evaluating.scenarios import template_constants
     from studies.evaluating.study import execute
+    from studies.report.robustness.terminal import next_step, show
 
     *names, designs = arguments
     if len(names) > 1 or not (names or common.given_options(program)):
@@ -83,24 +80,11 @@ def command(
     for remark in job.plan.notes:
         note(remark)
     result = execute(job)
-    _show(result)
+    show(result)
     for remark in result.notes[len(job.plan.notes) :]:
         note(remark)
     if job.out is not None:
         say(f"Wrote designs.csv, solutions.csv, evaluations.csv and evaluate.json to {job.out}")
         say(f"Report: {job.out / 'report.html'}")
+    say(next_step(job.out))
     return result.summary()
-
-
-def _show(result: "Robustness") -> None:
-    from studies.report.robustness.text import conclusion, design_table
-
-    say(conclusion(result) + "\n")
-    table = design_table(result, _MOST_ROWS)
-    rows = [[printable(name) for name in table.header]]
-    rows += [[cell.text for cell in row] for row in table.body_cells]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        say("  ".join(text.rjust(width) for text, width in zip(row, widths, strict=True)))
-    if (rest := len(result.plan.designs) - len(table.rows)) > 0:
-        say(f"and {rest:,} more, which --json and --out give")

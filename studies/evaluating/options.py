@@ -14,7 +14,7 @@ from moea.problems.variables import Listed
 from studies.evaluating.binding import accepted_by
 from studies.evaluating.scenarios import as_scenarios
 from studies.json_output import plain
-from studies.problems.initial import admitted_designs, read_designs
+from studies.problems.initial import Designs, admitted_designs, read_designs
 from studies.problems.inputs import Inputs
 from studies.problems.loading import LoadedProblem, as_instances
 from studies.report.robustness.files import FILES, SUMMARY
@@ -78,7 +78,7 @@ def make_job(options: EvaluateOptions) -> Job:
     if inputs and instance.is_benchmark:
         raise InputError(f"a workdir is for your own model, and {instance.case.name} needs none")
     problem = instance.problem
-    X, notes = _designs(designs, problem)
+    X, numbers, notes = _designs(designs, problem)
     values, labels, remarks = as_scenarios(scenarios, accepted_by(problem))
     if in_scenarios and isinstance(problem.fn, EmaModel):
         problem.fn.check_uncertainties(set(values[0]).intersection(*values))
@@ -101,6 +101,7 @@ def make_job(options: EvaluateOptions) -> Job:
         seed=seed,
         notes=notes + remarks,
         command=options.command,
+        numbers=numbers,
     )
     return Job(options, instance, plan, out, inputs)
 
@@ -127,10 +128,11 @@ def _check_folder(out: Path, sources: list[Path]) -> None:
             )
 
 
-def _designs(given: Any, problem: moea.Problem) -> tuple[np.ndarray, list[str]]:
+def _designs(given: Any, problem: moea.Problem) -> Designs:
     """The designs that the problem admits, with categories as indices, and notes on the rest."""
     if isinstance(given, Path):
         return read_designs(given, problem)
+    numbers = given.numbers if isinstance(given, Robustness) else None
     if isinstance(given, moea.Result | Robustness):
         given = given.X
     elif hasattr(given, "columns") and set(problem.variable_names) <= set(given.columns):
@@ -138,7 +140,7 @@ def _designs(given: Any, problem: moea.Problem) -> tuple[np.ndarray, list[str]]:
     X = problem.to_indices(given, "designs").reshape(-1, problem.n_var)
     if not len(X):
         raise InputError("there are no designs to evaluate")
-    return admitted_designs(problem.to_values(X), problem)
+    return admitted_designs(problem.to_values(X), problem, numbers)
 
 
 def _shown(X: np.ndarray, problem: moea.Problem) -> list[list[Any]]:

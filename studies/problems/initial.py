@@ -4,7 +4,7 @@ import json
 import os
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,17 @@ from studies.fronts.table import (
     folded,
 )
 from tuning.errors import InputError
+
+DESIGN = f"{INFO_PREFIX}design"  # the column of the designs' numbers in the files of `evaluate`
+SCENARIO = f"{INFO_PREFIX}scenario"  # and that of the scenarios' names
+
+
+class Designs(NamedTuple):
+    """Designs with categories as indices, any numbers that they came with, and notes on them."""
+
+    X: np.ndarray
+    numbers: list[int] | None
+    notes: list[str]
 
 
 def read_initial(
@@ -64,18 +75,33 @@ def read_initial(
     return tuple(part[inside] for part in parts), notes
 
 
-def read_designs(path: str | os.PathLike[str], problem: Problem) -> tuple[np.ndarray, list[str]]:
+def read_designs(path: str | os.PathLike[str], problem: Problem) -> Designs:
     """The `admitted_designs` of a file, whatever it says of their objectives and feasibility."""
     table = read_table(path, expected=problem.variable_names, objectives=problem.objective_names)
     with naming(path):
         variables, objectives = _columns(table, problem)
         X, _ = _variables(table, variables, objectives, problem)
-    designs, notes = admitted_designs(X, problem)
+    numbers, remarks = _design_numbers(table)
+    designs = admitted_designs(X, problem, numbers)
     about_rows = [note for note in table.notes if not note.startswith("Took the objectives")]
-    return designs, about_rows + notes
+    return designs._replace(notes=about_rows + remarks + designs.notes)
 
 
-def admitted_designs(X: np.ndarray, problem: Problem) -> tuple[np.ndarray, list[str]]:
+def _design_numbers(table: PointTable) -> tuple[list[int] | None, list[str]]:
+    """The numbers in the column `DESIGN`, or else a note if they do not tell the rows apart."""
+    columns = _named(table, [DESIGN])
+    if not columns:
+        return None, []
+    values = table.floats(columns[0], table.decimal_mark(columns)).tolist()
+    numbers = [int(value) for value in values if value.is_integer() and 0 <= value < 2**53]
+    if len(set(numbers)) == len(values):
+        return numbers, []
+    return None, [
+        f"The designs are numbered anew: {DESIGN} does not give each row a whole number of its own."
+    ]
+
+
+def admitted_designs(X: np.ndarray, problem: Problem, numbers: list[int] | None = None) -> Designs:
     """The rows that the problem admits, with categories as indices, and a note on any others."""
     try:
         inside = _admitted(X, problem)
@@ -84,7 +110,9 @@ def admitted_designs(X: np.ndarray, problem: Problem) -> tuple[np.ndarray, list[
     designs = problem.to_indices(X[inside]).astype(float)
     if problem.rules:
         designs = problem.rules.checked(designs)
-    return designs, [] if inside.all() else [left_out(inside, problem)]
+    if numbers is not None:
+        numbers = [numbers[row] for row in np.flatnonzero(inside)]
+    return Designs(designs, numbers, [] if inside.all() else [left_out(inside, problem)])
 
 
 def _variables(
@@ -189,7 +217,8 @@ def _columns(table: PointTable, problem: Problem) -> tuple[list[int], list[int]]
 
 def _doubt(table: PointTable, objectives: list[int], problem: Problem) -> str | None:
     """Why the file's objectives cannot stand for the problem's, if they cannot."""
-    if {FEASIBLE_SHARE, SCENARIO_NUMBER} & set(map(folded, table.names)):
+    names = set(map(folded, table.names))
+    if {FEASIBLE_SHARE, SCENARIO_NUMBER} & names or {DESIGN, SCENARIO} <= names:
         return "it comes from evaluate, so its objectives may be means or those of other scenarios"
     if table.maximize is not None and table.objectives is not None:
         declared = dict(zip(table.objectives, table.maximize, strict=True))

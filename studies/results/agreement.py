@@ -71,7 +71,7 @@ def judge(runs: Sequence[Mapping[str, Any]], *, cut_short: bool = False) -> dict
     rising = sum(run["late_gain"] is None or run["late_gain"] >= MAX_GAIN for run in runs)
     sentence = (
         f"The {len(runs)} seeds {'agree' if agree else 'do not agree'} (the worst hypervolume is "
-        f"{gap:.1%} below the best), {'and' if agree != bool(rising) else 'but'} "
+        f"{percent(gap, MAX_GAP)} below the best), {'and' if agree != bool(rising) else 'but'} "
     )
     if rising:
         which = "none of the runs had" if rising == len(runs) else f"{rising} of the runs had not"
@@ -80,6 +80,25 @@ def judge(runs: Sequence[Mapping[str, Any]], *, cut_short: bool = False) -> dict
         sentence += "every run had levelled off"
         sentence += "." if agree else ": more seeds may help more than a larger budget."
     return {"agree": agree, "levelled_off": not rising, "sentence": sentence}
+
+
+def percent(share: float, limit: float) -> str:
+    """A share with one decimal, or with as many as tell it from the limit that judges it."""
+    for decimals in range(1, 7):
+        text = f"{share:z.{decimals}%}"
+        if share == limit or text != f"{limit:.{decimals}%}":
+            break
+    return text
+
+
+def shares_note(runs: Sequence[Mapping[str, Any]]) -> str:
+    """Why the shares of the merged front, in whole percent, add up to over 100%, if they do."""
+    shares = [run["share"] for run in runs]
+    if round(sum(shares), 9) > 1:
+        return "The shares add up to over 100%: a point that several seeds found counts for each."
+    if sum(round(100 * share) for share in shares) > 100:
+        return "The shares add up to over 100% because they are rounded."
+    return ""
 
 
 def _late_gain(curve: Sequence[Sequence[Any]]) -> float | None:

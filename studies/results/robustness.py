@@ -40,6 +40,7 @@ class Plan:
         shown: The same rows as the user knows them.
         scenarios: The values of each. Without scenarios there is one, which is empty.
         labels: A name for each scenario.
+        numbers: Those that an earlier `evaluate` gave the designs, if it did.
     """
 
     problem: str
@@ -55,6 +56,7 @@ class Plan:
     seed: int
     notes: list[str]
     command: str | None
+    numbers: list[int] | None = None
 
     def rounds(self) -> Iterator[Round]:
         """A seed follows from the scenario's values, so that rows may be added or reordered."""
@@ -111,6 +113,11 @@ class Robustness:
         """The designs. If a variable takes words, this is an array of objects."""
         has_words = any(isinstance(value, str) for x in self.plan.shown for value in x)
         return np.array(self.plan.shown, object if has_words else float)
+
+    @cached_property
+    def numbers(self) -> list[int]:
+        """Each design's number: the one that it came with, or else its place from 1."""
+        return self.plan.numbers or list(range(1, len(self.plan.designs) + 1))
 
     @cached_property
     def values(self) -> np.ndarray:
@@ -199,6 +206,7 @@ class Robustness:
         plan = self.plan
         designs = [
             {
+                "design": self.numbers[i],
                 "x": x,
                 "mean": self.mean[i],
                 "std": self.std[i],

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from studies.fronts.table import FEASIBLE_SHARE, INFO_PREFIX, SCENARIO_NUMBER
+from studies.fronts.table import FEASIBLE_SHARE, INFO_PREFIX
 from studies.json_output import write_json
+from studies.problems.initial import DESIGN, SCENARIO
 from studies.report.csv import write_csv
 from studies.report.solve.details import detail_columns
 from studies.results.robustness import Robustness, failure_of, is_feasible
@@ -28,25 +29,28 @@ def write_files(result: Robustness, folder: Path) -> None:
 def _designs(result: Robustness) -> Iterator[list[Any]]:
     """The header, and then the rows. The means stand under the objectives' own names."""
     plan = result.plan
+    in_scenarios = bool(plan.scenarios[0])
     yield [
         *plan.objectives,
         *plan.variables,
-        f"{INFO_PREFIX}design",
+        DESIGN,
         *(f"{INFO_PREFIX}{kind} {name}" for kind in ("std", "worst") for name in plan.objectives),
         FEASIBLE_SHARE,
         f"{INFO_PREFIX}failures",
         f"{INFO_PREFIX}nondominated",
+        *(f"{SCENARIO} of worst {name}" for name in plan.objectives if in_scenarios),
     ]
     for i, x in enumerate(plan.shown):
         yield [
             *result.mean[i].tolist(),
             *x,
-            i + 1,
+            result.numbers[i],
             *result.std[i].tolist(),
             *result.worst[i].tolist(),
             result.feasible[i].item(),
             result.failures[i].item(),
             result.nondominated[i].item(),
+            *(result.worst_scenarios(i) if in_scenarios else []),
         ]
 
 
@@ -68,9 +72,9 @@ def _evaluations(result: Robustness) -> Iterator[list[Any]]:
     yield [
         *plan.objectives,
         *plan.variables,
-        f"{INFO_PREFIX}design",
-        SCENARIO_NUMBER,
-        *(f"{INFO_PREFIX}scenario {name}" for name in settings),
+        DESIGN,
+        SCENARIO,
+        *(f"{SCENARIO} {name}" for name in settings),
         *(INFO_PREFIX + name for name in ("repeat", "seed", "failure")),
         "feasible",
         *detail_names,
@@ -79,8 +83,8 @@ def _evaluations(result: Robustness) -> Iterator[list[Any]]:
         yield [
             *each.f.tolist(),
             *plan.shown[design],
-            design + 1,
-            turn.scenario + 1,
+            result.numbers[design],
+            plan.labels[turn.scenario],
             *map(plan.scenarios[turn.scenario].get, settings),
             turn.repeat + 1,
             turn.seed,

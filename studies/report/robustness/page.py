@@ -19,6 +19,7 @@ from studies.report.text import shorten
 from studies.results.robustness import Robustness, is_feasible
 
 _MOST_ROWS = 200
+_MOST_UNFOLDED = 20  # rows of a table
 _MOST_PANELS = 12
 _STATISTICS = (
     "The mean, the standard deviation and the worst value cover all scenarios and repeats with "
@@ -34,10 +35,15 @@ def write_robustness_report(result: Robustness, folder: Path) -> Path:
     sections = [
         Section("Choose a design", [_EXPLORER, _explorer(result)]),
         Section("How each design varies", [_ranges(result), _STATISTICS]),
-        Section("The designs", [RULE, design_table(result, _MOST_ROWS)]),
+        Section(
+            "The designs",
+            [RULE, design_table(result, _MOST_ROWS)],
+            folded=len(plan.designs) > _MOST_UNFOLDED,
+        ),
     ]
     if plan.scenarios[0]:
-        sections.append(Section("The scenarios", [_scenarios(result)]))
+        is_long = len(plan.scenarios) > _MOST_UNFOLDED
+        sections.append(Section("The scenarios", [_scenarios(result)], folded=is_long))
     if causes := result.causes().most_common(_MOST_ROWS):
         table = Table("failures", "Why evaluations failed.", ["cause", "evaluations"], causes)
         sections.append(Section("Failures", [table]))
@@ -68,6 +74,7 @@ def _explorer(result: Robustness) -> Explorer:
         size_steps(result.mean, plan.maximize, eligible=marks.tolist()),
         eligible=marks.tolist(),
         compromise=_compromise(result),
+        labels=[str(number) for number in result.numbers],
     )
 
 
@@ -110,7 +117,7 @@ def _draw_ranges(result: Robustness, count: int, figure: Any) -> None:
         axes.scatter(places, worst, s=12, c=colours, marker="x", linewidths=0.7, rasterized=many)
         axes.set_ylabel(directed(shorten(plan.objectives[m], 18), plan.maximize[m]))
     ticks = places[:: 1 + len(places) // 21]
-    panels[-1].set_xticks(ticks, [str(design + 1) for design in order[ticks]])
+    panels[-1].set_xticks(ticks, [str(result.numbers[design]) for design in order[ticks]])
     panels[-1].set_xlabel("design")
 
 
@@ -121,16 +128,19 @@ def _scenarios(result: Robustness) -> Table:
     shares: dict[int, list[float]] = {}
     for turn, share in zip(result.rounds, by_round, strict=True):
         shares.setdefault(turn.scenario, []).append(share)
-    hardest = sorted((float(np.mean(each)), scenario) for scenario, each in shares.items())
+    hardest = sorted(
+        (round(float(np.mean(each)), 12), scenario) for scenario, each in shares.items()
+    )
     names = list(dict.fromkeys(name for scenario in plan.scenarios for name in scenario))
     rows = [
         [plan.labels[scenario], share, *map(plan.scenarios[scenario].get, names)]
         for share, scenario in hardest[:_MOST_ROWS]
     ]
     rest = len(hardest) - len(rows)
+    order = ", the hardest scenario first" if hardest[0][0] < hardest[-1][0] else ""
     return Table(
         "scenarios",
-        "The share of each scenario's evaluations that are feasible, the hardest scenario first.",
+        f"The share of each scenario's evaluations that are feasible{order}.",
         ["scenario", "feasible share", *names],
         rows,
         note=f"{rest:,} more are in evaluations.csv." if rest else "",

@@ -32,13 +32,18 @@ def design_table(result: Robustness, most: int) -> Table:
     header = ["design", "nondominated", "feasible", "failures"]
     for name in result.plan.objectives:
         header += [f"{name} mean", f"{name} std", f"{name} worst"]
+    if in_scenarios := bool(result.plan.scenarios[0]):
+        header += [f"scenario of worst {name}" for name in result.plan.objectives]
     order = np.lexsort((-result.feasible, ~result.nondominated)).tolist()
     rows: list[Row] = []
     for i in order[:most]:
         statistics = np.column_stack([result.mean[i], result.std[i], result.worst[i]]).ravel()
+        cells = list(map(number, statistics))
+        if in_scenarios:
+            cells += [Cell(label or "") for label in result.worst_scenarios(i)]
         mark = "yes" if result.nondominated[i] else "no"
         share = _share(result.feasible[i].item())
-        rows.append([str(i + 1), mark, share, int(result.failures[i]), *map(number, statistics)])
+        rows.append([str(result.numbers[i]), mark, share, int(result.failures[i]), *cells])
     rest = len(order) - len(rows)
     note = f"{rest:,} more are in designs.csv and in the JSON." if rest else ""
     caption = "The designs, numbered as in designs.csv."

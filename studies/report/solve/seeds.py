@@ -10,9 +10,9 @@ import numpy as np
 from moea.evaluation.batch import Evaluated
 from moea.indicators import nondominated
 from moea.problems.thresholds import within_or_nearest
-from studies.report.parts import Figure, Row, Section, Table, number
+from studies.report.parts import Cell, Figure, Row, Section, Table, number
 from studies.results import evaluations as kept
-from studies.results.agreement import RULE, Course, measure_runs
+from studies.results.agreement import MAX_GAIN, RULE, Course, measure_runs, percent, shares_note
 from studies.results.seeds import seed_stores
 from tuning.storage.store import Store
 
@@ -107,13 +107,17 @@ def seeds_section(summary: Mapping[str, Any]) -> Section:
             run["evaluations"],
             run["size"],
             number(run["hypervolume"], ".4f"),
-            number(run["late_gain"], "z.1%"),
+            _gain(run["late_gain"]),
             number(run["share"], ".0%"),
         ]
         for run in runs
     ]
-    caption = "The runs. A point that several seeds found counts towards the share of each."
-    return Section("Do the seeds agree?", [*parts, Table("seeds", caption, header, rows)])
+    table = Table("seeds", "The runs.", header, rows, note=shares_note(runs))
+    return Section("Do the seeds agree?", [*parts, table])
+
+
+def _gain(gain: float | None) -> Cell:
+    return number(None) if gain is None else Cell(percent(gain, MAX_GAIN), gain)
 
 
 def _curves(runs: Sequence[Mapping[str, Any]], merged: float, figure: Any) -> None:

@@ -98,12 +98,14 @@ def _show_front(summary: dict[str, Any]) -> None:
 
 
 def _show_seeds(summary: dict[str, Any]) -> None:
-    from studies.results.agreement import RULE
+    from studies.results.agreement import RULE, shares_note
 
     say("\nseed  hypervolume  share of the merged front")
     for run in summary["runs"]:
         volume = "none" if run["hypervolume"] is None else f"{run['hypervolume']:.4f}"
         say(f"{run['seed']:4}  {volume:>11}  {run['share']:4.0%}")
+    if remark := shares_note(summary["runs"]):
+        say(remark)
     say(summary["agreement"]["sentence"])
     if summary["agreement"]["agree"] is not None:
         say(RULE)
