@@ -35,15 +35,10 @@ def write_robustness_report(result: Robustness, folder: Path) -> Path:
     sections = [
         Section("Choose a design", [_EXPLORER, _explorer(result)]),
         Section("How each design varies", [_ranges(result), _STATISTICS]),
-        Section(
-            "The designs",
-            [RULE, design_table(result, _MOST_ROWS)],
-            folded=len(plan.designs) > _MOST_UNFOLDED,
-        ),
+        Section("The designs", [RULE, _folded_if_long(design_table(result, _MOST_ROWS))]),
     ]
     if plan.scenarios[0]:
-        is_long = len(plan.scenarios) > _MOST_UNFOLDED
-        sections.append(Section("The scenarios", [_scenarios(result)], folded=is_long))
+        sections.append(Section("The scenarios", [_folded_if_long(_scenarios(result))]))
     if causes := result.causes().most_common(_MOST_ROWS):
         table = Table("failures", "Why evaluations failed.", ["cause", "evaluations"], causes)
         sections.append(Section("Failures", [table]))
@@ -51,6 +46,12 @@ def write_robustness_report(result: Robustness, folder: Path) -> Path:
         sections.append(Section("The command", [Code(plan.command)]))
     page = Page(f"Designs of {plan.problem}, evaluated", conclusion(result), sections, result.notes)
     return write_page(page, folder, FILES)
+
+
+def _folded_if_long(table: Table) -> Table | Section:
+    if len(table.rows) <= _MOST_UNFOLDED:
+        return table
+    return Section(f"A table of {len(table.rows)} {table.name}", [table], folded=True)
 
 
 def _explorer(result: Robustness) -> Explorer:

@@ -79,6 +79,8 @@ def test_tables_are_narrow_and_long_ones_folded(epstune, write, pages):
     write("designs.csv", "h,w\n" + "".join(f"{i / 30},0\n" for i in range(21)))
     write("futures.csv", "b\n1\n9\n")
     epstune(EVALUATE.format("designs.csv", "many"))
-    assert [each["The designs"].folded for each in pages] == [False, True]
+    short, long = (each["The designs"].parts[-1] for each in pages)
+    assert len(short.rows) == 4
+    assert (long.title, long.folded) == ("A table of 21 designs", True)
     captions = [each["The scenarios"].parts[0].caption for each in pages]
     assert ["hardest" in caption for caption in captions] == [False, True]
