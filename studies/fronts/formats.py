@@ -12,6 +12,7 @@ from pathlib import Path
 
 from studies.fronts import arrays, folders
 from studies.fronts.constraints import Rule, parse_rule
+from studies.fronts.directions import directed_layout, with_headers_roles
 from studies.fronts.ema import read_tar
 from studies.fronts.layout import NoNumbers, find_layout, own_layout, worded_layout
 from studies.fronts.platypus_json import read_json
@@ -73,6 +74,9 @@ def read_table(
         table = _read(data, source.suffix.lower(), options)
         if feasible is not None and not table.constraints:
             table = table.noted("The file names no constraints, so --feasible had no effect.")
+        # An objective's own name may look like a mark.
+        if not (table.objectives or (objectives and set(objectives) <= set(table.names))):
+            table = with_headers_roles(table)
         return table if table.objectives else folders.with_folders_roles(table, source)
 
 
@@ -125,7 +129,9 @@ def _read_zip(data: bytes, options: _Options) -> PointTable:
 
 
 def _read_text(text: str, options: _Options) -> PointTable:
-    if options.header is not False and (own := own_layout(text, options.objectives)):
+    if options.header is not False and (
+        own := own_layout(text, options.objectives) or directed_layout(text)
+    ):
         return own
     if _JSON.match(text):
         return read_json(text, options.feasible)

@@ -45,7 +45,7 @@ class ExplorerControls {
   addButtons() {
     const { selection } = this;
     const slider = this.find(".size");
-    slider.value = slider.max; // a browser may restore another value on reloading
+    slider.value = this.data.firstStep; // a browser may restore another value on reloading
     slider.oninput = () => {
       selection.step = this.data.steps[slider.value] ?? null;
       this.select();

@@ -12,12 +12,16 @@ class Column:
     """A value for each design: numbers or text, with None or NaN where one is missing.
 
     `name` also heads the column in the downloaded file. With `is_axis`, it starts as an axis.
+    `maximize` says whether larger is better, if either is. With `at_least`, one of its texts, the
+    designs whose text sorts before that start deselected.
     """
 
     name: str
     values: Sequence[Any]
     kind: Literal["variable", "constraint", "output"] = "variable"
     is_axis: bool = False
+    maximize: bool | None = None
+    at_least: str | None = None
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,7 @@ class Explorer:
         compromise: A row and a sentence on how it was chosen, in place of the explorer's choice.
         labels: What the page calls each design. By default they are numbered from 1.
         noun: The word for a design.
+        first_epsilon: The ε of the step at which the slider opens. By default it opens at none.
     """
 
     objectives: Sequence[str]
@@ -55,3 +60,4 @@ class Explorer:
     compromise: tuple[int, str] | None = None
     labels: Sequence[str] | None = None
     noun: str = "design"
+    first_epsilon: tuple[float, ...] | None = None

@@ -14,9 +14,11 @@ from typing import Any
 
 import numpy as np
 
+from studies.fronts.directions import directed_name
+from studies.fronts.table import INFO_PREFIX
 from studies.report.csv import to_csv
 from studies.report.explorer.compromise import balanced
-from studies.report.explorer.designs import Column, Explorer
+from studies.report.explorer.designs import Explorer
 from tuning.errors import InputError
 
 MAX_DESIGNS = 10_000
@@ -63,11 +65,13 @@ def page_data(explorer: Explorer, spent: float = 0) -> dict[str, Any]:
     rows = _held_rows(explorer, F, compromise)
     places = {row: place for place, row in enumerate(rows)}
     objectives = [
-        _encoded(name, values.tolist()) | {"kind": "objective", "maximize": bool(up), "axis": True}
+        _encoded(name, values.tolist())
+        | {"kind": "objective", "maximize": bool(up), "axis": True}
+        | {"cell": _csv_cell(directed_name(name, up))}
         for name, values, up in zip(explorer.objectives, F[rows].T, explorer.maximize, strict=True)
     ]
     room = _PAGE_BYTES + _BYTES_PER_FURTHER_DESIGN * max(len(rows) - 1000, 0) - spent
-    others = _held_columns(explorer.columns, rows, room)
+    others = _held_columns(explorer, rows, room)
     notes = []
     if len(rows) < len(F):
         notes.append(
@@ -80,9 +84,14 @@ def page_data(explorer: Explorer, spent: float = 0) -> dict[str, Any]:
             f"To keep the page small, {len(explorer.columns) - len(others):,} of the "
             f"{len(explorer.columns):,} further columns are left out, also from the download."
         )
+    labels = [str(explorer.labels[row] if explorer.labels else row + 1) for row in rows]
+    epsilons = [step.epsilon for step in explorer.steps]
+    first = explorer.first_epsilon
     return {
         "noun": explorer.noun,
-        "labels": [str(explorer.labels[row] if explorer.labels else row + 1) for row in rows],
+        "labels": labels,
+        "labelCells": _label_cells(explorer, labels),
+        "firstStep": epsilons.index(first) if first in epsilons else len(epsilons),
         "columns": objectives + others,
         "compromise": compromise and {"row": places[compromise[0]], "rule": compromise[1]},
         "steps": [
@@ -99,6 +108,14 @@ def page_data(explorer: Explorer, spent: float = 0) -> dict[str, Any]:
     }
 
 
+def _label_cells(explorer: Explorer, labels: list[str]) -> list[str] | None:
+    """The download's last column, from its heading down, unless another one has its name."""
+    heading = INFO_PREFIX + explorer.noun
+    if any(column.name == heading for column in explorer.columns):
+        return None
+    return [_csv_cell(text) for text in (heading, *labels)]
+
+
 def _held_rows(explorer: Explorer, F: np.ndarray, compromise: tuple[int, str] | None) -> list[int]:
     if len(F) <= MAX_DESIGNS:
         return list(range(len(F)))
@@ -112,12 +129,20 @@ def _held_rows(explorer: Explorer, F: np.ndarray, compromise: tuple[int, str] | 
     return sorted(held.union(rest[place] for place in sample))
 
 
-def _held_columns(columns: Sequence[Column], rows: list[int], room: float) -> list[dict[str, Any]]:
+def _held_columns(explorer: Explorer, rows: list[int], room: float) -> list[dict[str, Any]]:
     """The columns that fit. Variables come last in line, as a model may have thousands."""
+    columns = explorer.columns
+    taken = {*explorer.objectives, *(column.name for column in columns)}
     held = {}
     for place, column in sorted(enumerate(columns), key=lambda each: each[1].kind == "variable"):
         encoded = _encoded(column.name, [column.values[row] for row in rows])
         encoded |= {"kind": column.kind, "axis": column.is_axis}
+        if column.kind == "output":
+            encoded["name"] = _plain_name(column.name, taken)
+        if column.maximize is not None:
+            encoded["maximize"] = bool(column.maximize)
+        if column.at_least in encoded.get("categories", ())[1:]:
+            encoded |= {"atLeast": encoded["categories"].index(column.at_least), "axis": True}
         size = len(as_json(encoded)) + 1
         if size <= room:
             held[place] = encoded
@@ -125,6 +150,12 @@ def _held_columns(columns: Sequence[Column], rows: list[int], room: float) -> li
         elif column.kind == "variable" or room <= 0:
             break
     return [held[place] for place in sorted(held)]
+
+
+def _plain_name(name: str, taken: set[str]) -> str:
+    """An output's name without its prefix, unless that is another column's."""
+    plain = name.removeprefix(INFO_PREFIX)
+    return name if plain in taken else plain
 
 
 def as_json(data: object) -> str:

@@ -10,7 +10,7 @@ class DesignColumn {
     this.least = finite.length ? finite.reduce((a, b) => Math.min(a, b)) : 0;
     this.most = finite.length ? finite.reduce((a, b) => Math.max(a, b)) : 0;
     this.heights = this.numbers.map((value) => this.height(value));
-    this.limits = [-Infinity, Infinity];
+    this.limits = [this.atLeast ?? -Infinity, Infinity];
   }
 
   /** From 0 to 1 along the axis. An objective's good end is at 0. Halves cannot overflow. */
@@ -67,7 +67,8 @@ class DesignColumn {
   }
 
   get goal() {
-    if (this.kind !== "objective") return this.kind;
+    if (this.maximize === undefined) return this.kind;
+    if (this.kind !== "objective") return this.maximize ? "more is better" : "less is better";
     return this.maximize ? "maximise" : "minimise";
   }
 }
@@ -78,7 +79,8 @@ class DesignSelection {
     this.all = data.labels.map((_, row) => row);
     this.compromise = data.compromise ? data.compromise.row : null;
     this.picked = this.compromise;
-    this.step = null; // the slider's, or null for all designs
+    this.step = data.steps[data.firstStep] ?? null; // the slider's, or null for all designs
+    this.labelCells = data.labelCells;
     this.sorting = { column: null, sign: 1 };
     this.refresh();
   }
@@ -106,7 +108,13 @@ class DesignSelection {
   /** The selection as a file. Its text was made safe for spreadsheets when the page was written. */
   csv() {
     const header = this.columns.map((column) => column.cell);
-    const rows = this.sorted().map((row) => this.columns.map((column) => column.csvCell(row)));
+    const order = this.sorted();
+    const rows = order.map((row) => this.columns.map((column) => column.csvCell(row)));
+    if (this.labelCells) {
+      const [heading, ...labels] = this.labelCells;
+      header.push(heading);
+      order.forEach((row, place) => rows[place].push(labels[row]));
+    }
     const text = [header, ...rows].map((cells) => cells.join(",") + "\n").join("");
     return /[^\x00-\x7f]/.test(text) ? "\ufeff" + text : text; // the mark that Excel needs
   }

@@ -13,6 +13,7 @@ from studies.report.explorer.designs import SizeStep
 
 _SIZES = (5, 10, 20, 50, 100, 200, 500)
 _DIGITS = 2
+_MOST_FOR_FULL_SEARCH = 300  # points; it takes about five times as long as the short one
 UNTRIED = (
     "This ε was counted on these designs, and was not tried in an optimiser. "
     "A run that finds other designs will keep another number."
@@ -27,12 +28,14 @@ def size_steps(
     given: Mapping[tuple[float, ...], str] | None = None,
     given_size: int | None = None,
     search: bool = True,
+    thorough: bool = False,
     paste: bool = True,
 ) -> list[SizeStep]:
     """The steps from the smallest size up, among the rows that are finite and `eligible`.
 
     `given` maps each ε that the page names elsewhere to a remark on it. With `search`, an ε is
     added for each usual size below the front's, other than `given_size`, which a given ε is for.
+    With `thorough`, a small front gets the full search of `epstune epsilon`, and so the same ε.
     Without `paste`, a step has no line to paste.
     """
     points = np.reshape(np.asarray(F, float), (-1, len(maximize)))
@@ -54,10 +57,12 @@ def size_steps(
         return SizeStep(epsilon, kept, remark, "\n".join(epsilon_for_optimisers(epsilon)))
 
     steps = [step(epsilon, remark) for epsilon, remark in (given or {}).items()]
+    quick = not thorough or len(thinner.front) > _MOST_FOR_FULL_SEARCH
     for size in _SIZES if search else ():
         if size < len(thinner.front) and size != given_size:
-            found = thinner.for_next_run(size, {}, _DIGITS, quick=True)
+            found = thinner.for_next_run(size, {}, _DIGITS, quick=quick)
             if all(len(other.rows) != found.kept for other in steps):
                 caution = f" {found.caution}." if found.caution else ""
-                steps.append(step(found.archive_epsilon, UNTRIED + caution))
+                short = f" epstune epsilon --size {size} searches longer, and may find another ε."
+                steps.append(step(found.archive_epsilon, UNTRIED + caution + short * quick))
     return sorted(steps, key=lambda each: len(each.rows))

@@ -10,7 +10,7 @@ import moocore
 import numpy as np
 
 from studies.fronts import FrontFile, numbers
-from studies.fronts.table import CONSTRAINT_PREFIX
+from studies.fronts.table import CONSTRAINT_PREFIX, INFO_PREFIX
 from studies.report.epsilon_formats import epsilon_for_optimisers
 from studies.report.explorer import Column, Explorer, size_steps
 from studies.report.explorer.sizes import UNTRIED
@@ -47,9 +47,15 @@ def write_thinning_report(
     if score := result["score"]:
         given.setdefault(tuple(score["archive_epsilon"]), f"This is your ε, of --score. {UNTRIED}")
     steps = size_steps(front.F[rows], front.maximize, given=given, search=False)
-    labels = [str(row + 1) for row in rows]  # the places among all points read
+    labels, columns = _labelled(_columns(front, rows), rows)
     explorer = Explorer(
-        front.names, front.maximize, front.F[rows], _columns(front, rows), steps, labels=labels
+        front.names,
+        front.maximize,
+        front.F[rows],
+        columns,
+        steps,
+        labels=labels,
+        first_epsilon=tuple(result["archive_epsilon"]),
     )
     left_out = f"Dominated points are left out: {len(front.F) - len(rows):,} of {len(front.F):,}."
     paste = Code("\n".join(epsilon_for_optimisers(result["archive_epsilon"])))
@@ -68,6 +74,16 @@ def write_thinning_report(
     )
     notes = [note for note in result["notes"] if note not in reading]
     return write_page(Page(f"An ε for size {result['size']}", conclusion, sections, notes), folder)
+
+
+def _labelled(columns: list[Column], rows: np.ndarray) -> tuple[list[str], list[Column]]:
+    """The designs' own numbers if they tell them apart, or else their places; and the rest."""
+    for column in columns:
+        if column.name == f"{INFO_PREFIX}design":
+            labels = [str(value) for value in column.values if isinstance(value, int)]
+            if len(set(labels)) == len(rows):
+                return labels, [other for other in columns if other is not column]
+    return [str(row + 1) for row in rows], columns
 
 
 def _columns(front: FrontFile, rows: np.ndarray) -> list[Column]:

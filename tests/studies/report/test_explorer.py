@@ -35,7 +35,10 @@ def table_of(data, rows=None):
         texts = column.get("categories")
         return [texts[value] if texts and value is not None else value for value in values]
 
-    return {column["name"]: cells(column) for column in data["columns"]}
+    def heading(column):
+        return column["cell" if column["kind"] == "output" else "name"]
+
+    return {heading(column): cells(column) for column in data["columns"]}
 
 
 def read_columns(path):
@@ -145,6 +148,7 @@ def test_the_page_of_epsilon_agrees_with_its_files(epstune):
     assert {each: step["size"] for each, step in steps.items()} == {
         tuple(choice["archive_epsilon"]): choice["kept"] for choice in result["sizes"]
     }
+    assert data["steps"][data["firstStep"]]["epsilon"] == result["archive_epsilon"]
     kept = table_of(data, steps[tuple(result["archive_epsilon"])]["rows"])
     assert sorted(kept["name"]) == sorted(thinned["name"])
     assert sorted(kept["width"]) == sorted(map(float, thinned["width"]))
@@ -171,3 +175,16 @@ def test_the_page_of_a_tuning_has_its_front_and_no_line_to_paste(epstune):
     assert [step["paste"] for step in data["steps"]] == [""]
     assert "keeps its own report" in epstune("epsilon job/runs.csv --columns 1,2 --out job").out
     assert data_of("job/report.html") == data
+
+
+def test_epsilon_keeps_the_numbers_of_designs_and_agrees_with_a_thorough_slider(epstune):
+    F = sphere(19, 3) * [1, -1, 1]
+    lines = [",".join(map(str, [*point, 100 + row])) for row, point in enumerate(F)]
+    Path("front.csv").write_text(
+        "\n".join(["minimize:a,maximize:b,minimize:c,info:design", *lines])
+    )
+    result = epstune("epsilon front.csv --size 5 --out out --json").json
+    assert (result["objectives"], result["maximize"]) == (["a", "b", "c"], [False, True, False])
+    assert data_of(result["report"])["labels"] == [str(100 + row) for row in range(19)]
+    steps = size_steps(F, result["maximize"], thorough=True)
+    assert list(steps[0].epsilon) == result["archive_epsilon"]

@@ -10,6 +10,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from moea import Problem
+from studies.fronts import read_front
+from studies.problems.initial import read_designs, read_initial
 from studies.report.csv import write_csv
 from studies.report.explorer import Column, Explorer, size_steps
 from studies.report.page import write_page
@@ -118,7 +121,10 @@ def selected(page):
     with open(downloaded(page), newline="") as file:
         records = list(csv.DictReader(file))
     assert page.inner_text(".count") == f"{len(records)} of {COUNT} designs selected"
-    return [F.tolist().index([float(each["cost"]), float(each["yield"])]) for each in records]
+    return [
+        F.tolist().index([float(each["minimize:cost"]), float(each["maximize:yield"])])
+        for each in records
+    ]
 
 
 def shown(page):
@@ -219,8 +225,9 @@ def test_names_stay_text_and_the_download_is_like_any_other_csv(visit, tmp_path)
     assert page.locator(".heads strong").all_text_contents() == [*names, "__proto__"]
     assert page.locator(".rows td:nth-child(4)").all_text_contents() == [*texts[:-1], "–"]
     assert page.locator("img").count() == 0
-    expected = [[*row, value] for row, value in zip(rows, odd, strict=True)]
-    write_csv(tmp_path / "expected.csv", [*names, "__proto__"], expected)
+    expected = [[*row, odd[place], place + 1] for place, row in enumerate(rows)]
+    header = [*(f"minimize:{name}" for name in names[:2]), names[2], "__proto__", "info:design"]
+    write_csv(tmp_path / "expected.csv", header, expected)
     text = downloaded(page).read_text("utf-8")
     assert text == (tmp_path / "expected.csv").read_text("utf-8")
     assert "'=1+1;'@x" in text
@@ -232,7 +239,7 @@ def test_ten_thousand_designs_are_all_counted_and_downloaded(visit, tmp_path):
     drag(page, on_axis(page, 1, 0.3), on_axis(page, 1, -0.03))
     limit = float(page.get_by_label("b at most").input_value())
     assert limit == pytest.approx(0.3, abs=0.01)
-    found = np.loadtxt(downloaded(page), delimiter=",", skiprows=1)
+    found = np.loadtxt(downloaded(page), delimiter=",", skiprows=1, usecols=range(3))
     assert found.tolist() == many[many[:, 1] <= limit].tolist()
     assert "sample of at most 1,000" in page.inner_text(".drawn")
 
@@ -241,3 +248,45 @@ def test_one_design_with_one_objective(visit, tmp_path):
     page = visit(written(tmp_path, Explorer(["cost"], [False], [[3.5]])))
     assert page.inner_text(".count") == "1 of 1 design selected"
     assert shown(page) == ("Design 1, the compromise", ["3.5"])
+
+
+def test_the_download_is_read_rightly_on_its_own(visit, tmp_path):
+    explorer = Explorer(["f1", "f2"], MAXIMIZE, F, [Column("x1", SHARE.tolist())])
+    page = visit(written(tmp_path, explorer))
+    page.click('[title="Sort by f2"]')
+    path = downloaded(page)
+    front = read_front(path)
+    assert (front.names, front.maximize) == (("f1", "f2"), (False, True))
+    assert front.F.tolist() == F[::-1].tolist()
+    assert (front.header[-1], front.rows[0][-1]) == ("info:design", str(COUNT))
+    problem = Problem(lambda x: [1000 * x[0], x[0] ** 0.5], [(0, 1)], n_obj=2, maximize=MAXIMIZE)
+    (X, known), _ = read_initial(path, problem)
+    assert known.tolist() == front.F.tolist()
+    assert X.tolist() == read_designs(path, problem)[0].tolist() == SHARE[::-1, None].tolist()
+    saved_again = tmp_path / "saved.csv"
+    saved_again.write_text(path.read_text().replace(",", ";").replace(".", ",").upper())
+    assert read_front(saved_again).maximize == (False, True)
+
+
+def test_an_output_has_a_direction_and_may_start_with_a_limit(visit, tmp_path):
+    columns = [
+        Column("info:worst yield", SHARE.tolist(), "output", is_axis=True, maximize=True),
+        Column("info:nondominated", ["no"] * 2 + ["yes"] * (COUNT - 2), "output", at_least="yes"),
+    ]
+    page = visit(written(tmp_path, Explorer(["cost", "yield"], MAXIMIZE, F, columns)))
+    assert page.locator(".heads strong").all_text_contents()[2:] == ["worst yield", "nondominated"]
+    assert selected(page) == list(range(2, COUNT))
+    page.click(".reset")
+    assert selected(page) == list(range(COUNT))
+    drag(page, on_axis(page, 2, 0.26), on_axis(page, 2, -0.03))
+    assert selected(page) == np.flatnonzero(SHARE >= 0.74).tolist()
+    assert "info:worst yield" in downloaded(page).read_text()
+
+
+def test_the_slider_opens_at_the_first_epsilon(visit, tmp_path):
+    steps = size_steps(F, MAXIMIZE)
+    first = steps[1]
+    explorer = Explorer(["cost", "yield"], MAXIMIZE, F, steps=steps, first_epsilon=first.epsilon)
+    page = visit(written(tmp_path, explorer))
+    assert page.input_value(".size") == "1"
+    assert selected(page) == sorted(first.rows)
