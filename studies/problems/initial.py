@@ -141,6 +141,7 @@ def _details(table: PointTable, rows: np.ndarray, problem: Problem) -> list[Deta
         name[len(INFO_PREFIX) :]: j
         for j, name in enumerate(table.names)
         if folded(name).startswith(INFO_PREFIX)
+        and (name, j) != (DESIGN, len(table.names) - 1)  # an explorer's numbers are no output
     }
     return [
         Details(

@@ -68,6 +68,7 @@ class DesignColumn {
 
   get goal() {
     if (this.maximize === undefined) return this.kind;
+    if (this.categories) return this.kind;
     if (this.kind !== "objective") return this.maximize ? "more is better" : "less is better";
     return this.maximize ? "maximise" : "minimise";
   }

@@ -25,7 +25,10 @@ _STATISTICS = (
     "The mean, the standard deviation and the worst value cover all scenarios and repeats with "
     "equal weights, the infeasible ones too. The feasible share counts a failure as infeasible."
 )
-_EXPLORER = "The objectives here are means. The slider thins the nondominated designs."
+_EXPLORER = (
+    "The objectives here are means. Dominated designs start deselected, and the slider thins the "
+    "nondominated ones."
+)
 
 
 def write_robustness_report(result: Robustness, folder: Path) -> Path:
@@ -59,20 +62,22 @@ def _explorer(result: Robustness) -> Explorer:
     marks = result.nondominated
     columns = [Column(name, [x[v] for x in plan.shown]) for v, name in enumerate(plan.variables)]
     varies = bool(np.ptp(result.feasible))
-    columns.append(Column(FEASIBLE_SHARE, result.feasible.tolist(), "output", is_axis=varies))
-    outputs = {
-        "nondominated": np.where(marks, "yes", "no"),
-        "failures": result.failures,
-        **{f"worst {name}": result.worst[:, m] for m, name in enumerate(plan.objectives)},
-        **{f"std {name}": result.std[:, m] for m, name in enumerate(plan.objectives)},
-    }
-    columns += [Column(INFO_PREFIX + k, values.tolist(), "output") for k, values in outputs.items()]
+    verdicts = np.where(marks, "yes", "no").tolist()
+    columns += [
+        Column(FEASIBLE_SHARE, result.feasible.tolist(), "output", is_axis=varies, maximize=True),
+        Column(f"{INFO_PREFIX}nondominated", verdicts, "output", maximize=True, at_least="yes"),
+        Column(f"{INFO_PREFIX}failures", result.failures.tolist(), "output", maximize=False),
+    ]
+    for name, worst, up in zip(plan.objectives, result.worst.T, plan.maximize, strict=True):
+        columns.append(Column(f"{INFO_PREFIX}worst {name}", worst.tolist(), "output", maximize=up))
+    for name, std in zip(plan.objectives, result.std.T, strict=True):
+        columns.append(Column(f"{INFO_PREFIX}std {name}", std.tolist(), "output"))
     return Explorer(
         plan.objectives,
         plan.maximize,
         result.mean,
         columns,
-        size_steps(result.mean, plan.maximize, eligible=marks.tolist()),
+        size_steps(result.mean, plan.maximize, eligible=marks.tolist(), thorough=True),
         eligible=marks.tolist(),
         compromise=_compromise(result),
         labels=[str(number) for number in result.numbers],
