@@ -188,3 +188,11 @@ def test_epsilon_keeps_the_numbers_of_designs_and_agrees_with_a_thorough_slider(
     assert data_of(result["report"])["labels"] == [str(100 + row) for row in range(19)]
     steps = size_steps(F, result["maximize"], thorough=True)
     assert list(steps[0].epsilon) == result["archive_epsilon"]
+
+
+def test_the_worst_cases_of_evaluate_have_their_objectives_directions(tmp_path):
+    studies.evaluate(beam_problem(), [[0.2], [0.5], [0.95]], out=tmp_path, isolate=False)
+    columns = {column["name"]: column for column in data_of(tmp_path / "report.html")["columns"]}
+    names = "worst f1", "worst f2", "feasible share"
+    assert [columns[name]["maximize"] for name in names] == [False, True, True]
+    assert columns["nondominated"]["categories"][columns["nondominated"]["atLeast"]] == "yes"
