@@ -211,7 +211,7 @@ def _fixed(table: "FrontFile", pins: list[tuple[str, float]]) -> dict[int, float
 
 def _output_files(options: ThinningOptions) -> dict[str, Path]:
     """Name and check the files before the search, so that a slip costs no wait."""
-    from studies.fronts.folders import points_file
+    from studies.fronts.folders import answer_file
     from tuning.errors import InputError
 
     files = {}
@@ -236,7 +236,7 @@ def _output_files(options: ThinningOptions) -> dict[str, Path]:
     if len({path.absolute() for path in files.values()}) < len(files):
         raise InputError("two of the plots would have one name; choose another")
     for path in files.values():
-        for front in map(points_file, options.paths):
+        for front in map(answer_file, options.paths):
             if path.exists() and front.exists() and path.samefile(front):
                 raise InputError(f"writing {path} would overwrite the front; choose another name")
     return files

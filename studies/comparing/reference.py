@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 from moea.errors import InputError
 from moea.indicators import as_front, nondominated
 from studies.fronts import read_front, read_table
+from studies.fronts.folders import answer_file
 from studies.fronts.table import folded
 from studies.problems.loading import LoadedProblem
 from studies.results import Case, Comparison
@@ -102,10 +104,11 @@ def _read(path: str, case: Case) -> tuple[np.ndarray, list[str]]:
     """The columns that bear the objectives' names, or else the file's objectives in order."""
     names = case.objective_names
     keys = [folded(name) for name in names]
-    header = [folded(name) for name in read_table(path, expected=names).names]
+    source = answer_file(Path(path))
+    header = [folded(name) for name in read_table(source, expected=names).names]
     named = all(key in header for key in keys)
     columns = [header.index(key) + 1 for key in keys] if named else []
-    front = read_front(path, columns=columns, expected=names)
+    front = read_front(source, columns=columns, expected=names)
     for name, key, up, theirs, their_up in zip(
         names, keys, case.maximize, front.names, front.maximize, strict=False
     ):

@@ -20,7 +20,8 @@ Array = NDArray[Any]
 # As pymoo, MATLAB's gamultiobj and PlatEMO name their results, in lower case.
 _OBJECTIVES = ("f", "fval", "objectives", "objs", "obj", "popobj", "front", "pf")
 _VARIABLES = ("x", "variables", "decs", "dec", "popdec")
-_CONSTRAINTS = ("cv", "g", "cons", "popcon")  # all are met at 0 or below
+_CONSTRAINTS = ("g", "cons", "popcon")  # all are met at 0 or below
+_VIOLATIONS = ("cv",)  # the total, which also counts equality constraints
 _MATLAB_NUMBERS = ("double", "single", "int", "uint")
 
 
@@ -80,13 +81,19 @@ def _chosen(
         return table
 
     def companion(names: tuple[str, ...]) -> Array:
-        for other, shape in shapes.items():
-            if other.lower() in names and len(shape) in (1, 2) and shape[0] == len(values):
+        """The array with a row a point whose name comes first in `names`."""
+        named = [other for wanted in names for other in shapes if other.lower() == wanted]
+        for other in named:
+            shape = shapes[other]
+            has_rows = len(shape) in (1, 2) and shape[0] == len(values) and math.prod(shape) > 0
+            if has_rows or shape == (1, len(values)):  # a vector may be saved as a row
                 return _checked(load(other).reshape(len(values), -1))
         return np.empty((len(values), 0))
 
     # The objectives come first, so that a column's number is the one in their own array.
-    parts = {"f": table.values, "x": companion(_VARIABLES), "c": companion(_CONSTRAINTS)}
+    constraints = companion(_CONSTRAINTS)
+    limited = np.hstack([constraints, companion(_VIOLATIONS)])
+    parts = {"f": table.values, "x": companion(_VARIABLES), "c": limited}
     n_obj, n_var, n_con = (array.shape[1] for array in parts.values())
     header = [name for prefix, array in parts.items() for name in numbered(prefix, array.shape[1])]
     table = replace(
@@ -96,6 +103,8 @@ def _chosen(
         variables=tuple(range(n_obj, n_obj + n_var)),
     )
     rules = {n_obj + n_var + j: feasible or parse_rule("<=0") for j in range(n_con)}
+    if 0 < constraints.shape[1] < n_con:  # the caller's rule is for the constraints' own values
+        rules |= {column: parse_rule("<=0") for column in list(rules)[constraints.shape[1] :]}
     return feasible_rows(table, rules, None)
 
 

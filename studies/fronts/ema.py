@@ -72,7 +72,10 @@ def _last_snapshots(paths: list[PurePosixPath]) -> tuple[list[PurePosixPath], st
 
 
 def _experiments(text: Callable[[PurePosixPath], str], inputs: PointTable) -> PointTable:
-    """The experiments, with a column more for each scalar outcome."""
+    """The experiments, with a column more for each scalar outcome.
+
+    `save_results` does not write an outcome's kind, so among more than two any may be INFO.
+    """
     metadata = parse_json(text(PurePosixPath("metadata.json")))
     files = {name: file for kind, name, file in metadata["outcomes"] if kind == "ScalarOutcome"}
     outcomes = [text(PurePosixPath(file)).split() for file in files.values()]
@@ -80,8 +83,14 @@ def _experiments(text: Callable[[PurePosixPath], str], inputs: PointTable) -> Po
         if len(values) != len(inputs.rows):
             raise InputError(f"{name} has {len(values)} values for {len(inputs.rows)} experiments")
     width = len(inputs.names)
+    note = "Took the scalar outcomes for the objectives."
+    if len(files) > 2:
+        note = (
+            "Warning: the file does not say which outcomes are INFO, and those are no objectives. "
+            f"Unless --columns chooses, all scalar ones are used: {', '.join(files):.500}."
+        )
     return replace(
-        inputs.noted("Took the scalar outcomes for the objectives."),
+        inputs.noted(note),
         header=[*inputs.names, *files],
         rows=[[*row, *values] for row, *values in zip(inputs.rows, *outcomes, strict=True)],
         objectives=tuple(range(width, width + len(files))),

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from studies.fronts.platypus_json import parse_json
+from studies.fronts.solved import read_own, with_evaluations
 from studies.fronts.table import FEASIBLE_SHARE, LazyRows, PointTable, choose_part
 from tuning.errors import InputError
 from tuning.storage.store import FILE_NAME, Store
@@ -15,19 +16,44 @@ from tuning.text import read_text
 
 _SUMMARIES = ("solve.json", "evaluate.json")
 _POINTS = ("solutions.csv", "front.csv", "designs.csv")  # the first one stands for its folder
-_SCORES = ("runs.csv", "tests.csv", "coverage.csv", "trials.csv", "search.csv")
+_SCORES = ("runs.csv", "tests.csv", "coverage.csv", "trials.csv", "search.csv", "progress.csv")
+# The last columns of compare's designs. A user's name that is among them follows its role there.
+RUN_COLUMNS = ["problem", "n_obj", "algorithm", "run", "seed"]
+_RENAMED = {f"{role} {name}": name for role in ("objective", "variable") for name in RUN_COLUMNS}
+MEANS = "The objectives in the file are the means that evaluate found."
 
 Goals = tuple[Sequence[str], Sequence[bool] | None]
 
 
 def points_file(path: Path) -> Path:
-    """The CSV file that stands for a folder of `solve` or `evaluate`, or for its summary."""
+    """The `answer_file`, or the folder itself if it also has a run's other evaluations."""
+    file = answer_file(path)
+    is_run = file != path and file.name == "solutions.csv"
+    has_more = is_run and file.with_name("evaluations.csv").is_file()
+    return file.parent if has_more and _solved(file.parent) else file
+
+
+def answer_file(path: Path) -> Path:
+    """The CSV file that stands for a folder of `solve`, `evaluate` or `epsilon`, or its summary."""
+    if path.name == "epsilon.json" and path.with_name("thinned.csv").is_file():
+        return path.with_name("thinned.csv")
     folder = path.parent if path.name in _SUMMARIES else path
     if not any((folder / name).is_file() for name in _SUMMARIES):
-        return path
+        is_thinning = (path / "thinned.csv").is_file() and not (path / FILE_NAME).is_file()
+        return path / "thinned.csv" if is_thinning else path
     if _has_no_feasible_design(folder):
         raise InputError(f"no design in {folder} was ever feasible; its designs.csv has them all")
     return next((folder / name for name in _POINTS if (folder / name).is_file()), path)
+
+
+def _solved(folder: Path) -> tuple[PointTable, dict[str, Any]] | None:
+    """The answer and the summary of `solve`, if the folder has them as they were written."""
+    try:
+        summary = parse_json(read_text(folder / "solve.json"))
+        answer = read_own(folder / "solutions.csv", summary["objectives"])
+    except (AttributeError, KeyError, OSError, TypeError, ValueError):
+        return None
+    return None if answer is None else (answer, summary)
 
 
 def _has_no_feasible_design(folder: Path) -> bool:
@@ -40,23 +66,31 @@ def _has_no_feasible_design(folder: Path) -> bool:
 
 
 def own_objectives(path: Path) -> Sequence[str]:
-    """The objectives with which this file begins, if `solve` or `evaluate` wrote it."""
-    goals = _goals(path) if path.name in (*_POINTS, "evaluations.csv") else []
-    return next((names for _, (names, _) in goals), ())
+    """The objectives with which this file begins, if one of our commands wrote it."""
+    goals = _goals(path) if path.name in (*_POINTS, "evaluations.csv", "thinned.csv") else []
+    source, (names, _) = goals[0] if goals else (None, ((), None))
+    if path.name == "designs.csv" and source == FILE_NAME:
+        return [f"objective {name}" if name in RUN_COLUMNS else name for name in names]
+    return names
 
 
 def with_folders_roles(table: PointTable, path: Path) -> PointTable:
     """The table with the objectives that its folder names, if it has all of their columns."""
     header = table.names
-    for source, (names, maximize) in _goals(path):
+    labels = range(0)
+    if header[-len(RUN_COLUMNS) :] == RUN_COLUMNS:
+        labels = range(len(header) - len(RUN_COLUMNS), len(header))
+        header = [_RENAMED.get(name, name) for name in header]
+        _check_one_problem(table, labels[0])
+    for source, (names, maximize) in _goals(path, table.rows[0][labels[0]] if labels else None):
         wanted = [name.strip() for name in names]
         if wanted and set(wanted) <= set(header):
             objectives = tuple(map(header.index, wanted))
-            taken = {*objectives, *table.details}
+            taken = {*objectives, *table.details, *labels}
             if path.name in _POINTS and _has_seeds(path.parent):
                 taken.add(len(header) - 1 if header[-1].endswith("seed") else -1)
             if FEASIBLE_SHARE in header:
-                table = table.noted(_about_means(table))
+                table = table.noted(*_about_means(table))
             others = tuple(j for j in range(len(header)) if j not in taken)
             return replace(
                 table.noted(
@@ -72,16 +106,42 @@ def with_folders_roles(table: PointTable, path: Path) -> PointTable:
     return table
 
 
-def _about_means(table: PointTable) -> str:
+def _check_one_problem(table: PointTable, column: int) -> None:
+    """Refuse the designs of `compare` if they are of several problems, named in this column."""
+    problems = dict.fromkeys(f"{r[column]} with {r[column + 1]} objectives" for r in table.rows)
+    if len(problems) > 1:
+        raise InputError(
+            f"it holds the designs of several problems: {', '.join(problems):.300}. "
+            "Keep the rows of one, or give the folder of compare"
+        )
+
+
+def _about_means(table: PointTable) -> list[str]:
     shares = table.floats(table.names.index(FEASIBLE_SHARE))
-    note = "The objectives in the file are the means that evaluate found."
+    notes = [MEANS]
     if count := int((shares < 1).sum()):
-        note += f" {count:,} of its {len(shares):,} designs were not always feasible."
-    return note
+        notes.append(f"{count:,} of the file's {len(shares):,} designs were not always feasible.")
+    return notes
+
+
+def part_for(path: Path, problem: str, n_obj: int) -> str | None:
+    """The label of this problem, if `path` is a study's folder that has it among several."""
+    cases = _cases(path) if (path / FILE_NAME).is_file() else ()
+    labels = [case.label for case in cases if (case.name, case.n_obj) == (problem, n_obj)]
+    return labels[0] if len(labels) == 1 else None
 
 
 def read_study(folder: Path, part: str | None) -> PointTable:
-    """The fronts of all runs on one problem that `tune` or `compare` stored."""
+    """The evaluations of `solve`, or the fronts on one problem that `tune` or `compare` stored."""
+    from studies.results import stored
+
+    if solved := _solved(folder):
+        if part is not None:
+            raise InputError(f"it holds one problem, so --part {part!r} names nothing")
+        answer, summary = solved
+        return with_evaluations(
+            with_folders_roles(answer, folder / "solutions.csv"), folder, summary
+        )
     if not (folder / FILE_NAME).is_file():
         raise InputError(
             "it is a folder, but none that solve, tune or compare wrote; name the files in it"
@@ -91,24 +151,30 @@ def read_study(folder: Path, part: str | None) -> PointTable:
     case = cases[labels[0] if len(labels) == 1 else choose_part("problem", list(cases), part)]
     with Store.read(folder) as store:
         runs = [run for run in store.runs() if run.instance == case.label]
-        fronts = [(run, F) for run in runs if len(F := store.arrays(run).get("F", ()))]
+        fronts = [(run, kept) for run in runs if len((kept := store.arrays(run)).get("F", ()))]
+        variables = stored.variables(store, case)
     if not fronts:
         raise InputError(f"no run on {case.label} found a feasible point")
-    table = PointTable.of_array(np.vstack([F for _, F in fronts]))
-    sets = np.repeat(np.arange(len(fronts)), [len(F) for _, F in fronts])
+    table = PointTable.of_array(np.vstack([kept["F"] for _, kept in fronts]))
+    sets = np.repeat(np.arange(len(fronts)), [len(kept["F"]) for _, kept in fronts])
+    if variables and all("X" in kept for _, kept in fronts):
+        X = np.vstack([kept["X"] for _, kept in fronts])
+    else:
+        X, variables = np.empty((len(sets), 0)), []
 
     def row(i: int) -> list[str]:
         run = fronts[sets[i]][0]
-        return [*table.rows[i], str(run.config.get("algorithm", "")), str(run.seed)]
+        design = [str(v.shown(at)) for v, at in zip(variables, X[i].tolist(), strict=True)]
+        return [*table.rows[i], *design, str(run.config.get("algorithm", "")), str(run.seed)]
 
     return replace(
         table.noted(f"Merged the fronts of {len(fronts)} runs on {case.label}."),
-        header=[*case.objective_names, "algorithm", "seed"],
+        header=[*case.objective_names, *(v.name for v in variables), "algorithm", "seed"],
         rows=LazyRows(len(sets), row),
         sets=sets,
         objectives=tuple(range(case.n_obj)),
         maximize=tuple(case.maximize),
-        variables=(),
+        variables=tuple(range(case.n_obj, case.n_obj + len(variables))),
     )
 
 
@@ -130,7 +196,7 @@ def _cases(folder: Path) -> Sequence[Any]:
     return (result if isinstance(result, Comparison) else result.test).cases
 
 
-def _goals(path: Path) -> list[tuple[str, Goals]]:
+def _goals(path: Path, problem: str | None = None) -> list[tuple[str, Goals]]:
     """What the files beside `path` say about objectives. One of another make is passed over."""
     found: list[tuple[str, Goals]] = []
     folder = path.parent
@@ -143,7 +209,8 @@ def _goals(path: Path) -> list[tuple[str, Goals]]:
                 continue
     if not found and (folder / FILE_NAME).is_file():
         try:
-            found += [(FILE_NAME, (c.objective_names, c.maximize)) for c in _cases(folder)]
+            cases = sorted(_cases(folder), key=lambda case: case.name != problem)
+            found += [(FILE_NAME, (case.objective_names, case.maximize)) for case in cases]
         except InputError:
             return found
     return found

@@ -2,16 +2,19 @@
 
 Comments at the top may count the variables, objectives and constraints, which stand in that order
 in a row. Since the Framework's version 5 they also define each. The rest is entries, each ended
-by a line that starts with #. An entry with the property `//NFE=` is a snapshot of a run.
+by a line that starts with #. An entry with the property `//NFE=` is a snapshot of a run, or the
+end of one: `RuntimeEvaluator` and `EndOfRunEvaluator` write the same properties.
 """
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
 from studies.fronts.constraints import Rule, feasible_rows
+from studies.fronts.encoded import with_decoded_variables
 from studies.fronts.layout import find_layout
 from studies.fronts.table import MAX_COLUMNS, PointTable, numbered
 from tuning.errors import InputError
@@ -31,6 +34,7 @@ _DEFINITION = re.compile(
 )
 _NAME = re.compile(r'\\*"(.*?)\\*"(?:,|$)')
 _NFE = re.compile(r"(?://|#)\s*NFE\s*[=:]\s*(\d+(?:\.\d*)?(?:e\+?\d+)?)", re.I)
+_TIME = re.compile(r"(?://|#)\s*Elapsed ?Time\s*[=:]\s*(\d+(?:\.\d*)?(?:e[+-]?\d+)?)", re.I)
 _REMARK = re.compile(r"^[ \t]*((?:#|//).{0,1000})", re.M)
 _ESCAPED_WORD = re.compile(r"(?:\\.|\S)+")
 
@@ -46,6 +50,7 @@ class _Header:
 @dataclass
 class _Entry:
     nfe: float | None = None
+    seconds: float | None = None
     lines: list[int] = field(default_factory=list)  # counted from 0
     closed: bool = False
     starts_run: bool = False
@@ -122,6 +127,8 @@ def _entries(lines: list[str]) -> list[_Entry]:
             if entries[-1].lines or entries[-1].nfe is not None:
                 entries.append(_Entry())
             entries[-1].nfe = float(snapshot[1])
+        elif (time := _TIME.match(line)) and not (line[0] == "#" and entries[-1].lines):
+            entries[-1].seconds = float(time[1])
         elif line[0] == "#" and entries[-1].lines:
             entries[-1].closed = True
             entries.append(_Entry())
@@ -134,8 +141,9 @@ def _final_entries(entries: list[_Entry]) -> tuple[list[_Entry], list[str]]:
     """The last snapshot of each run, and every entry that is no snapshot."""
     runs: list[list[_Entry]] = []
     last = None
+    are_ends = _time_runs_backwards(entries)
     for entry in entries:
-        if entry.nfe is None or last is None or entry.nfe <= last or entry.starts_run:
+        if are_ends or entry.nfe is None or last is None or entry.nfe <= last or entry.starts_run:
             runs.append([])
         last = entry.nfe
         if entry.lines:
@@ -149,7 +157,9 @@ def _final_entries(entries: list[_Entry]) -> tuple[list[_Entry], list[str]]:
                 f"Left out the snapshot at NFE={cut.nfe:.0f}: no # ends it, so it may be cut short."
             )
     series = [run for run in runs if run[0].nfe is not None]
-    if len(series) == 1 and len(series[0]) > 1:
+    if are_ends:
+        notes.append("Took each entry for the end of a run: time runs backwards where NFE rises.")
+    elif len(series) == 1 and len(series[0]) > 1:
         notes.append(
             f"Used the last of {len(series[0])} snapshots, at NFE={series[0][-1].nfe:.0f}."
         )
@@ -161,6 +171,19 @@ def _final_entries(entries: list[_Entry]) -> tuple[list[_Entry], list[str]]:
     if len(runs) > max(1, len(series)):
         notes.append(f"Merged {len(runs)} sets.")
     return [run[-1] for run in runs], notes
+
+
+def _time_runs_backwards(entries: list[_Entry]) -> bool:
+    """Whether more evaluations once took less time, which the snapshots of a run never do."""
+    timed = [
+        (entry.nfe, entry.seconds, entry.starts_run)
+        for entry in entries
+        if entry.nfe is not None and entry.seconds is not None
+    ]
+    return any(
+        next_nfe > nfe and next_seconds < seconds and not starts_run
+        for (nfe, seconds, _), (next_nfe, next_seconds, starts_run) in pairwise(timed)
+    )
 
 
 def _declared_table(
@@ -245,6 +268,7 @@ def _with_roles(
         objectives=tuple(range(n_var, n_var + n_obj)),
         maximize=tuple(goal == "maximize" for goal in goals) if any(goals) else None,
     )
+    table = with_decoded_variables(table, [defined("variable", j)[::2] for j in range(n_var)])
     if n_var and "variable" not in header.counts:
         table = table.noted(
             f"The header counts no variables; took the first {n_var} columns for them."

@@ -4,6 +4,8 @@ import json
 import os
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,12 +17,12 @@ from moea.problems.outcome import Details, constraint_labels
 from moea.problems.variables import Listed
 from studies.fronts import PointTable, read_table
 from studies.fronts.constraints import flag_columns, stated_violation
+from studies.fronts.folders import MEANS, answer_file, part_for
 from studies.fronts.formats import naming
 from studies.fronts.table import (
     CONSTRAINT_PREFIX,
     FEASIBLE_SHARE,
     INFO_PREFIX,
-    SCENARIO_NUMBER,
     folded,
 )
 from tuning.errors import InputError
@@ -45,7 +47,7 @@ def read_initial(
     The points are X, then F with NaN for what is not known, and then the `stated_violation` if the
     file has one. Each point's constraint values and further outputs are put in `details`.
     """
-    table = read_table(path, expected=problem.variable_names, objectives=problem.objective_names)
+    table = _table(path, problem)
     with naming(path):
         variables, objectives = _columns(table, problem)
         notes = list(table.notes)
@@ -77,14 +79,30 @@ def read_initial(
 
 def read_designs(path: str | os.PathLike[str], problem: Problem) -> Designs:
     """The `admitted_designs` of a file, whatever it says of their objectives and feasibility."""
-    table = read_table(path, expected=problem.variable_names, objectives=problem.objective_names)
+    table = _table(path, problem)
     with naming(path):
         variables, objectives = _columns(table, problem)
         X, _ = _variables(table, variables, objectives, problem)
     numbers, remarks = _design_numbers(table)
     designs = admitted_designs(X, problem, numbers)
-    about_rows = [note for note in table.notes if not note.startswith("Took the objectives")]
+    about_objectives = ("Took the objectives", "Took the scalar outcomes", MEANS)
+    about_rows = [note for note in table.notes if not note.startswith(about_objectives)]
     return designs._replace(notes=about_rows + remarks + designs.notes)
+
+
+def _table(path: str | os.PathLike[str], problem: Problem) -> PointTable:
+    """The file's table. Of a folder of `solve` that is the answer, and not every evaluation."""
+    source = answer_file(Path(path))
+    table = read_table(
+        source,
+        expected=problem.variable_names,
+        objectives=problem.objective_names,
+        part=part_for(source, problem.name, problem.n_obj),
+    )
+    if source.is_dir() and not table.variables:
+        raise InputError(f"{source}: its runs were stored without their designs")
+    # The problem settles the columns, and only `epsilon` has that option.
+    return replace(table, notes=tuple(note for note in table.notes if "--columns" not in note))
 
 
 def _design_numbers(table: PointTable) -> tuple[list[int] | None, list[str]]:
@@ -199,6 +217,9 @@ def _named(table: PointTable, names: Sequence[str]) -> list[int]:
 def _columns(table: PointTable, problem: Problem) -> tuple[list[int], list[int]]:
     """By name; or as the file declares them; or the variables, then any objectives."""
     n_var, n_obj = problem.n_var, problem.n_obj
+    own = [name.strip() for name in (*problem.objective_names, *problem.variable_names)]
+    if table.names[: len(own)] == own:  # as we write them; a later column may repeat a name
+        return list(range(n_obj, n_obj + n_var)), list(range(n_obj))
     objectives = _named(table, problem.objective_names) or list(table.objectives or ())
     taken = [*objectives, *flag_columns(table, objectives), *table.details]
     others = [j for j in range(table.labelled, len(table.names)) if j not in taken]
@@ -219,7 +240,7 @@ def _columns(table: PointTable, problem: Problem) -> tuple[list[int], list[int]]
 def _doubt(table: PointTable, objectives: list[int], problem: Problem) -> str | None:
     """Why the file's objectives cannot stand for the problem's, if they cannot."""
     names = set(map(folded, table.names))
-    if {FEASIBLE_SHARE, SCENARIO_NUMBER} & names or {DESIGN, SCENARIO} <= names:
+    if FEASIBLE_SHARE in names or {DESIGN, SCENARIO} <= names:
         return "it comes from evaluate, so its objectives may be means or those of other scenarios"
     if table.maximize is not None and table.objectives is not None:
         declared = dict(zip(table.objectives, table.maximize, strict=True))

@@ -4,19 +4,18 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from studies.fronts.folders import RUN_COLUMNS
 from studies.report.csv import stream_csv
 from studies.results import Comparison, Sample, stored
 from studies.results.answers import kept_rows
 from tuning.storage.store import FILE_NAME, Store
-
-_RUN = ("problem", "n_obj", "algorithm", "run", "seed")
 
 
 def progress_rows(result: Comparison) -> Iterator[dict[str, Any]]:
     """A row for each checkpoint of each run."""
     for sample in result.samples:
         for i, steps in enumerate(sample.run_progress):
-            run = dict(zip(_RUN, _run(sample, i), strict=True))
+            run = dict(zip(RUN_COLUMNS, _run(sample, i), strict=True))
             for evaluations, volume in steps:
                 yield run | {"evaluations": evaluations, "hypervolume": volume}
 
@@ -31,9 +30,11 @@ def write_designs(result: Comparison, folder: Path, path: Path) -> bool:
         variables = {case: stored.variables(store, case) for case in result.cases}
         objectives = dict.fromkeys(name for case in result.cases for name in case.objective_names)
         inputs = dict.fromkeys(each.name for listed in variables.values() for each in listed)
-        header = list(_RUN)
+        header: list[str] = []
         for role, names in (("objective", objectives), ("variable", inputs)):
-            header += [f"{role} {name}" if name in header else name for name in names]
+            taken = {*header, *RUN_COLUMNS}
+            header += [f"{role} {name}" if name in taken else name for name in names]
+        header += RUN_COLUMNS
 
         def rows() -> Iterator[list[Any]]:
             for sample in result.samples:
@@ -43,7 +44,7 @@ def write_designs(result: Comparison, folder: Path, path: Path) -> bool:
                         f = dict(zip(case.objective_names, arrays["F"][row].tolist(), strict=True))
                         design = arrays["X"][row].tolist() if "X" in arrays else []
                         x = {v.name: v.shown(at) for v, at in zip(listed, design, strict=False)}
-                        yield [*_run(sample, i), *map(f.get, objectives), *map(x.get, inputs)]
+                        yield [*map(f.get, objectives), *map(x.get, inputs), *_run(sample, i)]
 
         texts = [*header, *result.algorithms, *(case.name for case in result.cases)]
         texts += [text for listed in variables.values() for v in listed for text in v.categories]
