@@ -19,7 +19,8 @@ def evaluate(problem: Problem, X: np.ndarray) -> np.ndarray:
 
 def worst_for_failures(rows: np.ndarray) -> np.ndarray:
     """A failure gets the worst values so far. A peer that is told nothing would ask again."""
-    return np.where(np.isnan(rows), np.nanmax(rows, axis=0), rows)
+    worked = np.isfinite(rows)
+    return np.where(worked, rows, rows.max(axis=0, where=worked, initial=-np.inf))
 
 
 def with_optuna(problem: Problem, budget: int, seed: int) -> np.ndarray:
