@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import functools
 import importlib
 from pathlib import Path
 
@@ -75,7 +76,12 @@ SOURCES = sorted(path for package in ORDER for path in (ROOT / package).rglob("*
 DOORS = {"__init__", "__main__", "_moved"}  # they export, and nothing inside imports them
 
 
+@functools.cache
 def imports(path):
+    return list(_imports(path))
+
+
+def _imports(path):
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
             yield from (alias.name.split(".") for alias in node.names)
