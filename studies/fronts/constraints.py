@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from studies.fronts.table import Floats, PointTable, folded
+from studies.fronts.table import NO, YES, Floats, PointTable, folded
 from tuning.errors import InputError
 
 #: Takes a constraint's values, and tells which of them meet it.
@@ -22,8 +22,9 @@ _OPERATORS = {
     "<": operator.lt,
     ">": operator.gt,
 }
-_YES, _NO = {"true", "yes", "1", "1.0"}, {"false", "no", "0", "0.0"}
-_VIOLATION = "constraint violation"
+_VIOLATION = re.compile(r"constr(aint)? violation")
+# Optuna's constraints, which are met at 0 or below. A cell may hold a list of them.
+_AT_MOST_ZERO = re.compile(r"system attrs constraints(:.*)?")
 
 
 def parse_rule(text: str) -> Rule:
@@ -73,11 +74,14 @@ def feasible_rows(
 
 def flag_columns(table: PointTable, chosen: list[int]) -> list[int]:
     """The columns such as `feasible` or `constraint violation` that are not `chosen`."""
+    is_declared = table.objectives is not None and table.variables is not None
 
     def is_flag(j: int, name: str) -> bool:
         if folded(name) in ("feasible", "is feasible"):
-            return {row[j].lower() for row in table.rows} <= _YES | _NO | {""}
-        return folded(name) == _VIOLATION
+            return {row[j].lower() for row in table.rows} <= YES | NO | {""}
+        if folded(name) == "cv":  # beside unknown objectives, it may be a coefficient of variation
+            return is_declared and j not in (*(table.objectives or ()), *(table.variables or ()))
+        return any(kind.fullmatch(folded(name)) for kind in (_VIOLATION, _AT_MOST_ZERO))
 
     return [j for j, name in enumerate(table.names) if j not in chosen and is_flag(j, name)]
 
@@ -105,10 +109,22 @@ def stated_violation(table: PointTable, chosen: list[int]) -> Floats | None:
 
 
 def _violation(table: PointTable, column: int) -> Floats:
-    if folded(table.names[column]) == _VIOLATION:
+    name = folded(table.names[column])
+    if _VIOLATION.fullmatch(name) or name == "cv":
         return np.abs(table.floats(column, table.decimal_mark([column])))
-    meaning = dict.fromkeys(_YES, 0.0) | dict.fromkeys(_NO, np.inf)
+    if _AT_MOST_ZERO.fullmatch(name):
+        return np.array([_excess(row[column]) for row in table.rows])
+    meaning = dict.fromkeys(YES, 0.0) | dict.fromkeys(NO, np.inf)
     return np.array([meaning.get(row[column].lower(), np.nan) for row in table.rows])
+
+
+def _excess(cell: str) -> float:
+    """The sum of what lies above 0 in a cell such as `(0.5, -1)`; NaN if it holds no numbers."""
+    words = re.sub(r"np\.\w+|[()\[\]]", "", cell).rstrip(",").split(", ")
+    try:
+        return sum(max(float(word.replace(",", ".")), 0.0) for word in words)
+    except ValueError:
+        return np.nan
 
 
 def _listed(columns: list[int]) -> str:

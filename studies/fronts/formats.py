@@ -7,16 +7,19 @@ import re
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from studies.fronts import arrays, folders
+from studies.fronts.bookkeeping import finished_rows
 from studies.fronts.constraints import Rule, parse_rule
 from studies.fronts.directions import directed_layout, with_headers_roles
 from studies.fronts.ema import read_tar
 from studies.fronts.layout import NoNumbers, find_layout, own_layout, worded_layout
+from studies.fronts.pairs import joined, partner_of
 from studies.fronts.platypus_json import read_json
 from studies.fronts.result_file import read_result_file
+from studies.fronts.roles import counted_layout, with_named_roles, with_plain_names
 from studies.fronts.table import MAX_BYTES, PointTable, too_large
 from studies.fronts.workbook import read_workbook
 from tuning.errors import InputError
@@ -72,12 +75,21 @@ def read_table(
     data = read_bytes(source, max_bytes=MAX_BYTES)
     with naming(source):
         table = _read(data, source.suffix.lower(), options)
-        if feasible is not None and not table.constraints:
-            table = table.noted("The file names no constraints, so --feasible had no effect.")
+        if table.header is None and not words and partner_of(source):
+            table = joined(source, lambda each: _read_bare(each, options))
         # An objective's own name may look like a mark.
         if not (table.objectives or (objectives and set(objectives) <= set(table.names))):
             table = with_headers_roles(table)
-        return table if table.objectives else folders.with_folders_roles(table, source)
+        if not table.objectives:
+            table = folders.with_folders_roles(table, source)
+        if not words:  # the columns of scenarios mean only what the model says
+            if table.objectives is None and not (objectives and {*objectives} <= {*table.names}):
+                table = with_named_roles(table, wanted, rule)
+            table = with_plain_names(table, [*wanted, *objectives])
+            table = finished_rows(table, [*wanted, *objectives])
+        if feasible is not None and not table.constraints:
+            table = table.noted("The file names no constraints, so --feasible had no effect.")
+        return table
 
 
 @contextmanager
@@ -116,6 +128,14 @@ def _read(data: bytes, suffix: str, options: _Options) -> PointTable:
     return _read_text(decode(data, "it"), options)
 
 
+def _read_bare(path: Path, options: _Options) -> PointTable:
+    """A file in which a first row such as `0 1 2` is a point too."""
+    data = read_bytes(path, max_bytes=MAX_BYTES)
+    if options.header is None and data[:1].isdigit():
+        options = replace(options, header=False)
+    return _read(data, path.suffix.lower(), options)
+
+
 def _read_zip(data: bytes, options: _Options) -> PointTable:
     with _unpacking("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
@@ -135,6 +155,8 @@ def _read_text(text: str, options: _Options) -> PointTable:
         return own
     if _JSON.match(text):
         return read_json(text, options.feasible)
+    if counted := counted_layout(text):
+        return counted
     table = read_result_file(text, options.header, options.wanted, options.feasible)
     try:
         return table or find_layout(text, options.header, options.wanted)

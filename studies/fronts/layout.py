@@ -350,7 +350,9 @@ def _find_header(
     width, numeric = _shape(rows)
 
     def filled(row: Row) -> int:
-        return sum(map(bool, row.cells))
+        # Above an index and one column, pandas writes one name alone.
+        over_index = width == len(row.cells) == 2 and not row.cells[0]
+        return sum(map(bool, row.cells)) + (over_index and not is_number(row.cells[1]))
 
     def values(row: Row) -> int:
         return sum(j < len(row.cells) and _is_value(row.cells[j]) for j in numeric)

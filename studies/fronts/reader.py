@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moea.indicators import MAX_OBJECTIVES
-from studies.fronts import evidence, numbers
+from studies.fronts import bookkeeping, evidence, numbers
 from studies.fronts.constraints import flagged_rows
 from studies.fronts.formats import naming, read_table
 from studies.fronts.front import FrontFile, merged
 from studies.fronts.layout import LABEL
-from studies.fronts.table import PointTable, folded
+from studies.fronts.table import PointTable, folded, listed
 from tuning.errors import InputError
 from tuning.quoting import quote
 
@@ -23,7 +23,6 @@ Choices = Sequence[str | int]
 
 _SAMPLE_CELLS, _LEAST_SAMPLE, _MOST_SAMPLE = 50_000, 20, 1000
 _LEAST_ROWS_TO_COUNT = 10
-_MOST_LISTED = 12
 _OPPOSITE = "\nThe rows would fit just as well with every direction turned."
 
 
@@ -86,16 +85,19 @@ def _file(source: str, table: PointTable, choices: Choices, decimal: str | None)
         twice = next(column for column in columns if columns.count(column) > 1)
         raise InputError(f"column {twice + 1} is chosen twice")
     table, flags = flagged_rows(table, columns)
-    flags += table.details
+    flags += [*table.details, *bookkeeping.record_columns(table)]
     guessed = not choices and table.objectives is None
-    notes = list(table.notes)
+    remarks: list[str] = []
     variables = table.variables
     if guessed:
-        columns = _columns_of_numbers(table, flags, notes)
+        columns = _columns_of_numbers(table, [*flags, *(variables or ())], remarks)
+        columns = bookkeeping.without_counters_and_clocks(table, columns, remarks)
     if variables is None:
         variables = () if guessed else tuple(_columns_of_numbers(table, flags, []))
     if len(columns) < 2:
-        raise InputError(" ".join([f"a front needs two objectives, got {len(columns)}.", *notes]))
+        fault = f"a front needs two objectives, got {len(columns)}."
+        raise InputError(" ".join([fault, *table.notes, *remarks]))
+    table = bookkeeping.answered_rows(table, columns)
     default = {column: f"f{place + 1}" for place, column in enumerate(columns)}
     header = tuple(name or default.get(j, f"column {j + 1}") for j, name in enumerate(table.names))
     mark = decimal or table.decimal_mark(columns)
@@ -105,7 +107,7 @@ def _file(source: str, table: PointTable, choices: Choices, decimal: str | None)
         header=header,
         rows=table.rows,
         decimal=mark or ".",
-        notes=tuple(notes),
+        notes=(*table.notes, *remarks),
         variables=tuple(j for j in variables if j not in default),
     )
     stated = zip(table.objectives or (), table.maximize or (), strict=False)
@@ -288,11 +290,9 @@ def _columns_of_numbers(table: PointTable, skipped: list[int], notes: list[str])
                 "If it is none, choose the objectives with --columns."
             )
     if left_out:
-        listed = [repr(names[j]) if names[j] else str(j + 1) for j in sorted(left_out)]
-        if len(listed) > _MOST_LISTED:
-            listed[_MOST_LISTED:] = [f"and {len(listed) - _MOST_LISTED} more"]
+        words = [repr(names[j]) if names[j] else str(j + 1) for j in sorted(left_out)]
         notes.append(
-            f"Read as labels, not objectives: column {', '.join(listed)}. --columns overrides this."
+            f"Read as labels, not objectives: column {listed(words)}. --columns overrides this."
         )
     return columns
 

@@ -22,6 +22,8 @@ NOISE_PREFIX = "noise:"  # and those of the standard errors and the number of ev
 # Either column marks a file of `evaluate`, whose objectives are not the model's own.
 FEASIBLE_SHARE = f"{INFO_PREFIX}feasible share"
 SCENARIO_NUMBER = f"{INFO_PREFIX}scenario number"
+YES, NO = {"true", "yes", "1", "1.0"}, {"false", "no", "0", "0.0"}
+_MOST_LISTED = 12
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-]")
 
 Floats = NDArray[np.float64]
@@ -95,15 +97,19 @@ class PointTable:
 
     def without_infeasible(self, feasible: NDArray[np.bool_], rule: str) -> "PointTable":
         """The feasible rows, with a note on the others that gives the `rule`."""
-        kept, count = np.flatnonzero(feasible), int((~feasible).sum())
+        if len(feasible) and not feasible.any():
+            raise InputError(f"no row is feasible {rule}")
+        return self.without(~feasible, f"as infeasible {rule}")
+
+    def without(self, left_out: NDArray[np.bool_], reason: str) -> "PointTable":
+        """The other rows, with a note that gives the `reason`."""
+        kept, count = np.flatnonzero(~left_out), int(left_out.sum())
         if not count:
             return self
-        if not len(kept):
-            raise InputError(f"no row is feasible {rule}")
-        first = self.lines[np.argmin(feasible)]
+        first = self.lines[np.argmax(left_out)]
         which = f"row {first}" if count == 1 else f"{count} rows, from row {first} on,"
         return replace(
-            self.noted(f"Left out {which} as infeasible {rule}."),
+            self.noted(f"Left out {which} {reason}."),
             rows=LazyRows(len(kept), lambda i: self.rows[kept[i]])
             if self.values is not None
             else [self.rows[i] for i in kept.tolist()],
@@ -151,6 +157,12 @@ class PointTable:
 def numbered(prefix: str, count: int) -> list[str]:
     """Names for columns that have none: f1, f2 and so on."""
     return [f"{prefix}{j + 1}" for j in range(count)]
+
+
+def listed(words: Sequence[str]) -> str:
+    """The first few words with commas between them, and a count of the rest."""
+    more = len(words) - _MOST_LISTED
+    return ", ".join(words[:_MOST_LISTED]) + f", and {more} more" * (more > 0)
 
 
 def resolve(choices: Iterable[str | int], header: Sequence[str]) -> list[int]:
