@@ -61,8 +61,8 @@ def answered_rows(table: PointTable, objectives: Sequence[int]) -> PointTable:
     if not _is_log(table, objectives):
         return table
     gaps = np.array([[numbers.is_missing(row[j]) for j in objectives] for row in table.rows])
-    failed = gaps.any(axis=1)
-    names = [repr(table.names[objectives[k]]) for k in np.flatnonzero(gaps.any(axis=0))]
+    failed = np.asarray(gaps.any(axis=1))
+    names = [repr(table.names[objectives[k]]) for k in np.flatnonzero(gaps.any(axis=0)).tolist()]
     if failed.all():
         raise InputError(f"every row lacks a finite number in column {listed(names)}")
     return table.without(failed, f"as failed, with no finite number in column {listed(names)}")

@@ -14,6 +14,7 @@ from moea.evaluation.model import Model
 from moea.problems.thresholds import NOT_MET
 from moea.solver import run
 from studies.problems.box import front_box, front_hypervolume
+from studies.report.solve.answer import all_failures
 from studies.solving.options import Job, SolveOptions, make_job
 from studies.solving.progress import Meter, warm_up
 from studies.terminal import note
@@ -260,7 +261,7 @@ def _summary(
         "evaluations": result.evaluations,
         "stopped": result.stopped,
         "invalid": result.invalid,
-        "failures": result.failures,
+        "failures": all_failures(result.failures, result.invalid),
         "first_failure": result.first_failure,
         "repeats": result.repeats,
         "seconds": result.seconds,

@@ -1,5 +1,6 @@
 """What the terminal and the page both say of a run's summary, so that they cannot differ."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -40,11 +41,15 @@ def thresholds_text(summary: Summary) -> str:
     return f"{conditions}: met"
 
 
+def all_failures(failures: Mapping[str, int], invalid: int) -> dict[str, int]:
+    """The counts by cause. Those of the `invalid` evaluations that have none were not finite."""
+    not_finite = Counter({"NaN or infinite": max(invalid - sum(failures.values()), 0)})
+    return dict(Counter(failures) + not_finite)
+
+
 def failure_counts(summary: Summary) -> list[tuple[str, int]]:
     """Each cause of a failed evaluation with its count, the commonest first."""
-    not_finite = summary["invalid"] - sum(summary["failures"].values())
-    counts = {**summary["failures"], "NaN or infinite": not_finite}
-    return sorted(((cause, n) for cause, n in counts.items() if n > 0), key=lambda item: -item[1])
+    return Counter(all_failures(summary["failures"], summary["invalid"])).most_common()
 
 
 def own_grid(summary: Summary) -> str | None:

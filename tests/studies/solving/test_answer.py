@@ -60,6 +60,7 @@ def test_a_number_has_one_value(epstune, write, options):
     assert "It ends higher" in page  # ten points are less than all that were evaluated
     assert summary["invalid"] > 0
     assert f"{summary['invalid']}  NaN or infinite" in done.err
+    assert summary["failures"] == {"NaN or infinite": summary["invalid"]}
     assert f"NaN or infinite,{summary['invalid']}" in Path("out/tables/failures.csv").read_text()
 
 

@@ -66,7 +66,7 @@ def test_the_new_columns_are_neither_objectives_nor_variables(tmp_path):
     front = read_front(out)
     assert (front.columns, front.variables) == ((0, 1), (2, 3))
     alone = shutil.copy(out / "solutions.csv", tmp_path)
-    assert read_front(alone).columns == (0, 1, 2, 3)
+    assert (read_front(alone).columns, read_front(alone).variables) == ((0, 1), (2, 3))
     assert read_front(alone, columns=["f1", "f2"]).variables == (2, 3)
     renamed = Problem(model, [(0, 1)] * 2, 2, constraints=True, variable_names=["a", "b"])
     for source in out, alone:
