@@ -19,7 +19,12 @@ from studies.fronts.layout import NoNumbers, find_layout, own_layout, worded_lay
 from studies.fronts.pairs import joined, partner_of
 from studies.fronts.platypus_json import read_json
 from studies.fronts.result_file import read_result_file
-from studies.fronts.roles import counted_layout, with_named_roles, with_plain_names
+from studies.fronts.roles import (
+    counted_layout,
+    with_doubt_on_order,
+    with_named_roles,
+    with_plain_names,
+)
 from studies.fronts.table import MAX_BYTES, PointTable, too_large
 from studies.fronts.workbook import read_workbook
 from tuning.errors import InputError
@@ -86,6 +91,8 @@ def read_table(
             if table.objectives is None and not (objectives and {*objectives} <= {*table.names}):
                 table = with_named_roles(table, wanted, rule)
             table = with_plain_names(table, [*wanted, *objectives])
+            if wanted and objectives:
+                table = with_doubt_on_order(table)
             table = finished_rows(table, [*wanted, *objectives])
         if feasible is not None and not table.constraints:
             table = table.noted("The file names no constraints, so --feasible had no effect.")

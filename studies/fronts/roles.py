@@ -16,7 +16,8 @@ _VARIABLE = re.compile(r"(params|config)[./].+|params( .+)?")
 _SHORT_VARIABLE = re.compile(r"(x|var|variables?|dv) ?\[?\d+\]?|(param|var|variable)[ .:/].+")
 _CONSTRAINT = re.compile(r"(g|constr|constraints?|nln (in)?eq con) ?\[?\d+\]?")
 _PREFIX = re.compile(r"^(params?|config|var|variable|values?|obj|objective)[_ .:/]", re.I)
-_COUNTS = re.compile(r'^[ \t"]*(# of objectives ?= ?\d.{0,1000})', re.I | re.M)
+_COUNTS = re.compile(r'"?(# of objectives ?= ?\d.{0,1000})', re.I)
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _COUNT = re.compile(r"# of (.+?) ?= ?(\d{1,9})", re.I)
 _COUNTED = {"objectives": "f", "constraints": "c", "real var": "x", "bits of bin var": "bit"}
 _TOP = 10_000  # the characters among which a header stands
@@ -33,6 +34,9 @@ def with_named_roles(table: PointTable, wanted: Sequence[str], feasible: Rule | 
     objectives = columns(_OBJECTIVE) or (columns(_SHORT_OBJECTIVE) if variables else ())
     if len(objectives) < 2:
         return replace(table, variables=columns(_VARIABLE) or table.variables)
+    numbers = {j: end[1] for j in objectives if (end := re.search(r"(\d{1,9})\]?$", names[j]))}
+    if len(numbers) == len(objectives):
+        objectives = tuple(sorted(objectives, key=lambda j: int(numbers[j])))
     taken = {*objectives, *variables}
     others = [repr(name) for j, name in enumerate(table.names) if name and j not in taken]
     note = (
@@ -61,12 +65,23 @@ def with_plain_names(table: PointTable, wanted: Sequence[str]) -> PointTable:
     return replace(table, header=header)
 
 
+def with_doubt_on_order(table: PointTable) -> PointTable:
+    """The table with a warning, if variables that a tool has sorted matched no wanted name."""
+    if not (unmatched := [name for name in table.names if _VARIABLE.fullmatch(folded(name))]):
+        return table
+    return table.noted(
+        f"Warning: the problem has no variable named as in column {listed(unmatched)}. Variables "
+        "whose names do not match are taken in the file's order, which may be alphabetical."
+    )
+
+
 def counted_layout(text: str) -> PointTable | None:
     """The table under a comment that counts and names its columns in their order, if there is one.
 
     Deb's NSGA-II writes `# of objectives = 2, # of constraints = 1, ..., rank, crowding_distance`.
     """
-    if not (line := _COUNTS.search(text[:_TOP])):
+    top = _COLOUR.sub("", text[:_TOP]).replace("\u00a0", " ")
+    if not (line := _COUNTS.search(top)):
         return None
     header: list[str] = []
     places: dict[str, range] = {}
@@ -82,7 +97,7 @@ def counted_layout(text: str) -> PointTable | None:
         header += numbered(prefix, int(count[2]))
     if "f" not in places:
         return None
-    table = find_layout(text[: line.start()] + text[line.end() :], False, ())
+    table = find_layout(top[: line.start()] + top[line.end() :] + text[_TOP:], False, ())
     width = len(table.names)
     while width > counted and not any(row[width - 1] for row in table.rows):
         width -= 1  # each row may end in a separator

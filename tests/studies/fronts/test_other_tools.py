@@ -50,7 +50,7 @@ PROBLEM = Problem(
 @pytest.fixture
 def saved(tmp_path):
     def save(text, name="table.csv"):
-        (tmp_path / name).write_text(text)
+        (tmp_path / name).write_text(text, encoding="utf-8")
         return tmp_path / name
 
     return save
@@ -125,6 +125,17 @@ def test_fun_and_var_are_read_together(saved, separator):
     assert "VAR0.tsv were not used" in read_front(fun).notes[0]
     with pytest.raises(InputError, match="holds variables"):
         read_front(var)
+
+
+def test_a_header_is_understood_in_other_forms(saved):
+    assert read_front(saved("objective_2,objective_1\n4.5,1.5\n3.5,2.5\n")).F.tolist() == F
+    assert read_front(saved(TOOLS["Deb"].replace(" ", "\u00a0"))).F.tolist() == F
+
+
+def test_variables_of_other_names_get_a_warning(saved):
+    for prefix, warned in [("params_", False), ("params_other_", True)]:
+        text = TOOLS["Optuna"].replace("params_", prefix)
+        assert ("alphabetical" in " ".join(read_designs(saved(text), PROBLEM).notes)) == warned
 
 
 def test_an_index_and_one_column(saved):
