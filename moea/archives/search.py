@@ -13,6 +13,7 @@ import numpy as np
 
 from moea.archives.bracket import Bracket
 from moea.archives.epsilon_box import BoxGrid, Floats, Indices
+from moea.archives.outliers import has_wide_gap, is_outlier
 from moea.indicators import REFERENCE
 
 # No ε is finer, so that one can be scaled without underflow. A narrower objective is constant.
@@ -40,7 +41,11 @@ class Candidate:
 
 
 class SizeSearch:
-    """Tries ε vectors on nondominated `points`. `fixed` is NaN where ε is to be found."""
+    """Tries ε vectors on nondominated `points`. `fixed` is NaN where ε is to be found.
+
+    Outliers count towards the size, since an archive keeps them, but not towards `ranges`. In
+    `scaled` they stand at the worst corner, where they add no hypervolume.
+    """
 
     # For `follow`: the fresh starts, and the moves from each leader.
     BRIEF = (0, 10)
@@ -53,13 +58,19 @@ class SizeSearch:
         self._high = high
         self._rng = np.random.default_rng(seed)
         columns = np.ascontiguousarray(points.T)  # NumPy reduces along rows many times faster
-        spans = np.ptp(columns, axis=1)
-        largest = np.abs(columns).max(axis=1)
-        self.ranges = ranges_of(columns.T)
-        self.scaled = (points - columns.min(axis=1)) / self.ranges
+        ordered = np.sort(columns)
+        steps = np.diff(ordered)
+        spans = ordered[:, -1] - ordered[:, 0]
+        largest = np.maximum(ordered[:, -1], -ordered[:, 0])
+        if has_wide_gap(ordered, steps) and (far := is_outlier(points)).any():
+            self.ranges = ranges_of(points[~far])
+            self.scaled = np.ones_like(points)
+            self.scaled[~far] = (points[~far] - points[~far].min(axis=0)) / self.ranges
+        else:
+            self.ranges = ranges_of(columns.T)
+            self.scaled = (points - ordered[:, 0]) / self.ranges
         self._free = np.isnan(fixed) & (spans > _MIN_EPSILON)
         # Past these limits a change of ε no longer changes which points share a box.
-        steps = np.diff(np.sort(columns))
         gaps = np.where(steps > 0, steps, np.inf).min(axis=1, initial=np.inf)
         finest = np.maximum(gaps / 4, _MIN_EPSILON * np.maximum(largest, 1))
         held = np.where(np.isnan(fixed), np.maximum(self.ranges, _MIN_EPSILON), fixed)

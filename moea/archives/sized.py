@@ -13,6 +13,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from moea.archives.epsilon_box import BoxGrid, Floats, Indices
+from moea.archives.outliers import is_outlier
 from moea.archives.regridding import MAX_SIZE, Pace, Regridder, as_control
 from moea.archives.search import SizeSearch
 from moea.controls.base import Control
@@ -167,6 +168,13 @@ class SizedArchive:
         if self._signs is None or not len(self):
             return np.empty((0, 0 if self._signs is None else len(self._signs)))
         return self._values.T[self._shown] * self._signs
+
+    @property
+    def outliers(self) -> list[int]:
+        """The places in the set of penalties and far outliers, which set no objective's scale."""
+        if not len(self):
+            return []
+        return np.flatnonzero(is_outlier(self._values.T)[self._shown]).tolist()
 
     @property
     def feasible(self) -> bool:

@@ -13,7 +13,7 @@ _SIZES = (10, 20, 50, 100, 200, 500)
 class Choice(TypedDict):
     """An ε, the points and the share of the hypervolume that it keeps, and how steadily.
 
-    `boxes` are those that the nondominated points span along each objective.
+    `boxes` are those that the nondominated points span along each objective, outliers aside.
     """
 
     archive_epsilon: tuple[float, ...]
@@ -50,7 +50,7 @@ def rate(thinner: Thinner, epsilon: Sequence[float], digits: int) -> Score:
 
 
 def _choice(thinner: Thinner, found: Thinning) -> Choice:
-    extremes = np.array([thinner.front.min(axis=0), thinner.front.max(axis=0)])
+    extremes = np.array([thinner.usual.min(axis=0), thinner.usual.max(axis=0)])
     first, last = np.floor(extremes / found.archive_epsilon)
     return {
         "archive_epsilon": found.archive_epsilon,

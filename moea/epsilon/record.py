@@ -1,5 +1,7 @@
 """What a run keeps of its evaluations for `Result.archive_epsilon`, in bounded memory."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from moea.algorithms.base import Population
@@ -20,6 +22,7 @@ class Record:
     """
 
     limits: np.ndarray | None = None  # a record that an earlier version pickled has none
+    _maximize: tuple[bool, ...] = ()  # nor this
 
     def __init__(self, problem: Problem, expected: int = 0) -> None:
         """``expected`` is the number of evaluations to come, if that is known."""
@@ -28,6 +31,8 @@ class Record:
         self.integer = problem.integer
         self.n_obj = problem.n_obj
         self.limits = upper_limits(problem)
+        self._names = tuple(problem.objective_names)
+        self._maximize = tuple(map(bool, problem.maximize))
         small = problem.n_var <= _MAX_VARIABLES and problem.n_obj <= _MAX_OBJECTIVES
         keeps_solutions = small and not problem.noisy and expected <= MOST_EVALUATIONS
         keeps_solutions &= not problem.rules  # a surrogate knows nothing of what they rule out
@@ -60,12 +65,34 @@ class Record:
         else:
             self._batches.clear()
 
+    def scale_notes(self, epsilon: Sequence[float] | None) -> tuple[str, ...]:
+        """Which points were set aside in finding `epsilon`, and whether it overflows an index."""
+        from moea.epsilon.scale_notes import scale_notes  # it loads moocore
+
+        if epsilon is None or not self._maximize:
+            return ()
+        points = self.front.points
+        F = np.where(self._maximize, -points, points)
+        return scale_notes(F, self._maximize, self._names, epsilon)
+
     def solutions(self) -> Population | None:
-        """The distinct solutions that have values, in their order; None if they were not kept."""
+        """The distinct solutions that have values, in their order; None if they were not kept.
+
+        Those as far out as the front's outliers count as infeasible, and their values are cut to
+        the others' range, so that a surrogate learns where penalties lie, and not their size.
+        """
+        from moea.archives.outliers import fences  # it loads moocore
+
         if not self._batches:
             return None
         X, F, violation = (np.frombuffer(b"".join(p)) for p in zip(*self._batches, strict=True))
         X = X.reshape(len(violation), len(self.bounds))
         X = np.where(self.integer, np.clip(np.rint(X), *self.bounds.T), X)
         valid = Population(X, F.reshape(len(X), self.n_obj), violation)[np.isfinite(violation)]
+        lower, upper = fences(self.front.points)
+        far = ((lower > valid.F) | (upper < valid.F)).any(axis=1)
+        if far.any() and not valid.violation[~far].all():
+            usual = valid.F[~far]
+            F = np.clip(valid.F, usual.min(axis=0), usual.max(axis=0))
+            valid = Population(valid.X, F, np.maximum(valid.violation, far))
         return valid[np.sort(np.unique(valid.X, axis=0, return_index=True)[1])]

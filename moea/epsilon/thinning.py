@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from moea import indicators
 from moea.archives.epsilon_box import BoxGrid, Floats, Indices
+from moea.archives.outliers import is_outlier
 from moea.archives.search import Candidate, SizeSearch, ranges_of
 from moea.epsilon.round_search import RoundSearch
 from moea.epsilon.rounding import MAX_DIGITS
@@ -35,7 +36,8 @@ class Thinning:
     is theirs, in the box of those nondominated points; `full_hypervolume` is that of all points,
     and `shared_hypervolume` that of the best shared fraction of the ranges (None if none gave as
     good a size). `exact` is False if any of the three is an estimate. `reason` says why `kept`
-    is not within 5% of the size asked for, and is None if it is.
+    is not within 5% of the size asked for, and is None if it is. `outliers` are the nondominated
+    rows that were set aside as penalties or far outliers: they count in no range or hypervolume.
 
     A search with `digits` also tells how the size would hold in another run. `size_range` has the
     least and the most points kept when the grid shifts. `supported_size` is `kept`, or less if
@@ -53,6 +55,7 @@ class Thinning:
     size_range: tuple[int, int] | None = None
     supported_size: int | None = None
     caution: str | None = None
+    outliers: tuple[int, ...] = ()
 
     @property
     def kept(self) -> int:
@@ -109,8 +112,12 @@ class Thinner:
 
     def __init__(self, F: ArrayLike, maximize: Sequence[bool] | None = None) -> None:
         self._points = _minimised(F, maximize)
-        self.front = self._points[indicators.nondominated(self._points)]
-        self._box = self.front.min(axis=0), self.front.max(axis=0)
+        self._front_rows = np.flatnonzero(indicators.nondominated(self._points))
+        self.front = self._points[self._front_rows]
+        far = is_outlier(self.front)
+        self._outliers = self._front_rows[far]
+        self.usual = self.front[~far]  # the front without its outliers
+        self._box = self.usual.min(axis=0), self.usual.max(axis=0)
         self._exact = indicators.is_exact(*self.front.shape)
 
     def for_these_points(self, size: int, fixed: Mapping[int, float], seed: int) -> Thinning:
@@ -181,23 +188,27 @@ class Thinner:
 
     def share(self, indices: Indices) -> float:
         """The share of the front's hypervolume that these rows hold."""
-        return self._comparable_volume(self._points[indices]) / self._whole
+        return self._comparable_volume(self._scored(indices)) / self._whole
+
+    def _scored(self, indices: Indices) -> Floats:
+        return self._points[indices[~np.isin(indices, self._outliers)]]
 
     @cached_property
     def _whole(self) -> float:
-        return self._comparable_volume(self.front)
+        return self._comparable_volume(self.usual)
 
     def _comparable_volume(self, points: Floats) -> float:
-        if self._exact:
+        if self._exact or not len(points):
             return indicators.hypervolume(points, *self._box)
         # Estimates along the same directions err alike, so their ratio needs few of them.
         affordable = _POINTS_TIMES_DIRECTIONS // len(self.front)
         directions = min(max(affordable, _MIN_DIRECTIONS), _MAX_DIRECTIONS)
-        scaled = (points - self._box[0]) / ranges_of(self.front)
+        scaled = (points - self._box[0]) / ranges_of(self.usual)
         return moocore.hv_approx(scaled, ref=indicators.REFERENCE, nsamples=directions)
 
     def _volume(self, search: SizeSearch, candidate: Candidate) -> float:
-        return indicators.hypervolume(self.front[search.kept(candidate.epsilon)], *self._box)
+        rows = self._front_rows[search.kept(candidate.epsilon)]
+        return indicators.hypervolume(self._scored(rows), *self._box)
 
     def _thinning(self, epsilon: Floats, held: Floats, size: int) -> Thinning:
         indices = BoxGrid(self._points).fill(epsilon).kept()
@@ -212,11 +223,12 @@ class Thinner:
             shared_hypervolume=None,
             exact=self._exact,
             reason=None if fits else _reason(self.front, held, len(indices), size),
+            outliers=tuple(self._outliers.tolist()),
         )
 
     def _measured(self, found: Thinning, shared_volume: float | None) -> Thinning:
-        volume = indicators.hypervolume(self._points[found.indices], *self._box)
-        full = self._whole if self._exact else volume / self.share(found.indices)
+        volume = indicators.hypervolume(self._scored(found.indices), *self._box)
+        full = self._whole if self._exact or not volume else volume / self.share(found.indices)
         return replace(
             found, hypervolume=volume, full_hypervolume=full, shared_hypervolume=shared_volume
         )

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from moea.epsilon.advice import epsilon_notes
+from moea.epsilon.scale_notes import scale_notes
 from moea.epsilon.thinning import find_epsilon
 from moea.errors import InputError
 from studies.epsilon.estimate import Workload, announce
@@ -166,6 +167,7 @@ def run_epsilon_tuning(options: EpsilonTuningOptions) -> EpsilonTuning:
         result = _result(search, found, test)
         if untuned and len(instances) == 1:
             result = _with_archive_epsilon(result, experiment, instances[0], entries)
+        result = _with_scale_notes(result, experiment, instances[0], entries)
         experiment.publish(result)
     return result
 
@@ -250,6 +252,20 @@ def _size_notes(search: SearchOptions, found: SearchResult, test: Comparison) ->
     elif kept < search.size:
         cause += " The front may have no more points."
     return [f"Warning: the median archive has {kept:g} points, not {search.size}. {cause}"]
+
+
+def _with_scale_notes(
+    result: EpsilonTuning, experiment: Experiment, instance: LoadedProblem, entries: dict[str, Plan]
+) -> EpsilonTuning:
+    """Name the outliers of the test's fronts, and an ε to paste that overflows a box index."""
+    if result.archive_epsilon is None:
+        return result
+    fronts = [F for plan in entries.values() for F in experiment.fronts(instance, plan)]
+    if not len(F := np.concatenate(fronts) * instance.problem.signs):
+        return result
+    case = instance.case
+    notes = scale_notes(F, case.maximize, case.objective_names, result.archive_epsilon)
+    return replace(result, test=replace(result.test, notes=result.test.notes + notes))
 
 
 def _with_archive_epsilon(
