@@ -147,10 +147,13 @@ class Result:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """How `archive_epsilon` was tried or why it is uncertain, and any unmet thresholds."""
+        """How `archive_epsilon` was tried or why it is uncertain; outliers; unmet thresholds."""
+        notes = self._advice[1]
+        if self._record:
+            notes = (*self._record.scale_notes(self.archive_epsilon), *notes)
         if self.feasible and self.meets_thresholds is False:
-            return (NOT_MET, *self._advice[1])
-        return self._advice[1]
+            return (NOT_MET, *notes)
+        return notes
 
     @cached_property
     def _advice(self) -> tuple[tuple[float, ...] | None, tuple[str, ...]]:

@@ -76,23 +76,17 @@ class Record:
         return scale_notes(F, self._maximize, self._names, epsilon)
 
     def solutions(self) -> Population | None:
-        """The distinct solutions that have values, in their order; None if they were not kept.
+        """The distinct solutions that have values, in their order.
 
-        Those as far out as the front's outliers count as infeasible, and their values are cut to
-        the others' range, so that a surrogate learns where penalties lie, and not their size.
+        None if they were not kept, or if the front has outliers: a smooth surrogate cannot follow
+        the jump to a penalty, and trials on it mislead.
         """
-        from moea.archives.outliers import fences  # it loads moocore
+        from moea.archives.outliers import is_outlier  # it loads moocore
 
-        if not self._batches:
+        if not self._batches or is_outlier(self.front.points).any():
             return None
         X, F, violation = (np.frombuffer(b"".join(p)) for p in zip(*self._batches, strict=True))
         X = X.reshape(len(violation), len(self.bounds))
         X = np.where(self.integer, np.clip(np.rint(X), *self.bounds.T), X)
         valid = Population(X, F.reshape(len(X), self.n_obj), violation)[np.isfinite(violation)]
-        lower, upper = fences(self.front.points)
-        far = ((lower > valid.F) | (upper < valid.F)).any(axis=1)
-        if far.any() and not valid.violation[~far].all():
-            usual = valid.F[~far]
-            F = np.clip(valid.F, usual.min(axis=0), usual.max(axis=0))
-            valid = Population(valid.X, F, np.maximum(valid.violation, far))
         return valid[np.sort(np.unique(valid.X, axis=0, return_index=True)[1])]

@@ -103,6 +103,7 @@ def command(options: ThinningOptions, as_json: common.Json = False) -> dict[str,
     --minimize and --fix alike. Put names with spaces in quotes: --columns "build cost,risk".
     """
     from moea.epsilon.choice import rate, size_table
+    from moea.epsilon.scale_notes import scale_notes
     from moea.epsilon.thinning import Thinner
     from studies.fronts import read_front
     from studies.report.thinning import terminal as report
@@ -127,6 +128,11 @@ def command(options: ThinningOptions, as_json: common.Json = False) -> dict[str,
 
     thinner = Thinner(table.F, table.maximize)
     found = thinner.for_next_run(options.size, fixed, options.digits)
+    on_scale = dict.fromkeys(
+        sentence
+        for epsilon in filter(None, (found.archive_epsilon, own))
+        for sentence in scale_notes(table.F, table.maximize, table.names, epsilon, numbered=True)
+    )
     result = {
         "objectives": table.names,
         "columns": [column + 1 for column in table.columns],
@@ -140,11 +146,12 @@ def command(options: ThinningOptions, as_json: common.Json = False) -> dict[str,
         "supported_size": found.supported_size,
         "points": len(table.F),
         "nondominated": found.nondominated,
+        "outliers": [row + 1 for row in found.outliers],
         "hypervolume": found.hypervolume,
         "full_hypervolume": found.full_hypervolume,
         "shared_hypervolume": found.shared_hypervolume,
         "exact": found.exact,
-        "notes": [*table.notes, *report.remarks(found, options.size)],
+        "notes": [*table.notes, *report.remarks(found, options.size), *on_scale],
         "sizes": size_table(thinner, found, fixed, options.digits),
         "score": own and rate(thinner, own, options.digits),
     }

@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 
 import moea
+from moea.archives.outliers import fences
 from moea.errors import EvaluationError, InputError, whole_number
-from moea.indicators import MAX_OBJECTIVES, shared_box
+from moea.indicators import MAX_OBJECTIVES, nondominated, shared_box
 from moea.solver import GENERATIONS
 from studies import report
 from studies.problems.fingerprint import check_unchanged, revision_of
@@ -140,6 +141,14 @@ def spanned_box(fronts: Sequence[np.ndarray]) -> np.ndarray:
     return np.array([ideal, np.where(nadir > ideal, nadir, np.concatenate(fronts).max(axis=0))])
 
 
+def _without_outliers(fronts: Sequence[np.ndarray]) -> list[np.ndarray]:
+    """The fronts without the points that are as far out as the outliers of their union."""
+    union = np.concatenate(fronts)
+    lower, upper = fences(union[nondominated(union)])
+    usual = [front[((lower <= front) & (front <= upper)).all(axis=1)] for front in fronts]
+    return usual if any(map(len, usual)) else list(fronts)
+
+
 @dataclass(frozen=True)
 class Experiment:
     """Makes runs, each once. Get one from `open_experiment`."""
@@ -199,7 +208,7 @@ class Experiment:
                     "there is no front to score. Check its constraints, or give more generations."
                     + (f" {invalid} evaluations were NaN, infinite or raised." if invalid else "")
                 )
-            self.store.put(key, spanned_box(fronts) * instance.problem.signs)
+            self.store.put(key, spanned_box(_without_outliers(fronts)) * instance.problem.signs)
         ideal, nadir = self.store.get(key)
         return BoundingBox(tuple(ideal), tuple(nadir), "pilot")
 

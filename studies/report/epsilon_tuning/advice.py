@@ -9,7 +9,9 @@ def epsilon_advice(result: EpsilonTuning) -> list[str]:
     if result.archive_epsilon is None:
         return []
     lead = f"The ε to paste, for an archive of about {result.size} points."
+    names = result.test.cases[0].objective_names
     if result.optimiser != "static":
-        return [lead, *epsilon_for_optimisers(result.archive_epsilon, tuned_for=result.optimiser)]
+        lines = epsilon_for_optimisers(result.archive_epsilon, names, tuned_for=result.optimiser)
+        return [lead, *lines]
     lead += " It comes from the test's fronts; --for eps-moea tunes it in such an optimiser."
-    return [lead, *epsilon_for_optimisers(result.archive_epsilon)]
+    return [lead, *epsilon_for_optimisers(result.archive_epsilon, names)]

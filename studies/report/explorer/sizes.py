@@ -24,6 +24,7 @@ def size_steps(
     F: ArrayLike,
     maximize: Sequence[bool],
     *,
+    names: Sequence[str] = (),
     eligible: Sequence[bool] | None = None,
     given: Mapping[tuple[float, ...], str] | None = None,
     given_size: int | None = None,
@@ -36,7 +37,7 @@ def size_steps(
     `given` maps each ε that the page names elsewhere to a remark on it. With `search`, an ε is
     added for each usual size below the front's, other than `given_size`, which a given ε is for.
     With `thorough`, a small front gets the full search of `epstune epsilon`, and so the same ε.
-    Without `paste`, a step has no line to paste.
+    Without `paste`, a step has no line to paste. That line has the objectives' `names`.
     """
     points = np.reshape(np.asarray(F, float), (-1, len(maximize)))
     points = np.where(maximize, -points, points)
@@ -54,7 +55,7 @@ def size_steps(
         kept = rows[grid.fill(np.array(epsilon, float)).kept()].tolist()
         if not paste:
             return SizeStep(epsilon, kept)
-        return SizeStep(epsilon, kept, remark, "\n".join(epsilon_for_optimisers(epsilon)))
+        return SizeStep(epsilon, kept, remark, "\n".join(epsilon_for_optimisers(epsilon, names)))
 
     steps = [step(epsilon, remark) for epsilon, remark in (given or {}).items()]
     quick = not thorough or len(thinner.front) > _MOST_FOR_FULL_SEARCH

@@ -49,7 +49,9 @@ def front_explorer(
             f"This is the ε advised above, for an archive of about {size} in another run. "
             "It was not tried in an optimiser on the problem itself."
         )
-    steps = size_steps(front, about["maximize"], given=given, given_size=size)
+    steps = size_steps(
+        front, about["maximize"], names=about["objectives"], given=given, given_size=size
+    )
     return Explorer(about["objectives"], about["maximize"], front, columns, steps)
 
 

@@ -201,7 +201,9 @@ def _next_section(summary: dict[str, Any]) -> Section:
     ]
     if epsilon := summary.get("archive_epsilon"):
         parts.append(f"The ε to paste, for an archive of about {summary['archive_size']} points:")
-        parts.append(Code("\n".join(epsilon_for_optimisers(epsilon))))
+        parts.append(
+            Code("\n".join(epsilon_for_optimisers(epsilon, summary.get("objectives", ()))))
+        )
         parts += [remark for remark in summary.get("notes", ()) if remark != NOT_MET]
     steps = answer.next_steps(summary, Path("FOLDER"))
     parts.append(Code("\n".join(steps)))

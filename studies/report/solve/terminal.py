@@ -31,7 +31,7 @@ def show_answer(
         return
     if summary["archive_epsilon"] is not None:
         say(f"\nThe ε to paste, for an archive of about {summary['archive_size']} points.")
-        say("\n".join(epsilon_for_optimisers(summary["archive_epsilon"])))
+        say("\n".join(epsilon_for_optimisers(summary["archive_epsilon"], summary["objectives"])))
     for remark in summary["notes"]:
         note(remark)
     say()

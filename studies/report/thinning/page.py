@@ -46,7 +46,7 @@ def write_thinning_report(
     )
     if score := result["score"]:
         given.setdefault(tuple(score["archive_epsilon"]), f"This is your ε, of --score. {UNTRIED}")
-    steps = size_steps(front.F[rows], front.maximize, given=given, search=False)
+    steps = size_steps(front.F[rows], front.maximize, names=front.names, given=given, search=False)
     labels, columns = _labelled(_columns(front, rows), rows)
     explorer = Explorer(
         front.names,
@@ -58,7 +58,7 @@ def write_thinning_report(
         first_epsilon=tuple(result["archive_epsilon"]),
     )
     left_out = f"Dominated points are left out: {len(front.F) - len(rows):,} of {len(front.F):,}."
-    paste = Code("\n".join(epsilon_for_optimisers(result["archive_epsilon"])))
+    paste = Code("\n".join(epsilon_for_optimisers(result["archive_epsilon"], front.names)))
     sections = [
         Section("The ε to paste", [paste, UNTRIED]),
         Section("Pick a design", [*[left_out] * (len(rows) < len(front.F)), explorer]),

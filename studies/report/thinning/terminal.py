@@ -52,7 +52,7 @@ def show_choice(
         say()
         _show_score(front, result["score"], about)
     say(f"\nThe ε to paste, for --size {result['size']}.")
-    for line in epsilon_for_optimisers(found.archive_epsilon):
+    for line in epsilon_for_optimisers(found.archive_epsilon, front.names):
         say(line)
     line = f"\nKeeps {found.kept} of {len(front.F)} points ({found.nondominated} nondominated)"
     if found.size_range and len(set(found.size_range)) > 1:
@@ -65,7 +65,7 @@ def show_choice(
         line += f"; one shared fraction of each range holds {about}{share:.2%}"
         line += " with a less steady size" * (share * (1 - 1e-4) > ours)
     say(line + ".")
-    for sentence in remarks(found, result["size"]):
+    for sentence in result["notes"][len(front.notes) :]:  # the reader's came first
         say(sentence)
     if any(sentence.startswith(("Warning", "Most points")) for sentence in front.notes):
         say("Check the columns and directions first (--columns, --maximize): see the note above.")
