@@ -23,7 +23,7 @@ def is_outlier(front: Floats) -> NDArray[np.bool_]:
     [0]
     """
     lower, upper = fences(front)
-    far = ((front < lower) | (front > upper)).any(axis=1)
+    far = np.asarray(((front < lower) | (front > upper)).any(axis=1))
     return far & ~far.all()  # if each point is far along some objective, none is left to scale by
 
 

@@ -28,7 +28,7 @@ def scale_notes(
     if far.any():
         notes.append(_set_aside(points, rows[far], names, numbered))
     too_fine = np.abs(points[rows[~far]]).max(axis=0) > _MAX_BOX_INDEX * np.asarray(epsilon)
-    for j in np.flatnonzero(too_fine):
+    for j in np.flatnonzero(too_fine).tolist():
         notes.append(
             f"Warning: values of {names[j]} lie over 2^31 boxes of ε = {epsilon[j]:g} from zero. "
             "The MOEA Framework's 32-bit box index overflows there, and it cannot tell them apart. "

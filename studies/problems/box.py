@@ -2,17 +2,19 @@
 
 import numpy as np
 
+from moea.archives.outliers import is_outlier
 from moea.indicators import MAX_OBJECTIVES, hypervolume, shared_box
 from studies.problems.loading import LoadedProblem
 from studies.results import BoundingBox
 
 
 def front_box(instance: LoadedProblem, F: np.ndarray) -> BoundingBox | None:
-    """The instance's box, or else the front's own extremes; None if it is empty too."""
+    """The instance's box, or else the front's own extremes, outliers aside; None if it is empty."""
     if instance.box is not None or not len(F):
         return instance.box
     signs = instance.problem.signs
-    ideal, nadir = (np.array(shared_box([F * signs])) * signs).tolist()
+    front = F * signs
+    ideal, nadir = (np.array(shared_box([front[~is_outlier(front)]])) * signs).tolist()
     return BoundingBox(tuple(ideal), tuple(nadir), "own")
 
 

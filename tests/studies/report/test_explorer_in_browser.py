@@ -166,7 +166,7 @@ def test_the_slider_selects_what_its_line_to_paste_keeps(visit, report, platypus
     assert page.locator(".paste").is_hidden()
     for size in 20, 10, 5:
         page.locator(".size").press("ArrowLeft")
-        epsilon = json.loads(re.search(r"epsilons = (.*)", page.inner_text(".paste"))[1])
+        epsilon = json.loads(re.search(r"epsilons = (.*?])", page.inner_text(".paste"))[1])
         assert selected(page) == platypus_keeps(F, epsilon, MAXIMIZE)
         assert page.inner_text(".kept").endswith(f"keeps {size}.")
     assert "not tried" in page.inner_text(".remark")
