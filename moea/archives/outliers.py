@@ -2,7 +2,7 @@
 
 Along each objective, the distinct values are put in order. Those beyond a gap are outliers if they
 are the minority, and the gap is over 100 times as wide as the range of the rest. Where the rest is
-few or skewed, wide gaps come by chance, so the gap must be wider still.
+few, or skewed in any objective, wide gaps come by chance, so the gap must be wider still.
 """
 
 import numpy as np
@@ -29,23 +29,49 @@ def is_outlier(front: Floats) -> NDArray[np.bool_]:
 
 def fences(front: Floats) -> tuple[Floats, Floats]:
     """Each objective's limits: the middle of the gap before its outliers, or else infinity."""
+    lower, upper = _fences(front, skew=1.0)
+    rest = front[((lower <= front) & (front <= upper)).all(axis=1)]
+    if len(rest) == len(front):
+        return lower, upper
+    return _fences(front, max(map(_skew, rest.T)))
+
+
+def _skew(column: Floats) -> float:
+    """Half the range of the distinct values, over that of their narrower half: 1 if even."""
+    values = np.unique(column)
+    if len(values) < _FEWEST:
+        return 1.0
+    middle = values[len(values) // 2]
+    narrower = min(middle - values[0], values[-1] - middle)
+    return float(values[-1] - values[0]) / float(2 * narrower)
+
+
+def _fences(front: Floats, skew: float) -> tuple[Floats, Floats]:
     lower = np.full(front.shape[1], -np.inf)
     upper = np.full(front.shape[1], np.inf)
     for j, column in enumerate(front.T):
         values = np.unique(column)
-        upper[j] = _upper_fence(values)
-        lower[j] = -_upper_fence(-values[values <= upper[j]][::-1])
+        upper[j] = _upper_fence(values, skew)
+        lower[j] = -_upper_fence(-values[values <= upper[j]][::-1], skew)
     return lower, upper
 
 
 def has_wide_gap(ordered: Floats, steps: Floats) -> bool:
     """A quick test that rules outliers out, given a sorted row an objective and its differences."""
-    below = ordered[:, 2:-1] - ordered[:, :1]
-    above = ordered[:, -1:] - ordered[:, 1:-2]
-    return bool((steps[:, 2:] > _GAP * below).any() or (steps[:, :-2] > _GAP * above).any())
+    # The rest is most of the distinct values, so it spans at least the lower or the upper half.
+    for values, gaps in zip(ordered, steps, strict=True):
+        distinct = values[1:][gaps > 0]
+        middle = (len(distinct) - 1) // 2
+        if len(distinct) < _FEWEST:
+            continue
+        lower_half = distinct[middle] - values[0]
+        upper_half = values[-1] - distinct[middle + 1]
+        if gaps.max() > _GAP * min(lower_half, upper_half):
+            return True
+    return False
 
 
-def _upper_fence(values: Floats) -> float:
+def _upper_fence(values: Floats, skew: float) -> float:
     """The middle of the first gap that sets the largest of these ascending values apart."""
     counts = np.arange(max(len(values) // 2 + 1, _FEWEST), len(values))  # of the rest
     if not len(counts):
@@ -53,8 +79,7 @@ def _upper_fence(values: Floats) -> float:
     with np.errstate(over="ignore", invalid="ignore"):
         gaps = values[counts] - values[counts - 1]
         ranges = values[counts - 1] - values[0]
-        skew = ranges / (values[counts // 2] - values[0])  # over the range of the lower half
-        needed = np.maximum(_GAP ** np.maximum(_FEW / counts, 1), skew)
+        needed = skew * _GAP ** np.maximum(_FEW / counts, 1)
         has_scale = ranges > _NOISE * max(abs(values[0]), 1)
         apart = counts[has_scale & (gaps > needed * ranges)]
     return values[apart[0] - 1] / 2 + values[apart[0]] / 2 if len(apart) else np.inf

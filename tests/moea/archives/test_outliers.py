@@ -49,6 +49,15 @@ def test_skewed_and_disconnected_fronts_have_none(name, seed):
     assert not is_outlier(moea.solve(problem, "nsga2", evaluations=3000, seed=seed).F).any()
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_run_on_a_skewed_front_is_as_without_the_rule(seed, monkeypatch):
+    problem = as_instances("re31", None)[0].problem
+    options = {"control": "sized", "size": 50, "evaluations": 3000, "seed": seed}
+    with_rule = moea.solve(problem, "eps-moea", **options).F
+    monkeypatch.setattr("moea.archives.search.has_wide_gap", lambda *_: False)
+    assert np.array_equal(with_rule, moea.solve(problem, "eps-moea", **options).F)
+
+
 def test_rounding_errors_tell_no_scale():
     front = np.column_stack([[*np.arange(30) * 1e-17, 1], -np.arange(31)])
     assert not is_outlier(front).any()
