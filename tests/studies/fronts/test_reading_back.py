@@ -136,8 +136,7 @@ def test_the_files_of_solve_epsilon_and_evaluate(epstune, tmp_path, seed, trait)
         check_designs(path, problem, X, result.F)
     usable, count = evaluations_in(run / "evaluations.csv")
     check_front(run, problem, result.F if trait == "noise" else usable)
-    if trait != "failures":
-        check_front(run / "evaluations.csv", problem, usable)
+    check_front(run / "evaluations.csv", problem, usable)
     assert as_set(X) <= as_set(every := read_designs(run / "evaluations.csv", problem).X)
     assert len(every) == count == len(read_initial(run / "evaluations.csv", problem)[0][0])
 
