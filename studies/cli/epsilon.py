@@ -74,6 +74,10 @@ class ThinningOptions:
             "RULE", "When a constraint is met, as '<=0', if the file is silent.", "--feasible"
         ),
     ] = None
+    entries: Annotated[
+        str | None,
+        common.option("runs|snapshots", "What a result file's entries are.", "--entries"),
+    ] = None
     out: Annotated[
         Path | None,
         common.option(
@@ -121,6 +125,7 @@ def command(options: ThinningOptions, as_json: common.Json = False) -> dict[str,
         minimize=options.minimize or (),
         part=options.part,
         feasible=options.feasible,
+        entries=options.entries,
     )
     fixed = _fixed(table, pins)
     own = None if options.score is None else _epsilon(options.score, table)

@@ -37,9 +37,9 @@ _UNFINISHED = re.compile(
 
 
 def finished_rows(table: PointTable, wanted: Collection[str]) -> PointTable:
-    """The rows that no state or error flag marks. A `wanted` column is neither."""
+    """The rows that no state or error flag marks. No `wanted` column or model's output does."""
     own = set(map(folded, wanted))
-    declared = {*(table.objectives or ()), *(table.variables or ())}
+    declared = {*(table.objectives or ()), *(table.variables or ()), *table.details}
     for j, name in enumerate(table.names):
         if folded(name) in own or j in declared:
             continue

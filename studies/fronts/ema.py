@@ -16,6 +16,7 @@ from tuning.text import decode
 
 _MAX_MEMBERS = 100_000
 _BOOKKEEPING = ("scenario", "policy", "model")
+MAY_BE_INFO = "Warning: the file does not say which outcomes are INFO"
 
 
 def read_tar(data: bytes, read: Callable[[str], PointTable]) -> PointTable:
@@ -86,7 +87,7 @@ def _experiments(text: Callable[[PurePosixPath], str], inputs: PointTable) -> Po
     note = "Took the scalar outcomes for the objectives."
     if len(files) > 2:
         note = (
-            "Warning: the file does not say which outcomes are INFO, and those are no objectives. "
+            f"{MAY_BE_INFO}, and those are no objectives. "
             f"Unless --columns chooses, all scalar ones are used: {', '.join(files):.500}."
         )
     return replace(

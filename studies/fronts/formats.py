@@ -50,6 +50,7 @@ class _Options:
     feasible: Rule | None
     objectives: Sequence[str]
     words: bool
+    entries: str | None
 
 
 def read_table(
@@ -61,19 +62,23 @@ def read_table(
     feasible: str | None = None,
     objectives: Sequence[str] = (),
     words: bool = False,
+    entries: str | None = None,
 ) -> PointTable:
     """Read the table of any file or folder that `read_front` takes, without choosing objectives.
 
     A comment is taken for the header if it has an `expected` name. `part` names a sheet, an array
     or a problem. `feasible`, such as "<=0", is the rule for constraints that the file gives none.
     A plain CSV file whose header begins with the `objectives` is read without any guessing.
-    With `words`, a text file's rows need not hold two numbers.
+    With `words`, a text file's rows need not hold two numbers. `entries` says whether those of a
+    result file are "runs" or "snapshots".
     """
+    if entries not in (None, "runs", "snapshots"):
+        raise InputError(f"entries must be 'runs' or 'snapshots', got {entries!r}")
     wanted = [name.strip() for choice in expected for name in (choice, *choice.split(","))]
     rule = None if feasible is None else parse_rule(feasible)
     source = folders.points_file(Path(path))
     objectives = folders.own_objectives(source) or objectives
-    options = _Options(header, wanted, part, rule, objectives, words)
+    options = _Options(header, wanted, part, rule, objectives, words, entries)
     if source.is_dir():
         with naming(source):
             return folders.read_study(source, part)
@@ -164,7 +169,9 @@ def _read_text(text: str, options: _Options) -> PointTable:
         return read_json(text, options.feasible)
     if counted := counted_layout(text):
         return counted
-    table = read_result_file(text, options.header, options.wanted, options.feasible)
+    table = read_result_file(
+        text, options.header, options.wanted, options.feasible, options.entries
+    )
     try:
         return table or find_layout(text, options.header, options.wanted)
     except NoNumbers:

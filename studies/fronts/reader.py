@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from moea.indicators import MAX_OBJECTIVES
 from studies.fronts import bookkeeping, evidence, numbers
 from studies.fronts.constraints import flagged_rows
+from studies.fronts.ema import MAY_BE_INFO
 from studies.fronts.formats import naming, read_table
 from studies.fronts.front import FrontFile, merged
 from studies.fronts.layout import LABEL
@@ -46,6 +47,7 @@ def read_front(
     minimize: Choices = (),
     part: str | None = None,
     feasible: str | None = None,
+    entries: str | None = None,
 ) -> FrontFile:
     """Read the points of a file or of a folder that epstune wrote, or merge those of several.
 
@@ -63,7 +65,9 @@ def read_front(
     names = [str(choice) for choice in (*columns, *expected, *maximize, *minimize)]
     files = []
     for source in [os.fspath(each) for each in paths]:
-        table = read_table(source, header=header, expected=names, part=part, feasible=feasible)
+        table = read_table(
+            source, header=header, expected=names, part=part, feasible=feasible, entries=entries
+        )
         with naming(source):
             files.append(_file(source, table, columns, decimal))
     front = files[0].front if len(files) == 1 else _merged(files)
@@ -84,6 +88,8 @@ def _file(source: str, table: PointTable, choices: Choices, decimal: str | None)
     if len(set(columns)) < len(columns):
         twice = next(column for column in columns if columns.count(column) > 1)
         raise InputError(f"column {twice + 1} is chosen twice")
+    if choices:
+        table = replace(table, notes=tuple(n for n in table.notes if not n.startswith(MAY_BE_INFO)))
     table, flags = flagged_rows(table, columns)
     flags += [*table.details, *bookkeeping.record_columns(table)]
     guessed = not choices and table.objectives is None

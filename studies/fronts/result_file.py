@@ -57,16 +57,23 @@ class _Entry:
 
 
 def read_result_file(
-    text: str, has_header: bool | None, wanted: Sequence[str], feasible: Rule | None
+    text: str,
+    has_header: bool | None,
+    wanted: Sequence[str],
+    feasible: Rule | None,
+    entries_are: str | None = None,
 ) -> PointTable | None:
-    """The table of a file that counts its objectives or has snapshots; None for any other."""
+    """The table of a file that counts its objectives or has snapshots; None for any other.
+
+    `entries_are` is "runs" or "snapshots", or None if the file's times are to tell.
+    """
     remarks = _REMARK.findall(text) if "#" in text or "//" in text else []
     header = _header(remarks)
     counted = "objective" in header.counts
     if not counted and not any(map(_NFE.match, remarks)):
         return None
     lines = text.split("\n")
-    entries, notes = _final_entries(_entries(lines))
+    entries, notes = _final_entries(_entries(lines), entries_are)
     if not entries:
         raise InputError("there is no row under the header")
     if counted and (table := _declared_table(lines, entries, header, feasible)):
@@ -137,11 +144,13 @@ def _entries(lines: list[str]) -> list[_Entry]:
     return entries
 
 
-def _final_entries(entries: list[_Entry]) -> tuple[list[_Entry], list[str]]:
+def _final_entries(
+    entries: list[_Entry], entries_are: str | None
+) -> tuple[list[_Entry], list[str]]:
     """The last snapshot of each run, and every entry that is no snapshot."""
     runs: list[list[_Entry]] = []
     last = None
-    are_ends = _time_runs_backwards(entries)
+    are_ends = entries_are == "runs" if entries_are else _time_runs_backwards(entries)
     for entry in entries:
         if are_ends or entry.nfe is None or last is None or entry.nfe <= last or entry.starts_run:
             runs.append([])
@@ -158,7 +167,8 @@ def _final_entries(entries: list[_Entry]) -> tuple[list[_Entry], list[str]]:
             )
     series = [run for run in runs if run[0].nfe is not None]
     if are_ends:
-        notes.append("Took each entry for the end of a run: time runs backwards where NFE rises.")
+        reason = "" if entries_are else ": time runs backwards where NFE rises"
+        notes.append(f"Took each entry for the end of a run{reason}.")
     elif len(series) == 1 and len(series[0]) > 1:
         notes.append(
             f"Used the last of {len(series[0])} snapshots, at NFE={series[0][-1].nfe:.0f}."
@@ -168,6 +178,8 @@ def _final_entries(entries: list[_Entry]) -> tuple[list[_Entry], list[str]]:
         notes.append(
             f"Used the last snapshot of each of {len(series)} runs, out of {total} in all."
         )
+    if entries_are is None and any(len(run) > 1 for run in runs):
+        notes.append("If each entry is the end of a run of its own, give --entries runs.")
     if len(runs) > max(1, len(series)):
         notes.append(f"Merged {len(runs)} sets.")
     return [run[-1] for run in runs], notes

@@ -19,9 +19,8 @@ MAX_CELLS = MAX_BYTES // 8  # of an array or a sheet
 CONSTRAINT_PREFIX = "constraint:"
 INFO_PREFIX = "info:"
 NOISE_PREFIX = "noise:"  # and those of the standard errors and the number of evaluations
-# Either column marks a file of `evaluate`, whose objectives are not the model's own.
+# This column marks a file of `evaluate`, whose objectives are not the model's own.
 FEASIBLE_SHARE = f"{INFO_PREFIX}feasible share"
-SCENARIO_NUMBER = f"{INFO_PREFIX}scenario number"
 YES, NO = {"true", "yes", "1", "1.0"}, {"false", "no", "0", "0.0"}
 _MOST_LISTED = 12
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-]")

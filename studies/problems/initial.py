@@ -29,6 +29,7 @@ from tuning.errors import InputError
 
 DESIGN = f"{INFO_PREFIX}design"  # the column of the designs' numbers in the files of `evaluate`
 SCENARIO = f"{INFO_PREFIX}scenario"  # and that of the scenarios' names
+_FLAGS_OF_EPSILON = re.compile("--columns|--entries")  # advice that holds for that command alone
 
 
 class Designs(NamedTuple):
@@ -101,8 +102,8 @@ def _table(path: str | os.PathLike[str], problem: Problem) -> PointTable:
     )
     if source.is_dir() and not table.variables:
         raise InputError(f"{source}: its runs were stored without their designs")
-    # The problem settles the columns, and only `epsilon` has that option.
-    return replace(table, notes=tuple(note for note in table.notes if "--columns" not in note))
+    notes = [note for note in table.notes if not _FLAGS_OF_EPSILON.search(note)]
+    return replace(table, notes=tuple(notes))
 
 
 def _design_numbers(table: PointTable) -> tuple[list[int] | None, list[str]]:

@@ -35,6 +35,15 @@ def test_ends_of_runs_are_told_from_snapshots(tmp_path, stamps, used):
     assert read_front(entries(tmp_path / "a.set", *stamps)).F[:, 0].tolist() == used
 
 
+def test_a_flag_settles_what_the_entries_are(epstune, tmp_path):
+    rising = entries(tmp_path / "a.set", (1000, 1), (2000, 2))
+    assert "--entries runs" in read_front(rising).notes[-1]
+    assert epstune("epsilon a.set --entries runs --json").json["points"] == 2
+    falling = entries(tmp_path / "b.set", (1000, 2), (2000, 1))
+    assert len(read_front(falling, entries="snapshots").F) == 1
+    assert epstune("epsilon a.set --entries all").code == 2
+
+
 def starts(path, definition, cells, low=0, high=2000):
     header = "# NumberOfVariables=1\n# NumberOfObjectives=2\n"
     header += f"# Variable.1.Definition={definition}\n" * bool(definition)
@@ -86,7 +95,8 @@ def test_an_outcome_that_may_be_info_gets_a_warning(tmp_path):
     path = tmp_path / "results.tar.gz"
     ema.save_results((pandas.DataFrame({"gate": [0.1, 0.2, 0.3]}), outcomes), path)
     assert re.match(r"Warning: .* INFO.* --columns .*: cost, mass, risk", read_front(path).notes[0])
-    assert read_front(path, columns=["cost,risk"]).names == ("cost", "risk")
+    chosen = read_front(path, columns=["cost,risk"])
+    assert (chosen.names, "INFO" in "".join(chosen.notes)) == (("cost", "risk"), False)
     names = {"variable_names": ["gate"], "objective_names": ["cost", "risk"]}
     (X, F), _ = read_initial(path, moea.Problem(lambda x: [0, 0], [(0, 1)], n_obj=2, **names))
     assert (X[:, 0].tolist(), F[2].tolist()) == ([0.1, 0.2, 0.3], [-2, -2])

@@ -43,7 +43,8 @@ class Model:
         f = self.objectives(x)
         if self.trait == "noise":
             f = f + np.random.normal(0, 0.01, 2)  # noqa: NPY002 - each evaluation is seeded
-        return moea.Outcome(f, constraints=[x[0] - 0.8], info={"mass": x[0], "note": "a, b"})
+        info = {"mass": x[0], "note": "a, b", "pump error": bool(x[1] > 0)}
+        return moea.Outcome(f, constraints=[x[0] - 0.8], info=info)
 
 
 def odd_problem(seed, trait="plain"):
