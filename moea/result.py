@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +14,10 @@ from moea.evaluation.samples import Samples
 from moea.problems.outcome import constraint_labels
 from moea.problems.problem import Problem
 from moea.problems.thresholds import NOT_MET, are_met
+from moea.problems.variables import categorical_variables
+
+if TYPE_CHECKING:
+    from moea.epsilon.advice import Advice
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +127,7 @@ class Result:
     standard_errors: np.ndarray | None = None
     constraint_errors: np.ndarray | None = None
     meets_thresholds: bool | None = None
+    _categorical: tuple[int, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         """Where nothing is known beside the objectives, each solution still has its row."""
@@ -134,6 +139,8 @@ class Result:
     def __setstate__(self, state: dict[str, object]) -> None:
         """A pickle from version 0.1 counts no failures, and no release's has constraints."""
         vars(self).update({"failures": {}, "constraints": np.empty((0, 0))} | state)
+        if vars(self).get("_advice") == (None, ()):  # how earlier versions said that there is none
+            vars(self)["_advice"] = None
         self.__post_init__()
 
     @property
@@ -143,12 +150,24 @@ class Result:
         It is found when first asked for, from all the points that were evaluated, and takes up to
         a few seconds. The problem is not called. None if no point was feasible, or none was kept.
         """
-        return self._advice[0]
+        return self._advice.epsilon if self._advice else None
+
+    @property
+    def expected_size(self) -> tuple[int, int] | None:
+        """The least and the most points to expect with `archive_epsilon`, in nine runs of ten."""
+        expectation = self._advice and self._advice.expectation
+        return (expectation.low, expectation.high) if expectation else None
+
+    @property
+    def epsilon_tried(self) -> bool:
+        """Whether `archive_epsilon` was tried on a surrogate. If it was not, `notes` says why."""
+        expectation = self._advice and self._advice.expectation
+        return expectation.tried if expectation else False
 
     @property
     def notes(self) -> tuple[str, ...]:
         """How `archive_epsilon` was tried or why it is uncertain; outliers; unmet thresholds."""
-        notes = self._advice[1]
+        notes = self._advice.notes if self._advice else ()
         if self._record:
             notes = (*self._record.scale_notes(self.archive_epsilon), *notes)
         if self.feasible and self.meets_thresholds is False:
@@ -156,11 +175,16 @@ class Result:
         return notes
 
     @cached_property
-    def _advice(self) -> tuple[tuple[float, ...] | None, tuple[str, ...]]:
+    def _advice(self) -> "Advice | None":
         from moea.epsilon.advice import advise
 
-        advice = self._record and advise(self._record, self.size, self.evaluations, len(self.F))
-        return advice or (None, ())
+        if self._record is None:
+            return None
+        return advise(self._record, self.size, self._run_length, len(self.F), self._categorical)
+
+    @property
+    def _run_length(self) -> int:
+        return self.evaluations
 
     @property
     def feasible(self) -> bool:
@@ -203,6 +227,7 @@ def make_result(
         first_failure=evaluation.model.failures.first,
         repeats=evaluation.model.repeats,
         _record=record,
+        _categorical=categorical_variables(evaluation.problem.kinds),
         meets_thresholds=are_met(F, context.problem),
     )
     if context.samples is not None:

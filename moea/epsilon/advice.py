@@ -6,6 +6,7 @@ and the problem's budget is spent, so it runs on a surrogate.
 """
 
 import math
+from collections.abc import Collection
 from functools import partial
 from statistics import median_low
 from typing import NamedTuple
@@ -17,7 +18,8 @@ from moea.algorithms.base import Context
 from moea.algorithms.eps_moea import EpsMoea
 from moea.algorithms.eps_nsga2 import EpsNsga2
 from moea.archives.epsilon_box import BoxGrid
-from moea.epsilon.record import Record
+from moea.epsilon.expectation import Expectation, FrontSample, from_trials
+from moea.epsilon.record import _MAX_OBJECTIVES, _MAX_VARIABLES, MOST_EVALUATIONS, Record
 from moea.epsilon.rounding import round_values
 from moea.epsilon.scaling import Epsilon, SizeScaling, rescale, size_error
 from moea.epsilon.surrogate import RadialBasis, SurrogateEvaluation, fit
@@ -25,6 +27,7 @@ from moea.epsilon.thinning import Thinning, find_epsilon
 from moea.errors import InputError
 from moea.operators.regression import repeatable_arithmetic
 from moea.problems import Problem
+from moea.problems.variables import Categorical
 
 _DIGITS = 2  # significant ones, so that the ε is easy to copy
 _MIN_FRONT_POINTS = 8  # to extrapolate from
@@ -35,9 +38,12 @@ _POPULATION = 100  # Platypus's default
 # The runs of each optimiser, which are also its weight. ε-NSGA-II suffers more from a poor fit.
 _RUNS = {EpsMoea: 7, EpsNsga2: 3}
 _WEIGHTS = tuple(_RUNS.values())
+_MAX_EXCESS = 1.1  # of the projected size over the wanted one
+_COARSENING_STEP = 1.03
+_MAX_COARSENING = 3.0  # an archive of a point or two may never shrink to its size
 _MAX_ROUNDS = 4  # of trials, each with another ε
 _TOLERANCE = 0.07  # of the size's logarithm
-_MAX_BOXES_OFF_FRONT = 0.5  # a trial's archive that lies further from the real front is void
+_MAX_BOXES_OFF_FRONT = 1.0  # a trial's archive that lies further from the real front is void
 _MAX_SIZE_CHANGE = 3.0  # the factor by which a correction may change what ε keeps of the real front
 
 
@@ -46,49 +52,87 @@ class Advice(NamedTuple):
 
     epsilon: Epsilon
     notes: tuple[str, ...] = ()
+    expectation: Expectation | None = None  # advice that an earlier version pickled has none
 
 
 @repeatable_arithmetic()
 def advise(
-    record: Record, size: int, evaluations: int, front_size: int | None = None
+    record: Record,
+    size: int,
+    evaluations: int,
+    front_size: int | None = None,
+    categorical: Collection[int] = (),
 ) -> Advice | None:
-    """The ε for an archive of `size`, after a run that returned `front_size` of its evaluations."""
+    """The ε for an archive of `size`, after a run that returned `front_size` of its evaluations.
+
+    `categorical` has the indices of the variables whose values have no order.
+    """
     if not len(points := record.front.points):
         return None
     try:
         found = find_epsilon(points, size, digits=_DIGITS, quick=True)
     except InputError:  # more objectives, or larger values, than an archive takes
         return None
-    advice = Advice(found.archive_epsilon, epsilon_notes(found, size))
+    sample = FrontSample(points)
+    epsilon, notes = found.archive_epsilon, epsilon_notes(found, size)
     has_size = not found.reason
     short_run = evaluations < _MIN_TRIAL_EVALUATIONS
-    if short_run and (coarser := _extrapolated(points, size, found.archive_epsilon)):
-        advice = coarser
-        has_size = True
-    if advice.notes and front_size is not None and front_size < len(points):
-        why_more = (
+    extrapolated = _extrapolated(points, size, epsilon) if short_run else None
+    if extrapolated:
+        epsilon, notes, has_size = extrapolated.epsilon, extrapolated.notes, True
+    if has_size and (coarser := _allowing_for_gaps(sample, epsilon, size)) != epsilon:
+        epsilon = coarser
+        notes = (
+            f"The ε is uncertain: {len(points)} nondominated points leave gaps that another run "
+            f"will fill, so it is coarser than the one that keeps {size} of them.",
+        )
+    if notes and front_size is not None and front_size < len(points):
+        notes += (
             "That counts the nondominated points among all evaluations, of which the run's front "
-            f"keeps only {front_size}."
+            f"keeps only {front_size}.",
         )
-        advice = Advice(advice.epsilon, (*advice.notes, why_more))
+
+    solutions = record.solutions()
     if record.limits is not None:
-        region = (
-            "The ε is for the part of the front within the thresholds, and was not tried in "
-            "another optimiser. Give that one the thresholds as constraints, or it will keep more."
+        why = "a surrogate knows nothing of the thresholds"
+        notes += (
+            "The ε is for the part of the front within the thresholds. Give another optimiser "
+            "the thresholds as constraints, or it will keep more.",
         )
-        return Advice(advice.epsilon, (*advice.notes, region))
-    solutions = record.solutions() if has_size else None
-    if solutions is None or len(solutions) < _MIN_SOLUTIONS:
-        return advice
-    if surrogate := fit(solutions, record.bounds, record.integer):
+    elif not has_size:
+        why = f"no ε keeps {size} of the points that were found"
+    elif solutions is None:
+        why = _why_no_solutions(record, evaluations)
+    elif len(solutions) < _MIN_SOLUTIONS:
+        why = f"a surrogate needs {_MIN_SOLUTIONS} distinct solutions, and has {len(solutions)}"
+    else:
+        why = "no surrogate of the problem was faithful enough"
         length = _USUAL_TRIAL_EVALUATIONS if short_run else evaluations
-        if tried := _Trials(record, surrogate, length).corrected(advice.epsilon, size):
+        surrogate = fit(solutions, record.bounds, record.integer, categorical)
+        trials = surrogate and _Trials(record, surrogate, length, categorical)
+        if trials and (tried := trials.corrected(epsilon, size)):
             return tried
-    untried = (
-        "The ε fits the front that this run found. No surrogate of the problem was faithful enough "
-        "to try it on, so an optimiser that covers less of that front will keep fewer points."
-    )
-    return Advice(advice.epsilon, (*advice.notes, untried))
+    expectation = sample.untried(epsilon, why, size if extrapolated else None)
+    return Advice(epsilon, (*notes, *expectation.notes()), expectation)
+
+
+def _why_no_solutions(record: Record, evaluations: int) -> str:
+    if evaluations > MOST_EVALUATIONS:
+        return f"no surrogate is fitted after more than {MOST_EVALUATIONS:,} evaluations"
+    if len(record.bounds) > _MAX_VARIABLES:
+        return f"no surrogate is fitted to more than {_MAX_VARIABLES} variables"
+    if record.n_obj > _MAX_OBJECTIVES:
+        return f"no surrogate is fitted to more than {_MAX_OBJECTIVES} objectives"
+    return "no surrogate is fitted to a noisy model, or one with input or linear constraints"
+
+
+def _allowing_for_gaps(sample: FrontSample, epsilon: Epsilon, size: int) -> Epsilon:
+    """The ε, made coarser until a run that fills the sample's gaps would not exceed the size."""
+    start, factor = np.array(epsilon), 1.0
+    while sample.projected_size(epsilon) > _MAX_EXCESS * size and factor < _MAX_COARSENING:
+        factor *= _COARSENING_STEP
+        epsilon = round_values(start * factor, _DIGITS)
+    return epsilon
 
 
 def _extrapolated(points: np.ndarray, size: int, counted: Epsilon) -> Advice | None:
@@ -126,11 +170,17 @@ def epsilon_notes(found: Thinning, size: int) -> tuple[str, ...]:
 class _Trials:
     """Runs of both optimisers on a surrogate, each of `length` evaluations."""
 
-    def __init__(self, record: Record, surrogate: RadialBasis, length: int) -> None:
+    def __init__(
+        self, record: Record, surrogate: RadialBasis, length: int, categorical: Collection[int] = ()
+    ) -> None:
         self._surrogate = surrogate
         self._length = length
         self._front = record.front.points
-        self._problem = Problem(np.array, record.bounds, record.n_obj, integer=record.integer)
+        bounds = [
+            Categorical(range(int(high) + 1)) if variable in categorical else (low, high)
+            for variable, (low, high) in enumerate(record.bounds)
+        ]
+        self._problem = Problem(np.array, bounds, record.n_obj, integer=record.integer)
 
     def corrected(self, epsilon: Epsilon, size: int) -> Advice | None:
         """The ε scaled until the two optimisers straddle the size; None if the surrogate fails."""
@@ -142,16 +192,18 @@ class _Trials:
         reach = math.log(_MAX_SIZE_CHANGE) / dimension
         rounding = partial(round_values, digits=_DIGITS)
         scaling = SizeScaling(start, size, rounding, dimension, log_limits=(-reach, reach))
-        tried: dict[Epsilon, list[int]] = {}  # the size that each optimiser kept
+        tried: dict[Epsilon, list[int]] = {}  # the median size that each optimiser kept
+        sizes: dict[Epsilon, list[list[int]]] = {}  # those of all its runs
 
         def errors(epsilon: Epsilon) -> np.ndarray:
             return np.array([size_error(kept, size) for kept in tried[epsilon]])
 
         while len(tried) < _MAX_ROUNDS and (epsilon := scaling.propose()) not in tried:
-            tried[epsilon] = [
-                median_low(len(self._archive(optimiser, epsilon, seed)) for seed in range(runs))
+            sizes[epsilon] = [
+                [len(self._archive(optimiser, epsilon, seed)) for seed in range(runs)]
                 for optimiser, runs in _RUNS.items()
             ]
+            tried[epsilon] = [median_low(each) for each in sizes[epsilon]]
             geometric_mean = size * math.exp(np.average(errors(epsilon), weights=_WEIGHTS))
             scaling.tell(geometric_mean)
             if scaling.within(_TOLERANCE):
@@ -165,7 +217,8 @@ class _Trials:
         )
         if (whole := grid.fill(np.array(best)).size) > 1.3 * size:
             note += f" Of all the nondominated points that this run evaluated, it keeps {whole}."
-        return Advice(best, (note,))
+        expectation = from_trials([kept for each in sizes[best] for kept in each])
+        return Advice(best, (note, *expectation.notes()), expectation)
 
     def _misses_front(self, epsilon: np.ndarray) -> bool:
         """Whether runs end off the real front, as when the surrogate has optima of its own."""
@@ -173,9 +226,10 @@ class _Trials:
         for seed, optimiser in enumerate((EpsMoea, EpsNsga2, EpsMoea)):
             F = self._archive(optimiser, tuple(epsilon), seed)
             sample = F[:: len(F) // 50 + 1]
-            # The additive ε indicator of the real front over each point, in boxes.
+            # The additive ε indicator of the real front over each point, in boxes. It is
+            # positive ahead of that front and negative behind it, and both are errors.
             ahead = [((self._front - point) / epsilon).max(axis=1).min() for point in sample]
-            distances.append(abs(np.mean(ahead)) if ahead else math.inf)
+            distances.append(np.abs(ahead).mean() if ahead else math.inf)
         return not np.median(distances) <= _MAX_BOXES_OFF_FRONT
 
     def _archive(self, optimiser: type[Archiving], epsilon: Epsilon, seed: int) -> np.ndarray:

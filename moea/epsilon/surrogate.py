@@ -2,9 +2,10 @@
 
 It needs to be right near the front, and only roughly right on the way there. So half of its
 centres are nondominated. Each output is fitted on a scale between linear and logarithmic.
+A variable is one axis of the unit cube, but a categorical one has an axis for each of its values.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from moea.problems import Problem
 
 _CENTRES = 300  # nondominated ones; as many others; and half as many infeasible ones
 _CANDIDATES = 1500  # for each kind of centre
+_MAX_AXES = 150  # each takes two terms of the polynomial, which the centres must determine
 _KNEES = (1e4, 1, 0.1, 0.01)  # where a scale turns logarithmic, in ranges of the front
 _MIN_FLOOR_POINTS = 5  # so many centres at an output's least value mean that it is cut off there
 _RIDGE = 1e-9  # keeps the system solvable when centres nearly coincide, or a variable is constant
@@ -38,9 +40,9 @@ class RadialBasis(NamedTuple):
     """
 
     centres: np.ndarray  # a column each, in the unit cube
-    weights: np.ndarray  # a row an output: for the centres, 1, each variable, and its square
+    weights: np.ndarray  # a row an output: for the centres, 1, each axis, and its square
     scales: np.ndarray  # a row an output: least, knee, and the largest y
-    variables: np.ndarray  # a row a variable: lower bound, span, and 1 if it is whole
+    axes: np.ndarray  # a row an axis: see `_axes`
     basis: np.ndarray  # scratch, as long as a row of weights
     lanes: np.ndarray  # scratch
 
@@ -61,25 +63,30 @@ class _Output(NamedTuple):
 def _predict(
     model: RadialBasis, X: np.ndarray, F: np.ndarray, violation: np.ndarray, start: int
 ) -> None:
-    n_var, count = model.centres.shape
+    n_axes, count = model.centres.shape
     basis = model.basis
     for i in range(X.shape[0]):
         for c in range(count):
             basis[c] = 0.0
         basis[count] = 1.0
-        for v in range(n_var):
-            x = floor(X[i, v] + 0.5) if model.variables[v, 2] else X[i, v]
-            u = (x - model.variables[v, 0]) / model.variables[v, 1]
+        for v in range(n_axes):
+            axis = model.axes[v]
+            x = X[i, int(axis[0])]
+            if axis[3]:  # the search reaches half a step past a whole variable's bounds
+                x = minimum(maximum(floor(x + 0.5), axis[1]), axis[1] + axis[2])
+            u = (x - axis[1]) / axis[2] if axis[2] > 0 else 0.0
+            if axis[4] >= 0:
+                u = 1.0 if x == axis[4] else 0.0
             row = model.centres[v]
             basis[count + 1 + v] = u
-            basis[count + 1 + n_var + v] = u * u
+            basis[count + 1 + n_axes + v] = u * u
             for c in range(count):
                 basis[c] += (u - row[c]) * (u - row[c])
         for c in range(count):
             basis[c] *= sqrt(basis[c])
         for m in range(F.shape[0] + 1):
             sums = load(model.weights[m], 0) * load(basis, 0)
-            for c in range(DOUBLES, count + 1 + 2 * n_var, DOUBLES):
+            for c in range(DOUBLES, count + 1 + 2 * n_axes, DOUBLES):
                 sums = sums + load(model.weights[m], c) * load(basis, c)
             store(model.lanes, 0, sums)
             y = 0.0
@@ -106,12 +113,19 @@ class SurrogateEvaluation(Evaluation):
         return bind(_predict, self._surrogate, X, F, violation, start)
 
 
-def fit(solutions: Population, bounds: np.ndarray, integer: np.ndarray) -> RadialBasis | None:
+def fit(
+    solutions: Population,
+    bounds: np.ndarray,
+    integer: np.ndarray,
+    categorical: Collection[int] = (),
+) -> RadialBasis | None:
     """The surrogate of distinct solutions, some of them feasible; None if they give none."""
-    lower = bounds[:, 0]
-    spans = np.ptp(bounds, axis=1)
-    spans = np.where(spans > 0, spans, 1.0)
-    U = (solutions.X - lower) / spans
+    axes = _axes(bounds, integer, categorical)
+    if len(axes) > _MAX_AXES:
+        return None
+    variable, lower, span, _, category = axes.T
+    X = solutions.X[:, variable.astype(int)]
+    U = np.where(category >= 0, category == X, (X - lower) / np.where(span > 0, span, 1.0))
     feasible = np.flatnonzero(solutions.violation == 0)
     infeasible = np.flatnonzero(solutions.violation > 0)
     front = feasible[nondominated(solutions.F[feasible])]
@@ -140,10 +154,19 @@ def fit(solutions: Population, bounds: np.ndarray, integer: np.ndarray) -> Radia
         centres=np.ascontiguousarray(U[rows].T),
         weights=weights,
         scales=np.array([(output.least, output.knee, output.largest) for output in outputs]),
-        variables=np.column_stack([lower, spans, integer]),
+        axes=axes,
         basis=buffer((weights.shape[1],)),
         lanes=buffer((DOUBLES,)),
     )
+
+
+def _axes(bounds: np.ndarray, integer: np.ndarray, categorical: Collection[int]) -> np.ndarray:
+    """For each axis: its variable, lower bound, span, 1 if it is whole, and its category or -1."""
+    rows = []
+    for variable, (lower, upper) in enumerate(bounds.tolist()):
+        categories = range(int(upper) + 1) if variable in categorical else [-1]
+        rows += [(variable, lower, upper - lower, integer[variable], each) for each in categories]
+    return np.array(rows, float)
 
 
 def _choose_centres(

@@ -104,6 +104,11 @@ class Bounds(np.ndarray):
         return array[()] if return_scalar else np.asarray(array)
 
 
+def categorical_variables(kinds: Kinds) -> tuple[int, ...]:
+    """The indices of the variables that are `Categorical`."""
+    return tuple(i for i, kind in kinds.items() if isinstance(kind, Categorical))
+
+
 def split_bounds(bounds: Any) -> tuple[Any, Kinds]:
     """The bounds as pairs alone, and the variables that were given as something else."""
     if not isinstance(bounds, list | tuple):

@@ -107,6 +107,7 @@ def command(options: ThinningOptions, as_json: common.Json = False) -> dict[str,
     --minimize and --fix alike. Put names with spaces in quotes: --columns "build cost,risk".
     """
     from moea.epsilon.choice import rate, size_table
+    from moea.epsilon.expectation import FrontSample
     from moea.epsilon.scale_notes import scale_notes
     from moea.epsilon.thinning import Thinner
     from studies.fronts import read_front
@@ -138,6 +139,8 @@ def command(options: ThinningOptions, as_json: common.Json = False) -> dict[str,
         for epsilon in filter(None, (found.archive_epsilon, own))
         for sentence in scale_notes(table.F, table.maximize, table.names, epsilon, numbered=True)
     )
+    why_untried = "a file of points has no model to run an optimiser on"
+    expectation = FrontSample(thinner.front).untried(found.archive_epsilon, why_untried)
     result = {
         "objectives": table.names,
         "columns": [column + 1 for column in table.columns],
@@ -148,6 +151,8 @@ def command(options: ThinningOptions, as_json: common.Json = False) -> dict[str,
         "kept": found.kept,
         "reason": found.reason,
         "size_range": found.size_range,
+        "expected_size": (expectation.low, expectation.high),
+        "epsilon_tried": False,
         "supported_size": found.supported_size,
         "points": len(table.F),
         "nondominated": found.nondominated,
@@ -156,7 +161,12 @@ def command(options: ThinningOptions, as_json: common.Json = False) -> dict[str,
         "full_hypervolume": found.full_hypervolume,
         "shared_hypervolume": found.shared_hypervolume,
         "exact": found.exact,
-        "notes": [*table.notes, *report.remarks(found, options.size), *on_scale],
+        "notes": [
+            *table.notes,
+            *report.remarks(found, options.size),
+            *on_scale,
+            *expectation.notes(),
+        ],
         "sizes": size_table(thinner, found, fixed, options.digits),
         "score": own and rate(thinner, own, options.digits),
     }

@@ -12,6 +12,7 @@ from moea.evaluation.batch import Evaluated
 from moea.evaluation.calls import Failure
 from moea.indicators import nondominated
 from moea.problems.outcome import Details
+from moea.problems.variables import categorical_variables
 from moea.result import History
 from studies.json_output import plain
 from tuning.storage.records import Reply, Task, Trial
@@ -180,6 +181,7 @@ def unpack_result(packed: dict[str, Any], problem: Problem, made: list[Evaluated
         F=np.reshape(packed["F"], (-1, problem.n_obj)),
         history=History(**{key: np.array(rows, float) for key, rows in packed["history"].items()}),
         _record=record,
+        _categorical=categorical_variables(problem.kinds),
         constraint_names=names,
         constraints=np.array(constraints, float).reshape(len(constraints), len(names)),
         info=tuple(packed.get("info", ())),

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import moocore
@@ -29,14 +28,10 @@ class MergedResult(Result):
     seeds: np.ndarray
     runs: dict[int, Result] = field(repr=False)
 
-    @cached_property
-    def _advice(self) -> tuple[tuple[float, ...] | None, tuple[str, ...]]:
-        """From the evaluations of all runs, for a run as long as one of them."""
-        from moea.epsilon.advice import advise
-
-        length = max(run.evaluations for run in self.runs.values())
-        advice = self._record and advise(self._record, self.size, length, len(self.F))
-        return advice or (None, ())
+    @property
+    def _run_length(self) -> int:
+        """The ε comes from the evaluations of all runs, but is for a run as long as one of them."""
+        return max(run.evaluations for run in self.runs.values())
 
 
 def merge(runs: Mapping[int, Result], problem: Problem, seconds: float) -> MergedResult:
@@ -82,6 +77,7 @@ def merge(runs: Mapping[int, Result], problem: Problem, seconds: float) -> Merge
         failures=dict(sum((Counter(run.failures) for run in results), Counter())),
         first_failure=next((run.first_failure for run in results if run.first_failure), None),
         _record=Record.merged(problem, [run._record for run in results if run._record]),
+        _categorical=first._categorical,
         constraint_names=names,
         constraints=joined("constraints", len(names)),
         info=tuple(info[row] for row in rows),

@@ -233,8 +233,9 @@ def _summary(
     try:
         with on_compile(lambda: note(_PREPARING)) if job.options.progress else nullcontext():
             archive_epsilon, notes = result.archive_epsilon, result.notes
+            expected_size, tried = result.expected_size, result.epsilon_tried
     except Exception as error:  # whatever goes wrong there, the front stands
-        archive_epsilon = None
+        archive_epsilon, expected_size, tried = None, None, False
         notes = (f"No ε to paste was found ({type(error).__name__}: {error}).",)
     volume = front_hypervolume(job.instance, result.F, box)
     runs = {"runs": [{"seed": job.args.seed, "hypervolume": volume}]}
@@ -270,6 +271,8 @@ def _summary(
         "absolute_epsilon": result.absolute_epsilon,
         "archive_epsilon": archive_epsilon,
         "archive_size": result.size,
+        "expected_size": expected_size,
+        "epsilon_tried": tried,
         "notes": notes,
         **(seeds.summary(result, vars(box) if box else None) if seeds else runs),
     }

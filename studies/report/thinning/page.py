@@ -9,6 +9,7 @@ from typing import Any
 import moocore
 import numpy as np
 
+from moea.epsilon.expectation import EXPECT, WIDE
 from studies.fronts import FrontFile, numbers
 from studies.fronts.table import CONSTRAINT_PREFIX, INFO_PREFIX
 from studies.report.epsilon_formats import epsilon_for_optimisers
@@ -59,8 +60,9 @@ def write_thinning_report(
     )
     left_out = f"Dominated points are left out: {len(front.F) - len(rows):,} of {len(front.F):,}."
     paste = Code("\n".join(epsilon_for_optimisers(result["archive_epsilon"], front.names)))
+    expected = [note for note in result["notes"] if note.startswith((EXPECT, WIDE))]
     sections = [
-        Section("The ε to paste", [paste, UNTRIED]),
+        Section("The ε to paste", [paste, *expected]),
         Section("Pick a design", [*[left_out] * (len(rows) < len(front.F)), explorer]),
         Section("The thinned front", [_figure(front, rows, kept)]),
     ]
@@ -72,7 +74,7 @@ def write_thinning_report(
         f"The ε keeps {len(kept):,} of {counted(len(front.F), 'point')} "
         f"({result['nondominated']:,} nondominated)."
     )
-    notes = [note for note in result["notes"] if note not in reading]
+    notes = [note for note in result["notes"] if note not in reading + expected]
     return write_page(Page(f"An ε for size {result['size']}", conclusion, sections, notes), folder)
 
 

@@ -101,7 +101,10 @@ def test_the_line_to_paste_names_its_size(epstune):
 
 def test_too_few_points_are_noted(epstune):
     found = epstune("epsilon front.csv --size 500 --maximize 3 --json").json
-    assert found["kept"] == 120 and "coarsest" in found["notes"][-1]
+    assert found["kept"] == 120 and "coarsest" in " ".join(found["notes"])
+    low, high = found["expected_size"]
+    assert low < 120 < high and not found["epsilon_tried"]
+    assert f"Expect {low:,} to {high:,} points" in found["notes"][-2]
 
 
 MODEL = """
