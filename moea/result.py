@@ -154,7 +154,7 @@ class Result:
 
     @property
     def expected_size(self) -> tuple[int, int] | None:
-        """The least and the most points to expect with `archive_epsilon`, in nine runs of ten."""
+        """The range of sizes to expect with `archive_epsilon`. It is an estimate, not a bound."""
         expectation = self._advice and self._advice.expectation
         return (expectation.low, expectation.high) if expectation else None
 

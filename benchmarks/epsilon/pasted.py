@@ -1,13 +1,10 @@
-"""Paste each command's ε into Platypus, on problems that the search was not developed on.
+"""Paste the ε of `tune --for` into Platypus, on problems that the search was not developed on.
 
-python -m benchmarks.epsilon.pasted tune --runs runs/platypus         # an hour
-python -m benchmarks.epsilon.pasted auto frugal --runs runs/platypus  # solve with these; 20 minutes
-python -m benchmarks.epsilon.pasted short                             # few evaluations; a minute
+python -m benchmarks.epsilon.pasted --runs runs/platypus  # an hour
 """
 
 import argparse
 from collections.abc import Iterator, Sequence
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -60,44 +57,9 @@ def tuned(folder: Path) -> Iterator[list[object]]:
         yield row
 
 
-def solved(algorithm: str, folder: Path) -> Iterator[list[object]]:
-    for problem in PROBLEMS:
-        result = solve(problem, algorithm, evaluations=EVALUATIONS, size=SIZE)
-        tried = any(note.startswith("Tried") for note in result.notes)
-        yield [
-            f"{problem.name} ({problem.n_obj})",
-            "yes" if tried else "no",
-            *(sizes(problem, name, result.archive_epsilon, folder) for name in SEEDS),
-        ]
-
-
-def after_short_runs() -> Iterator[list[object]]:
-    """The median archive of our `eps-moea`, with the ε from a few hundred evaluations at most."""
-    for evaluations in 60, 150, 300:
-        row: list[object] = [evaluations]
-        for problem in PROBLEMS:
-            epsilon = solve(problem, evaluations=evaluations, size=SIZE).archive_epsilon
-            run = partial(
-                solve, problem, "eps-moea", absolute_epsilon=epsilon, evaluations=EVALUATIONS
-            )
-            row.append(f"{np.median([len(run(seed=seed).F) for seed in OUR_SEEDS[:5]]):g}")
-        yield row
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("sources", nargs="+", help="tune, short, or algorithms for solve")
     parser.add_argument("--runs", type=Path, default="runs/platypus", help="Platypus's, kept here")
     options = parser.parse_args()
-    for source in options.sources:
-        if source == "tune":
-            columns = ["EpsMOEA", "against shared", "EpsNSGAII", "against shared"]
-            print_table(["problem", *columns], tuned(options.runs))
-        elif source == "short":
-            names = [f"{problem.name} ({problem.n_obj})" for problem in PROBLEMS]
-            print_table(["evaluations", *names], after_short_runs())
-        else:
-            print_table(
-                [f"solve -a {source}", "tried", "EpsMOEA", "EpsNSGAII"],
-                solved(source, options.runs),
-            )
+    columns = ["EpsMOEA", "against shared", "EpsNSGAII", "against shared"]
+    print_table(["problem", *columns], tuned(options.runs))

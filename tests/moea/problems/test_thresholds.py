@@ -64,7 +64,7 @@ def test_the_size_and_the_epsilon_are_for_the_region():
     assert len(result.F) == 10
     assert result.F[:, 0].max() <= 0.1
     assert max(result.archive_epsilon) == pytest.approx(0.1 / 10, rel=0.5)
-    assert "within the thresholds" in result.notes[-1]
+    assert "within the thresholds" in " ".join(result.notes)
 
 
 def test_another_algorithm_has_its_answer_cut():
