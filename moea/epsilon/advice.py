@@ -18,6 +18,7 @@ from moea.algorithms.base import Context
 from moea.algorithms.eps_moea import EpsMoea
 from moea.algorithms.eps_nsga2 import EpsNsga2
 from moea.archives.epsilon_box import BoxGrid
+from moea.archives.outliers import is_outlier
 from moea.epsilon.expectation import Expectation, FrontSample, from_trials
 from moea.epsilon.record import _MAX_OBJECTIVES, _MAX_VARIABLES, MOST_EVALUATIONS, Record
 from moea.epsilon.rounding import round_values
@@ -73,7 +74,8 @@ def advise(
         found = find_epsilon(points, size, digits=_DIGITS, quick=True)
     except InputError:  # more objectives, or larger values, than an archive takes
         return None
-    sample = FrontSample(points)
+    far = is_outlier(points)
+    sample = FrontSample(points[~far])
     epsilon, notes = found.archive_epsilon, epsilon_notes(found, size)
     has_size = not found.reason
     short_run = evaluations < _MIN_TRIAL_EVALUATIONS
@@ -101,6 +103,8 @@ def advise(
         )
     elif not has_size:
         why = f"no ε keeps {size} of the points that were found"
+    elif far.any():
+        why = "a smooth surrogate cannot follow the jump to a penalty or far outlier"
     elif solutions is None:
         why = _why_no_solutions(record, evaluations)
     elif len(solutions) < _MIN_SOLUTIONS:

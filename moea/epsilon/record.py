@@ -76,14 +76,8 @@ class Record:
         return scale_notes(F, self._maximize, self._names, epsilon)
 
     def solutions(self) -> Population | None:
-        """The distinct solutions that have values, in their order.
-
-        None if they were not kept, or if the front has outliers: a smooth surrogate cannot follow
-        the jump to a penalty, and trials on it mislead.
-        """
-        from moea.archives.outliers import is_outlier  # it loads moocore
-
-        if not self._batches or is_outlier(self.front.points).any():
+        """The distinct solutions that have values, in their order; None if they were not kept."""
+        if not self._batches:
             return None
         X, F, violation = (np.frombuffer(b"".join(p)) for p in zip(*self._batches, strict=True))
         X = X.reshape(len(violation), len(self.bounds))

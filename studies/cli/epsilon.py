@@ -140,7 +140,7 @@ def command(options: ThinningOptions, as_json: common.Json = False) -> dict[str,
         for sentence in scale_notes(table.F, table.maximize, table.names, epsilon, numbered=True)
     )
     why_untried = "a file of points has no model to run an optimiser on"
-    expectation = FrontSample(thinner.front).untried(found.archive_epsilon, why_untried)
+    expectation = FrontSample(thinner.usual).untried(found.archive_epsilon, why_untried)
     result = {
         "objectives": table.names,
         "columns": [column + 1 for column in table.columns],

@@ -41,3 +41,9 @@ def test_epsilon_names_the_objectives_the_outlier_and_the_overflow(tmp_path):
 def test_a_name_stays_inside_the_comment():
     lines = epsilon_for_optimisers([1, 2], ["a\nprint(1)", "b\r"])
     assert lines[1] == "  epsilons = [1.0, 2.0]  # a print(1), b"
+
+
+def test_a_penalty_is_named_as_the_reason_for_an_untried_epsilon():
+    result = moea.solve(moea.Problem(penalised, [(0, 1)] * 2, 2), evaluations=600, size=30, seed=1)
+    assert not result.epsilon_tried
+    assert any("not tried: a smooth surrogate cannot follow" in note for note in result.notes)
