@@ -13,13 +13,13 @@ from tuning.errors import InputError
 _RECORD = re.compile(
     r"(xopt|user attrs|system attrs|datetime|intermediate values)( .*)?|.+ since restore"
     r"|%?(trial|eval|evaluation) (index|id|number)|arm name|generation (node|method)"
-    r"|crowding( distance)?|(pareto|nondomination) rank|timestamp|time (this iter|total) s"
-    r"|training iteration|(time|episode)s(teps)? total|pid|node ip|hostname|logdir"
+    r"|crowding distance|(pareto|nondomination) rank|timestamp|time (this iter|total) s"
+    r"|training iteration|(time|episode)s(teps)? total|node ip|hostname|logdir"
 )
 # These may be: a dam has its generation, and a journey its duration.
 _COUNTER = re.compile(
     r"number|trial|rank|front|gen(eration)?|iter(ation)?|eval(uation)?|n (gen|evals?)|nfe|counter"
-    r"|interface"
+    r"|interface|pid"
 )
 _CLOCK = re.compile(
     r"((run|wall|cpu|elapsed|eval|evaluation|start|end) ?)?(time|seconds)( ?\(?s\)?)?"
@@ -30,9 +30,13 @@ _STATE = re.compile(r"(.* )?(state|status)")
 _ERROR = re.compile(r"(.*[ :])?(error|failed|failure)( (flag|str|message))?")
 _SUCCESS = re.compile(r"success(ful)?|succeeded")
 _FINISHED = re.compile(r"completed?|ok|success(ful)?|succeeded|done|finished|terminated")
+_FAILED = re.compile(
+    r"fail(ed|ure)?|error(ed)?|crashed|time(d )?out|pruned|early stopped|abandoned|aborted"
+    r"|cancell?ed|killed|stale"
+)
+# These alone show no state of a trial: a pump is running too, and a design is a candidate.
 _UNFINISHED = re.compile(
-    r"fail(ed|ure)?|error(ed)?|crashed|time(d )?out|pruned|(early )?stopped|abandoned|aborted"
-    r"|cancell?ed|killed|stale|running|waiting|pending|paused|queued|candidate|staged|dispatched"
+    r"stopped|running|waiting|pending|paused|queued|candidate|staged|dispatched"
 )
 
 
@@ -70,10 +74,13 @@ def answered_rows(table: PointTable, objectives: Sequence[int]) -> PointTable:
 
 def record_columns(table: PointTable) -> list[int]:
     """The columns that are bookkeeping beyond doubt."""
+    names = [folded(name) for name in table.names]
     return [
         j
-        for j, name in enumerate(table.names)
-        if _RECORD.fullmatch(folded(name)) or _unfinished_words(table, j) is not None
+        for j, name in enumerate(names)
+        if _RECORD.fullmatch(name)
+        or (name == "crowding" and "rank" in names)  # without a rank, it may be that of a train
+        or _unfinished_words(table, j) is not None
     ]
 
 
@@ -125,9 +132,10 @@ def _unfinished_words(table: PointTable, column: int) -> set[str] | None:
     if _STATE.fullmatch(name):
         words = {cell: folded(cell.rpartition(".")[2]) for cell in cells}  # as in TrialState.FAIL
         unfinished = {cell for cell in cells if _UNFINISHED.fullmatch(words[cell])}
+        failed = {cell for cell in cells if _FAILED.fullmatch(words[cell])}
         if any(map(_FINISHED.fullmatch, words.values())):
-            return unfinished | (cells & {""})
-        return unfinished or None
+            return failed | unfinished | (cells & {""})
+        return failed | unfinished if failed or name.startswith("trial") else None
     flags = {cell.lower() for cell in cells} - {""}
     if not flags or not flags <= YES | NO:
         return None

@@ -78,7 +78,8 @@ def flag_columns(table: PointTable, chosen: list[int]) -> list[int]:
 
     def is_flag(j: int, name: str) -> bool:
         if folded(name) in ("feasible", "is feasible"):
-            return {row[j].lower() for row in table.rows} <= YES | NO | {""}
+            is_variable = j in (table.variables or ())
+            return not is_variable and {row[j].lower() for row in table.rows} <= YES | NO | {""}
         if folded(name) == "cv":  # beside unknown objectives, it may be a coefficient of variation
             return is_declared and j not in (*(table.objectives or ()), *(table.variables or ()))
         return any(kind.fullmatch(folded(name)) for kind in (_VIOLATION, _AT_MOST_ZERO))

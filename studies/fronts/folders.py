@@ -99,11 +99,39 @@ def with_folders_roles(table: PointTable, path: Path) -> PointTable:
                 header=header,
                 objectives=objectives,
                 maximize=None if maximize is None else tuple(map(bool, maximize)),
-                variables=others if path.name in _POINTS else None,
+                variables=_variable_columns(path, header, others),
             )
     if path.name in _SCORES and (path.parent / FILE_NAME).is_file():
         raise InputError(f"it holds scores, not points; for the fronts give {path.parent}")
     return table
+
+
+def _variable_columns(
+    path: Path, header: Sequence[str], others: tuple[int, ...]
+) -> tuple[int, ...] | None:
+    """Those of the `others` that the folder names as variables, or all in a file of designs."""
+    if path.name not in (*_POINTS, "evaluations.csv"):
+        return None
+    columns = {header[j]: j for j in reversed(others)}  # a later one may repeat a name
+    names = _variable_names(path.parent)
+    if names and set(names) <= set(columns):
+        return tuple(columns[name] for name in names)
+    return others if path.name in _POINTS else None
+
+
+def _variable_names(folder: Path) -> list[str]:
+    """The variables as `evaluate` or `solve` recorded them; none if that record is gone."""
+    from studies.results.evaluations import ABOUT
+
+    try:
+        if (folder / "evaluate.json").is_file():
+            about = parse_json(read_text(folder / "evaluate.json"))
+        else:
+            with Store.read(folder) as store:
+                about = store.get(ABOUT)
+        return [str(name).strip() for name in about["variables"]]
+    except (InputError, KeyError, OSError, TypeError, ValueError):
+        return []
 
 
 def _check_one_problem(table: PointTable, column: int) -> None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from studies.fronts.bookkeeping import record_columns
 from studies.fronts.constraints import Rule, feasible_rows
 from studies.fronts.layout import find_layout
 from studies.fronts.table import MAX_COLUMNS, PointTable, folded, listed, numbered
@@ -11,7 +12,7 @@ from tuning.errors import InputError
 
 # For `folded` names. The short forms count only where the header marks both kinds.
 _OBJECTIVE = re.compile(r"(values|obj fn|objectives?) ?\d+")
-_SHORT_OBJECTIVE = re.compile(r"(f|obj) ?\[?\d+\]?|(values?|obj|objectives?)([ .:/].+)?")
+_SHORT_OBJECTIVE = re.compile(r"(f|obj|value) ?\[?\d+\]?|(values|obj|objectives?)([ .:/].+)?")
 _VARIABLE = re.compile(r"(params|config)[./].+|params( .+)?")
 _SHORT_VARIABLE = re.compile(r"(x|var|variables?|dv) ?\[?\d+\]?|(param|var|variable)[ .:/].+")
 _CONSTRAINT = re.compile(r"(g|constr|constraints?|nln (in)?eq con) ?\[?\d+\]?")
@@ -33,7 +34,11 @@ def with_named_roles(table: PointTable, wanted: Sequence[str], feasible: Rule | 
     variables = columns(_VARIABLE) or columns(_SHORT_VARIABLE)
     objectives = columns(_OBJECTIVE) or (columns(_SHORT_OBJECTIVE) if variables else ())
     if len(objectives) < 2:
-        return replace(table, variables=columns(_VARIABLE) or table.variables)
+        marked = columns(_VARIABLE)
+        # Alone in a plain table, a column such as `Params (M)` is the size of a model.
+        if len(marked) > 1 or (marked and record_columns(table)):
+            return replace(table, variables=marked)
+        return table
     numbers = {j: end[1] for j in objectives if (end := re.search(r"(\d{1,9})\]?$", names[j]))}
     if len(numbers) == len(objectives):
         objectives = tuple(sorted(objectives, key=lambda j: int(numbers[j])))

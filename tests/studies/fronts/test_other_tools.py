@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import studies
 from moea import Problem
 from studies.fronts import read_front, read_table
 from studies.problems.initial import read_designs, read_initial
@@ -161,3 +162,37 @@ def test_optuna_agrees_on_the_trials(tmp_path, multi_index):
     study.trials_dataframe(multi_index=multi_index).to_csv(tmp_path / "trials.csv")
     complete = [trial.values for trial in study.trials if trial.state.name == "COMPLETE"]
     assert read_front(tmp_path / "trials.csv").F.tolist() == complete
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Params (M),latency,error", "cost,time,crowding", "var 95,value added,value lost"],
+)
+def test_objectives_with_names_like_a_tools_stay_objectives(tmp_path, header):
+    path = tmp_path / "front.csv"
+    path.write_text(f"{header}\n0.5,1.5,4.5\n0.4,2.5,3.5\n")
+    assert read_front(path).names == tuple(header.split(","))
+
+
+@pytest.mark.parametrize("words", [("running", "stopped"), ("candidate", "selected")])
+def test_the_state_of_a_design_leaves_no_row_out(tmp_path, words):
+    path = tmp_path / "front.csv"
+    path.write_text(f"cost,risk,status\n1.5,4.5,{words[0]}\n2.5,3.5,{words[1]}\n")
+    assert read_front(path).F.tolist() == F
+
+
+def switched(x):
+    return x[0] + x[1], 2 - x[0] - x[1]
+
+
+@pytest.mark.parametrize("name", ["feasible", "switch"])
+def test_feasible_is_a_flag_unless_it_is_a_variable(tmp_path, name):
+    problem = Problem(switched, [(0, 1)] * 2, 2, integer=[False, True], variable_names=["x", name])
+    studies.solve(problem, evaluations=40, size=10, out=tmp_path)
+    for path in tmp_path / "evaluations.csv", tmp_path / "solutions.csv":
+        if name == "switch":  # the user adds a flag
+            header, first, *rest = path.read_text().splitlines()
+            rows = [f"{header},feasible", f"{first},0", *(f"{row},1" for row in rest)]
+            path.write_text("\n".join(rows))
+        is_whole = len(read_front(path).F) == len(path.read_text().splitlines()) - 1
+        assert is_whole == (name == "feasible")
