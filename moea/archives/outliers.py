@@ -3,6 +3,7 @@
 Along each objective, the distinct values are put in order. Those beyond a gap are outliers if they
 are the minority, and the gap is over 100 times as wide as the range of the rest. Where the rest is
 few, or skewed in any objective, wide gaps come by chance, so the gap must be wider still.
+If that would set aside a cluster of many better values, the majority has the penalty, and goes.
 """
 
 import numpy as np
@@ -53,6 +54,10 @@ def _fences(front: Floats, skew: float) -> tuple[Floats, Floats]:
         values = np.unique(column)
         upper[j] = _upper_fence(values, skew)
         lower[j] = -_upper_fence(-values[values <= upper[j]][::-1], skew)
+        better = values[values < lower[j]]
+        if len(better) >= _FEW and values[len(better)] - better[-1] > _GAP * np.ptp(better):
+            upper[j] = lower[j]
+            lower[j] = -np.inf
     return lower, upper
 
 

@@ -106,3 +106,11 @@ def test_a_box_index_past_32_bits_is_warned_of(epsilon, warnings):
     F = 10 * curve(1) + [1e9, 0]
     notes = scale_notes(F, [False] * 2, ["cost", "risk"], [epsilon] * 2)
     assert ["cost" in note and "32-bit" in note for note in notes] == [True] * warnings
+
+
+@pytest.mark.parametrize("penalised", [45, 55, 80])
+def test_a_penalty_is_set_aside_also_where_most_points_have_it(penalised):
+    x = np.linspace(0, 1, 100)
+    has_penalty = np.arange(100) < penalised
+    front = np.column_stack([x, 1 - x + 9999 * has_penalty])
+    assert is_outlier(front).tolist() == has_penalty.tolist()
