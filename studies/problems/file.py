@@ -184,7 +184,10 @@ def _refuse_spawned(path: Path, started: list[Any]) -> None:
     """A pool whose processes are not forked cannot import the file, and would wait for ever."""
     if spawned := [p for p in started if type(p).__name__.startswith(("Spawn", "ForkServer"))]:
         for process in spawned:
-            process.terminate()
+            # A pool ends its own workers, which are daemons. If we killed one that holds the
+            # lock of its queue, the pool would wait for that lock for ever.
+            if not process.daemon:
+                process.terminate()
         raise InputError(
             f"{path.name} starts a pool of processes that cannot import it. Remove the pool, such "
             "as pymoo's elementwise_runner, and use --jobs to evaluate in parallel"

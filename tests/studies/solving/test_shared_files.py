@@ -52,6 +52,24 @@ def sharing(path="model.in", pause=0.01):
     return model
 
 
+def side_by_side(folder):
+    """Its first worker waits for the second, or its short runs might all end undisturbed."""
+    folder.mkdir()
+    job = os.getpid()
+    shared = sharing(pause=0.002)
+
+    def model(x):
+        mark = folder / str(os.getpid())
+        if os.getpid() != job and not mark.exists():
+            mark.touch()
+            deadline = time.monotonic() + 20
+            while len(os.listdir(folder)) < 2 and time.monotonic() < deadline:
+                time.sleep(0.001)
+        return shared(x)
+
+    return problem_of(model)
+
+
 def through_a_program(x):
     script = f"echo {x[0]} {x[1]} > $$ && mv $$ model.in && sleep 0.01 && cat model.in"
     a, b = map(float, subprocess.check_output(["sh", "-c", script]).split())
@@ -178,13 +196,12 @@ def test_a_failure_names_the_files_that_may_have_caused_it():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="an open file cannot be replaced there")
-def test_compare_and_tune_stop_too():
-    problem = problem_of(sharing(pause=0.002))
+def test_compare_and_tune_stop_too(tmp_path):
     size = {"pop_size": 8, "generations": 4, "jobs": 2}
     with pytest.raises(ValueError, match=f"{DISTURBED}.*--jobs 1"):
-        studies.compare(problem, ["nsga2", "auto"], runs=3, **size)
+        studies.compare(side_by_side(tmp_path / "a"), ["nsga2", "auto"], runs=3, **size)
     with pytest.raises(ValueError, match=f"{DISTURBED}.*--jobs 1"):
-        studies.tune_epsilon(problem, budget=20, **size)
+        studies.tune_epsilon(side_by_side(tmp_path / "b"), budget=20, **size)
 
 
 def test_the_watch_tells_logs_from_files_that_are_used_again():
