@@ -25,8 +25,8 @@ def run_optuna(
     def objective(trial: optuna.Trial) -> float:
         if sampler == "gp":  # it models only the parameters that every trial has
             for name in task.space:
-                _suggest(trial, task.space, name)
-        config = task.space.build(lambda name, _: _suggest(trial, task.space, name))
+                suggest(trial, task.space, name)
+        config = task.space.build(lambda name, _: suggest(trial, task.space, name))
         trial.set_user_attr("config", config)
         return math.inf if config is None else fmean(task.target(config, *pair) for pair in pairs)
 
@@ -41,7 +41,7 @@ def run_optuna(
             yield study.best_trial.user_attrs["config"]
 
 
-def _suggest(trial: optuna.Trial, space: Space, name: str) -> Any:
+def suggest(trial: optuna.Trial, space: Space, name: str) -> Any:
     parameter = space[name]
     if isinstance(parameter, Categorical):
         return trial.suggest_categorical(name, parameter.values)

@@ -50,7 +50,7 @@ def run_smac(task: Task, budgets: Sequence[int], seed: int) -> Iterator[Config]:
     features = {str(index): [index] for index in range(task.n_instances)}
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         scenario = Scenario(
-            _config_space(task.space, seed),
+            config_space(task.space, seed),
             n_trials=budget,
             seed=seed,
             output_directory=Path(folder),
@@ -78,7 +78,7 @@ def run_smac(task: Task, budgets: Sequence[int], seed: int) -> Iterator[Config]:
                 yield task.space.validate(dict(smac.intensifier.get_incumbent()))
 
 
-def _config_space(space: Space, seed: int) -> Any:
+def config_space(space: Space, seed: int) -> Any:
     """The same space for SMAC. The tasks' conditions and rules read only categorical values."""
     result = cs.ConfigurationSpace(seed=seed)
     for name in space:

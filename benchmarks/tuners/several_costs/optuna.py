@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import optuna
 
-from benchmarks.tuners.optuna import _suggest
+from benchmarks.tuners.optuna import suggest
 from benchmarks.tuners.several_costs.fronts import Member
 from benchmarks.tuners.several_costs.tasks import Task
 from benchmarks.tuners.tasks import FIRST_TEST_SEED
@@ -24,8 +24,8 @@ def run_optuna(
     def objective(trial: optuna.Trial) -> list[float]:
         if sampler == "nsga2":  # it crosses only the parameters that every trial has
             for name in task.space:
-                _suggest(trial, task.space, name)
-        config = task.space.build(lambda name, _: _suggest(trial, task.space, name))
+                suggest(trial, task.space, name)
+        config = task.space.build(lambda name, _: suggest(trial, task.space, name))
         trial.set_user_attr("config", config)
         return np.mean([task.target(config, *pair) for pair in pairs], axis=0).tolist()
 

@@ -16,7 +16,7 @@ from smac.runhistory import TrialValue
 
 from benchmarks.tuners.several_costs.fronts import Member
 from benchmarks.tuners.several_costs.tasks import Task
-from benchmarks.tuners.smac import BatchedForest, _config_space
+from benchmarks.tuners.smac import BatchedForest, config_space
 from benchmarks.tuners.tasks import FIRST_TEST_SEED
 
 
@@ -44,7 +44,7 @@ def run_smac(
     features = {str(index): [index] for index in range(task.n_instances)}
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         scenario = Scenario(
-            _config_space(task.space, seed),
+            config_space(task.space, seed),
             objectives=list(task.costs),
             n_trials=budget,
             seed=seed,
