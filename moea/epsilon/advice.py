@@ -20,7 +20,7 @@ from moea.algorithms.eps_nsga2 import EpsNsga2
 from moea.archives.epsilon_box import BoxGrid
 from moea.archives.outliers import is_outlier
 from moea.epsilon.expectation import Expectation, FrontSample, from_trials
-from moea.epsilon.record import _MAX_OBJECTIVES, _MAX_VARIABLES, MOST_EVALUATIONS, Record
+from moea.epsilon.record import Record
 from moea.epsilon.rounding import round_values
 from moea.epsilon.scaling import Epsilon, SizeScaling, rescale, size_error
 from moea.epsilon.surrogate import RadialBasis, SurrogateEvaluation, fit
@@ -106,7 +106,7 @@ def advise(
     elif far.any():
         why = "a smooth surrogate cannot follow the jump to a penalty or far outlier"
     elif solutions is None:
-        why = _why_no_solutions(record, evaluations)
+        why = record.why_no_solutions(evaluations)
     elif len(solutions) < _MIN_SOLUTIONS:
         why = f"a surrogate needs {_MIN_SOLUTIONS} distinct solutions, and has {len(solutions)}"
     else:
@@ -118,16 +118,6 @@ def advise(
             return tried
     expectation = sample.untried(epsilon, why, size if extrapolated else None)
     return Advice(epsilon, (*notes, *expectation.notes()), expectation)
-
-
-def _why_no_solutions(record: Record, evaluations: int) -> str:
-    if evaluations > MOST_EVALUATIONS:
-        return f"no surrogate is fitted after more than {MOST_EVALUATIONS:,} evaluations"
-    if len(record.bounds) > _MAX_VARIABLES:
-        return f"no surrogate is fitted to more than {_MAX_VARIABLES} variables"
-    if record.n_obj > _MAX_OBJECTIVES:
-        return f"no surrogate is fitted to more than {_MAX_OBJECTIVES} objectives"
-    return "no surrogate is fitted to a noisy model, or one with input or linear constraints"
 
 
 def _allowing_for_gaps(sample: FrontSample, epsilon: Epsilon, size: int) -> Epsilon:

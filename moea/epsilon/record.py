@@ -75,6 +75,16 @@ class Record:
         F = np.where(self._maximize, -points, points)
         return scale_notes(F, self._maximize, self._names, epsilon)
 
+    def why_no_solutions(self, evaluations: int) -> str:
+        """Why `solutions` gives None after a run of so many evaluations."""
+        if evaluations > MOST_EVALUATIONS:
+            return f"no surrogate is fitted after more than {MOST_EVALUATIONS:,} evaluations"
+        if len(self.bounds) > _MAX_VARIABLES:
+            return f"no surrogate is fitted to more than {_MAX_VARIABLES} variables"
+        if self.n_obj > _MAX_OBJECTIVES:
+            return f"no surrogate is fitted to more than {_MAX_OBJECTIVES} objectives"
+        return "no surrogate is fitted to a noisy model, or one with input or linear constraints"
+
     def solutions(self) -> Population | None:
         """The distinct solutions that have values, in their order; None if they were not kept."""
         if not self._batches:
