@@ -1,4 +1,4 @@
-"""The one way to write an output file: whole, or not at all."""
+"""Users' paths, and the one way to write an output file: whole, or not at all."""
 
 import os
 import secrets
@@ -6,6 +6,15 @@ import shutil
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
+
+
+def anchored(given: Any) -> Any:
+    """A path as it is meant now, before a model can change the working directory.
+
+    Anything else, such as None or an array, comes back as it is.
+    """
+    return Path(given).expanduser().absolute() if isinstance(given, str | os.PathLike) else given
 
 
 def write_file(path: str | os.PathLike[str], content: str | bytes | Iterable[bytes]) -> None:

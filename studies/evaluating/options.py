@@ -13,6 +13,7 @@ from moea.problems.ema import EmaModel
 from moea.problems.variables import Listed
 from studies.evaluating.binding import accepted_by
 from studies.evaluating.scenarios import as_scenarios
+from studies.files import anchored
 from studies.json_output import plain
 from studies.problems.initial import Designs, admitted_designs, read_designs
 from studies.problems.inputs import Inputs
@@ -63,9 +64,9 @@ def make_job(options: EvaluateOptions) -> Job:
     repeats = whole_number("repeats", options.repeats, 1, MAX_EVALUATIONS)
     seed = whole_number("seed", options.seed, 0, 2**63)
     # Loading the problem may change the working directory, so the paths are fixed first.
-    out = _anchored(options.out)
-    designs = _anchored(options.designs)
-    scenarios = _anchored(options.scenarios)
+    out = anchored(options.out)
+    designs = anchored(options.designs)
+    scenarios = anchored(options.scenarios)
     if out is not None:
         _check_folder(out, [path for path in (designs, scenarios) if isinstance(path, Path)])
     inputs = None if options.workdir is None else Inputs.read(options.workdir, out)
@@ -104,10 +105,6 @@ def make_job(options: EvaluateOptions) -> Job:
         numbers=numbers,
     )
     return Job(options, instance, plan, out, inputs)
-
-
-def _anchored(given: Any) -> Any:
-    return Path(given).expanduser().absolute() if isinstance(given, str | os.PathLike) else given
 
 
 def _check_folder(out: Path, sources: list[Path]) -> None:

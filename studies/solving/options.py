@@ -15,6 +15,7 @@ from moea.errors import InputError
 from moea.problems.thresholds import with_thresholds
 from moea.solver import Arguments
 from moea.stepwise import can_overlap
+from studies.files import anchored
 from studies.problems.file import load_object, names_a_file
 from studies.problems.inputs import Inputs
 from studies.problems.loading import LoadedProblem, as_instances, with_box
@@ -107,10 +108,8 @@ def make_job(options: SolveOptions) -> Job:
         raise InputError(f"asynchronous must be True or False, not {options.asynchronous!r}")
     runs = _checked_runs(options.runs)
     # Loading the problem may change the working directory, so the paths are fixed first.
-    out = None if options.out is None else Path(options.out).expanduser().absolute()
-    initial = options.initial
-    if isinstance(initial, str | os.PathLike):
-        initial = Path(initial).expanduser().absolute()
+    out = anchored(options.out)
+    initial = anchored(options.initial)
     inputs = None if options.workdir is None else Inputs.read(options.workdir, out)
     instance = _load_problem(options)
     if inputs and instance.is_benchmark:
